@@ -1,0 +1,116 @@
+"""Writing output so that a failure loses nothing and users' text stays text."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import signal
+import tempfile
+import threading
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from portfolio.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A spreadsheet runs a cell that starts with one of these. The quote is here to make it reversible.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def check_writable(folder: str | Path) -> Path:
+    """Create `folder` and prove that it takes a file, before any long work starts."""
+    path = Path(folder)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=path):
+            pass
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to '{folder}': {error.strerror}. Choose another folder with --out."
+        ) from error
+    return path
+
+
+def write_atomically(path: Path, content: bytes | str) -> None:
+    """Replace `path` in one step: a reader sees the old file or the new one, never a part."""
+    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        with draft.open("wb") as stream:
+            stream.write(content.encode() if isinstance(content, str) else content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def staged(folder: str | Path, *, replaces: tuple[str, ...] = ()) -> Iterator[Path]:
+    """Yield an empty folder whose files move into `folder` once all of them are written.
+
+    `replaces` names files of an earlier run that must not outlive it, written again or not.
+    """
+    target = check_writable(folder)
+    draft = Path(tempfile.mkdtemp(prefix=".draft-", dir=target))
+    try:
+        yield draft
+        with _interrupt_deferred():
+            written = [file.replace(target / file.name).name for file in list(draft.iterdir())]
+            for name in set(replaces) - set(written):
+                (target / name).unlink(missing_ok=True)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+@contextmanager
+def _interrupt_deferred() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received: list[int] = []
+    previous = signal.signal(signal.SIGINT, lambda number, _: received.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    if received:
+        raise KeyboardInterrupt
+
+
+def escape_cell(value: Any) -> Any:
+    """Put a quote before text that a spreadsheet would run as a formula."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+
+
+def unescape_cell(value: Any) -> Any:
+    """Undo `escape_cell`."""
+    escaped = isinstance(value, str) and value[:1] == "'" and value[1:].startswith(_FORMULA_STARTS)
+    return value[1:] if escaped else value
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Write the columns of `table` as a UTF-8 CSV file, with every text cell escaped."""
+    safe = table.copy()
+    for column in table.select_dtypes(exclude=["number", "datetime", "bool"]):
+        safe[column] = table[column].map(escape_cell)
+    safe = safe.rename(columns=escape_cell)
+    write_atomically(path, safe.to_csv(index=False, lineterminator="\n"))
+
+
+def read_table(path: Path, *, text: tuple[str, ...] = ()) -> pd.DataFrame:
+    """Read what `write_table` wrote. Columns in `text` stay text, even `NA` or `007`."""
+    import pandas as pd
+
+    table = pd.read_csv(
+        path,
+        converters=dict.fromkeys(text, unescape_cell),
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+    )
+    return table.rename(columns=unescape_cell)
