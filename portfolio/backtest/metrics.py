@@ -1,0 +1,76 @@
+"""Measures of a backtest's performance. One that the series cannot support is NaN."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from portfolio.backtest import series
+
+CVAR_TAIL = 0.05
+# Returns that vary less than this are rounding error, and a ratio over them would be noise.
+NO_VARIATION = 1e-10
+
+
+def measure(wealth: pd.DataFrame, cash: pd.Series, decisions: pd.DataFrame) -> pd.DataFrame:
+    """A row for each strategy (column of `wealth`), a column for each measure.
+
+    `wealth` starts at the close of the first trade, after costs; it was 1 just before. `cash` is
+    an index on the same dates. `decisions` gives each trade's `date`, `strategy`, `turnover`
+    (money bought plus sold, over wealth) and `cost` (per unit of initial wealth).
+
+    `cvar` is for one period and `costs_paid` for the whole run; `cagr`, `volatility`, `sharpe`,
+    `sortino` and `turnover` are for a year. `max_drawdown` and `cvar` are negative for a loss.
+    """
+    years = series.years_spanned(wealth.index) or np.nan
+    annualise = np.sqrt(series.periods_a_year(wealth.index))
+    returns = series.period_returns(wealth)
+    excess = series.excess_returns(wealth, cash)
+    downside = (excess.clip(upper=0.0) ** 2).mean() ** 0.5 * (1.0 if len(excess) > 1 else np.nan)
+    max_drawdown = series.drawdowns(wealth).min()
+    cagr = _growth_rate(wealth.iloc[-1], years)
+    after_opening = decisions[decisions["date"] > wealth.index[0]]
+    table = pd.DataFrame(
+        {
+            "final_wealth": wealth.iloc[-1],
+            "cagr": cagr,
+            "volatility": returns.std() * annualise,
+            "sharpe": sharpe_ratio(wealth, cash),
+            "sortino": _ratio(excess.mean(), downside) * annualise,
+            "calmar": _ratio(cagr, -max_drawdown),
+            "max_drawdown": max_drawdown,
+            "cvar": _tail_mean(returns),
+            "turnover": _total(after_opening, "turnover", wealth.columns) / years,
+            "costs_paid": _total(decisions, "cost", wealth.columns),
+        },
+        index=wealth.columns,
+        dtype=float,
+    )
+    return table.rename_axis("strategy")
+
+
+def sharpe_ratio(wealth: pd.DataFrame, cash: pd.Series) -> pd.Series:
+    """Mean return over cash, divided by the deviation of that return, annualised."""
+    excess = series.excess_returns(wealth, cash)
+    return _ratio(excess.mean(), excess.std()) * np.sqrt(series.periods_a_year(wealth.index))
+
+
+def _ratio(reward: pd.Series, risk: pd.Series) -> pd.Series:
+    return reward / risk.where(risk > NO_VARIATION)
+
+
+def _growth_rate(final: pd.Series, years: float) -> pd.Series:
+    with np.errstate(divide="ignore", over="ignore"):
+        rate = pd.Series(np.expm1(np.log(final.to_numpy(float)) / years), index=final.index)
+    return rate.where(np.isfinite(rate))
+
+
+def _tail_mean(returns: pd.DataFrame) -> pd.Series:
+    if len(returns) * CVAR_TAIL < 1:
+        return pd.Series(np.nan, index=returns.columns)
+    worst = int((len(returns) - 1) * CVAR_TAIL) + 1
+    return pd.Series(np.sort(returns.to_numpy(), axis=0)[:worst].mean(axis=0), returns.columns)
+
+
+def _total(decisions: pd.DataFrame, column: str, strategies: pd.Index) -> pd.Series:
+    return decisions.groupby("strategy")[column].sum().reindex(strategies, fill_value=0.0)

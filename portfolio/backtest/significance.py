@@ -1,0 +1,75 @@
+"""Could a difference in Sharpe ratio be luck? A paired circular block bootstrap."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from portfolio.backtest import series
+from portfolio.backtest.metrics import NO_VARIATION, sharpe_ratio
+
+BASELINES = ("single-stage", "equal-weight", "buy-and-hold")
+LEVEL = 0.95
+RESAMPLES = 4000
+FEWEST_RETURNS = 36
+_COLUMNS = ["strategy", "baseline", "sharpe_difference", "low", "high", "p_value", "block"]
+
+
+def compare(wealth: pd.DataFrame, cash: pd.Series, *, seed: int) -> pd.DataFrame:
+    """Each strategy's Sharpe ratio less each baseline's, with a 95% interval, `low` to `high`.
+
+    A baseline is compared with those after it in `BASELINES`. `p_value` is two-sided and `block`
+    is the number of successive returns drawn together. With fewer than `FEWEST_RETURNS` returns,
+    or a strategy that never left cash, the interval is NaN.
+    """
+    sharpe = sharpe_ratio(wealth, cash)
+    excess = series.excess_returns(wealth, cash)
+    block = max(1, math.ceil(len(excess) ** (1 / 3)))
+    pairs = _pairs(list(wealth.columns))
+    draws = {}
+    if pairs and len(excess) >= FEWEST_RETURNS:
+        annualise = math.sqrt(series.periods_a_year(wealth.index))
+        # The same dates are drawn for every strategy, so the market they share cancels out.
+        shape = (RESAMPLES, math.ceil(len(excess) / block))
+        starts = np.random.default_rng(seed).integers(len(excess), size=shape)
+        for name in sharpe.dropna().index:
+            draws[name] = _resampled_sharpe(excess[name].to_numpy(), starts, block) * annualise
+    rows = []
+    for strategy, baseline in pairs:
+        known = strategy in draws and baseline in draws
+        interval = _interval(draws[strategy] - draws[baseline]) if known else (np.nan,) * 3
+        rows.append((strategy, baseline, sharpe[strategy] - sharpe[baseline], *interval, block))
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _pairs(strategies: list[str]) -> list[tuple[str, str]]:
+    return [
+        (strategy, baseline)
+        for strategy in strategies
+        for rank, baseline in enumerate(BASELINES)
+        if baseline in strategies and strategy not in BASELINES[rank:]
+    ]
+
+
+def _resampled_sharpe(
+    excess: NDArray[np.float64], starts: NDArray[np.int64], block: int
+) -> NDArray[np.float64]:
+    """The per-period Sharpe ratio of each resample, whose blocks begin at a row of `starts`."""
+    # A resample's moments are sums of its blocks' moments, so no resample is ever written out.
+    wrapped = np.concatenate([excess, excess[: block - 1]])
+    blocks = np.lib.stride_tricks.sliding_window_view(wrapped, block)
+    count = starts.shape[1] * block
+    mean = blocks.sum(axis=1)[starts].sum(axis=1) / count
+    square = (blocks**2).sum(axis=1)[starts].sum(axis=1) / count
+    deviation = np.sqrt(np.maximum(square - mean**2, 0.0) * count / (count - 1))
+    # A resample made only of dates spent in cash earned nothing over cash.
+    return np.divide(mean, deviation, out=np.zeros_like(mean), where=deviation > NO_VARIATION)
+
+
+def _interval(differences: NDArray[np.float64]) -> tuple[float, float, float]:
+    low, high = np.quantile(differences, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
+    rarer_side = min((differences <= 0).sum(), (differences >= 0).sum())
+    return float(low), float(high), min(1.0, 2 * (rarer_side + 1) / (len(differences) + 1))
