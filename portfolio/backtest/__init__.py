@@ -1,0 +1,1 @@
+"""Replaying strategies on past prices."""
