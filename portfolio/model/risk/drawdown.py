@@ -1,0 +1,58 @@
+"""Risk as the fall from a peak along the way."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from portfolio.model.risk.measure import (
+    Floats,
+    LeafRisk,
+    Outcomes,
+    RiskMeasure,
+    RiskProgram,
+    WealthProgram,
+)
+
+
+@dataclass(frozen=True)
+class Drawdown(RiskMeasure):
+    """The expected largest fractional fall from a peak, over the stage dates, today included."""
+
+    name = "drawdown"
+
+    def value(self, outcomes: Outcomes) -> Floats:
+        paths = outcomes.paths
+        falls = 1 - paths / np.maximum.accumulate(paths, axis=-2)
+        return falls.max(axis=-2) @ outcomes.probability
+
+    def program(self, model: WealthProgram) -> RiskProgram:
+        import cvxpy as cp
+
+        # Dividing by the most that a peak can be, and not by the peak, is linear and too small.
+        paths = model.tree.paths
+        fall = cp.Variable(model.probability.size, nonneg=True)
+        constraints = [
+            cp.multiply(model.highest[peak], fall) >= model.wealth[peak] - model.wealth[trough]
+            for date, peak in enumerate(paths)
+            for trough in paths[date + 1 :]
+        ]
+        stand_in = "each fall was divided by the highest wealth attainable at its peak"
+        return RiskProgram(model.probability @ fall, constraints, stand_in)
+
+    def separate(self, now: Outcomes, width: float, memory: Any) -> LeafRisk:
+        def larger(first: Floats, second: Floats) -> Floats:
+            overlap = np.maximum(width / 2 - np.abs(first - second), 0.0)
+            return np.maximum(first, second) + overlap * overlap / (2 * width)
+
+        def loss(outcomes: Outcomes) -> Floats:
+            peak, *later = np.moveaxis(outcomes.paths, -2, 0)
+            worst = np.zeros_like(peak)
+            for wealth in later:
+                worst = larger(worst, 1 - wealth / peak)
+                peak = larger(peak, wealth)
+            return worst
+
+        return LeafRisk(loss)

@@ -1,0 +1,135 @@
+"""What a risk measure is to the simulator, to the nested search and to cvxpy."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portfolio.scenarios.tree import Tree
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """Wealth on arrival at every node, before trading. Leading axes run over candidate plans."""
+
+    tree: Tree
+    wealth: Floats
+
+    @property
+    def final(self) -> Floats:
+        """Wealth at the leaves, shaped (..., leaves)."""
+        return self.wealth[..., self.tree.decisions :]
+
+    @property
+    def paths(self) -> Floats:
+        """Wealth at each stage date on the way to each leaf, shaped (..., stages + 1, leaves)."""
+        return self.wealth[..., self.tree.paths]
+
+    @property
+    def probability(self) -> Floats:
+        """The probability of each leaf."""
+        return self.tree.reach[self.tree.decisions :]
+
+    @property
+    def mean(self) -> Floats:
+        """Expected final wealth, shaped (...)."""
+        return self.final @ self.probability
+
+
+@dataclass(frozen=True, eq=False)
+class LeafRisk:
+    """A smooth stand-in for a measure near one plan, as the expectation of `loss` over leaves.
+
+    Being a sum over leaves, it lets sibling subtrees be searched independently. `whole` replaces
+    that expectation at the root, where nothing needs separating. `memory` is handed to the next.
+    """
+
+    loss: Callable[[Outcomes], Floats]
+    whole: Callable[[Outcomes], Floats] | None = None
+    memory: Any = None
+
+
+class WealthProgram(Protocol):
+    """Wealth as cvxpy expressions, for a measure to write itself on."""
+
+    tree: Tree
+    wealth: Any
+    final: Any
+    probability: Floats
+    lowest: Floats
+    highest: Floats
+
+    def mean(self) -> Any:
+        """Expected final wealth."""
+
+    def mean_square(self, deviation: Any) -> Any:
+        """The expectation of the square of an expression with an entry for each leaf."""
+
+    def choice(self, count: int) -> Any:
+        """Yes-or-no variables; between 0 and 1 in the relaxed program."""
+
+
+@dataclass(frozen=True, eq=False)
+class RiskProgram:
+    """A measure in cvxpy. If it is only a lower bound on the measure, `stand_in` describes it."""
+
+    expression: Any
+    constraints: list[Any] = field(default_factory=list)
+    stand_in: str | None = None
+
+
+class RiskMeasure(ABC):
+    """Subclass this, set `name` and write `value`. The other methods are optional."""
+
+    name: ClassVar[str] = "custom"
+    # True promises that `program` is exact and needs no `choice`.
+    convex: ClassVar[bool] = False
+    # False lets the nested search skip its slow smoothing of kinks.
+    kinked: ClassVar[bool] = True
+
+    @abstractmethod
+    def value(self, outcomes: Outcomes) -> Floats:
+        """The risk of each candidate plan: reduce the last axis of `outcomes.final`."""
+
+    def program(self, model: WealthProgram) -> RiskProgram | None:
+        """The measure, or a lower bound on it, in cvxpy. Without one, plans have no bound."""
+        return None
+
+    def convex_cousin(self) -> RiskMeasure | None:
+        """A convex measure whose optimal plan is a good start for this one."""
+        return None
+
+    def separate(self, now: Outcomes, width: float, memory: Any) -> LeafRisk:
+        """A stand-in near `now`, with kinks rounded over `width` units of wealth.
+
+        This default needs only `value`: its slope in each leaf's wealth, and a pull back toward
+        `now` that tightens as `width` shrinks, since the slope holds only nearby.
+        """
+        slope = _slopes(self, now, width / 4) / np.maximum(now.probability, 1e-300)
+        start = now.final.copy()
+        pull = max(float(np.abs(slope) @ now.probability), 1e-3) / (2 * np.sqrt(width))
+
+        def loss(outcomes: Outcomes) -> Floats:
+            step = outcomes.final - start
+            return step * (slope + pull * step)
+
+        return LeafRisk(loss, self.value)
+
+
+def _slopes(measure: RiskMeasure, now: Outcomes, step: float) -> Floats:
+    tree = now.tree
+    slopes = []
+    leaves = np.arange(tree.decisions, tree.nodes)
+    for batch in np.array_split(leaves, 1 + leaves.size * tree.nodes // 1_000_000):
+        nudge = np.zeros((batch.size, tree.nodes))
+        nudge[np.arange(batch.size), batch] = step
+        up, down = (measure.value(Outcomes(tree, now.wealth + s)) for s in (nudge, -nudge))
+        slopes.append((up - down) / (2 * step))
+    return np.concatenate(slopes)
