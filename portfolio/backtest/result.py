@@ -37,10 +37,6 @@ CONVERGENCE_COLUMNS = ["date", "strategy", "evaluations", "gap_bp"]
 FRONTIER_COLUMNS = ["curve", "risk_aversion", "mean", "risk", "volatility"]
 
 
-def _empty(columns: list[str]) -> Any:
-    return field(default_factory=lambda: pd.DataFrame(columns=columns))
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BacktestResult:
     """A backtest's tables. Money is per unit of initial wealth; a missing figure is NaN."""
@@ -64,9 +60,11 @@ class BacktestResult:
     """The prices' source, fingerprint and warnings."""
     notes: tuple[str, ...] = ()
     """The rules that this run applied, in sentences."""
-    convergence: pd.DataFrame = _empty(CONVERGENCE_COLUMNS)
+    convergence: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=CONVERGENCE_COLUMNS)
+    )
     """How each swarm closed its gap to the bound, on one date."""
-    frontier: pd.DataFrame = _empty(FRONTIER_COLUMNS)
+    frontier: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=FRONTIER_COLUMNS))
     """The efficient frontiers on that date; empty if they were not asked for."""
 
     def __repr__(self) -> str:

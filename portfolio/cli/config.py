@@ -1,0 +1,142 @@
+"""Settings files: the TOML that `--config` reads, and that every run writes to repeat itself."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+from portfolio.cli import terminal
+from portfolio.cli.parsing import CommaList, Rate
+from portfolio.errors import InputError, did_you_mean
+from portfolio.files import write_atomically
+
+FORMAT = 1
+_MAX_BYTES = 1_000_000
+_SAVED_FINGERPRINTS = "driftfolio.fingerprints"
+_NOT_SAVED = ("out", "offline", "report")  # They do not change a result.
+
+
+def _apply(ctx: click.Context, _: click.Parameter, path: Path | None) -> None:
+    """Make the file's values the command's defaults, so that flags win."""
+    if path is None:
+        return
+    table = _read(path)
+    ctx.meta[_SAVED_FINGERPRINTS] = table.pop("fingerprints", {})
+    if not isinstance(ctx.meta[_SAVED_FINGERPRINTS], dict):
+        raise InputError(f"In '{path}', 'fingerprints' must be a table. Remove it.")
+    known = _options_by_key(ctx.command)
+    defaults = {}
+    for key, value in table.items():
+        flag = "--" + key.replace("_", "-")
+        option = known.get(flag[2:])
+        if option is None:
+            raise InputError(
+                f"'{path}' sets '{key}', which is not an option of this command."
+                + did_you_mean(key, known)
+            )
+        if option.name in defaults:
+            raise InputError(f"'{path}' sets '{key}' twice, in two spellings. Keep one.")
+        try:
+            value = _anchored(option, _converted(option, value, ctx), path.parent)
+        except click.BadParameter as error:
+            raise InputError(f"In '{path}', '{key}' is wrong: {error.message}") from error
+        defaults[option.name] = not value if flag in option.secondary_opts else value
+    ctx.default_map = defaults
+
+
+config_option = click.option(
+    "--config",
+    type=click.Path(readable=False, path_type=Path),
+    metavar="FILE",
+    is_eager=True,
+    expose_value=False,
+    callback=_apply,
+    help="A TOML file of these options, without their dashes. Flags win.",
+)
+
+
+def save_settings(path: Path, options: Mapping[str, Any], fingerprints: Mapping[str, str]) -> None:
+    """Write every option, defaults too, so that the file outlives a change of default."""
+    import tomli_w
+
+    table: dict[str, Any] = {"format": FORMAT}
+    for option in dict.fromkeys(_options_by_key(click.get_current_context().command).values()):
+        value = options[option.name]
+        if option.name not in _NOT_SAVED and value not in (None, ()):
+            table[option.opts[0][2:]] = _anchored(option, value, Path.cwd())
+    table["fingerprints"] = dict(fingerprints)
+    write_atomically(
+        path, "# Give this file to --config to repeat the run.\n" + tomli_w.dumps(table)
+    )
+
+
+def warn_if_changed(fingerprints: Mapping[str, str]) -> None:
+    """Say which inputs differ from those of the run that wrote the `--config` file."""
+    saved = click.get_current_context().meta.get(_SAVED_FINGERPRINTS, {})
+    for name, fingerprint in fingerprints.items():
+        if saved.get(name, fingerprint) != fingerprint:
+            terminal.note(
+                f"Warning: the {name} changed since these settings were saved (from "
+                f"{saved[name]} to {fingerprint}), so the results may differ."
+            )
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as stream:
+            content = stream.read(_MAX_BYTES + 1)
+        if len(content) > _MAX_BYTES:
+            raise ValueError(f"it is over {_MAX_BYTES:,} bytes")
+        # Windows editors and shells write a byte-order mark, and some write UTF-16.
+        is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+        table = tomllib.loads(content.decode("utf-16" if is_wide else "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"Cannot read the settings file '{path}': {error.strerror}.") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"'{path}' is not a TOML settings file: {error}. Its lines look like: risk = \"cvar\""
+        ) from error
+    version = table.pop("format", FORMAT)
+    if not isinstance(version, int) or version > FORMAT:
+        raise InputError(
+            f"'{path}' has format {version!r}, and this version reads up to {FORMAT}. "
+            "Upgrade driftfolio."
+        )
+    return table
+
+
+def _options_by_key(command: click.Command) -> dict[str, click.Option]:
+    return {
+        flag[2:]: option
+        for option in command.params
+        if isinstance(option, click.Option) and option.expose_value
+        for flag in option.opts + option.secondary_opts
+        if flag.startswith("--")
+    }
+
+
+def _converted(option: click.Option, value: Any, ctx: click.Context) -> Any:
+    """Parse `value` as if it had been typed; click alone would take 2.5 stages for 2."""
+    if isinstance(value, bool) != option.is_flag:
+        raise click.BadParameter(f"it {'must' if option.is_flag else 'cannot'} be true or false.")
+    takes_list = option.multiple or isinstance(option.type, CommaList)
+    if isinstance(value, dict) or (isinstance(value, list) and not takes_list):
+        raise click.BadParameter("it takes one value.")
+    typed = [str(item) for item in value] if isinstance(value, list) else str(value)
+    return option.type_cast_value(
+        ctx, [typed] if option.multiple and typed == str(value) else typed
+    )
+
+
+def _anchored(option: click.Option, value: Any, folder: Path) -> Any:
+    """`value`, with the paths in it taken from `folder` and made absolute."""
+    names_a_file = isinstance(option.type, Rate) and isinstance(value, str) and value != "tbill"
+    if not (names_a_file or isinstance(option.type, click.Path)):
+        return value
+    if option.multiple:
+        return [str((folder / Path(item).expanduser()).absolute()) for item in value]
+    return str((folder / Path(value).expanduser()).absolute())

@@ -1,0 +1,159 @@
+"""The options that several commands share, and what they turn into."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from portfolio.cli import terminal
+from portfolio.cli.parsing import CommaList, Date, Function, Rate, group
+from portfolio.settings import DEFAULT_STAGES, PERIODS, POLICIES, SEARCHES, Settings
+
+if TYPE_CHECKING:
+    from portfolio.market import Market
+
+Options = Mapping[str, Any]
+
+PATH = click.Path(readable=False)  # The readers check files, and know the remedy.
+_FINDINGS_SHOWN = 12
+
+
+def _setting(flag: str, kind: Any, metavar: str, text: str) -> Any:
+    """An option whose default is that of the `Settings` field of its name."""
+    default = getattr(Settings, flag.removeprefix("--").replace("-", "_"))
+    return click.option(
+        flag, type=kind, metavar=metavar, default=default, show_default=True, help=text
+    )
+
+
+assets_option = click.option(
+    "--assets",
+    type=CommaList(),
+    metavar="A,B,...",
+    help="Yahoo symbols, or the assets to take from --prices. With neither, a bundled sample.",
+)
+prices_option = click.option(
+    "--prices", type=PATH, metavar="PATH ...", multiple=True, help="Price files or folders."
+)
+offline_option = click.option(
+    "--offline", is_flag=True, help="Use cached downloads only, as PORTFOLIO_OFFLINE=1 does."
+)
+out_option = click.option(
+    "--out",
+    type=click.Path(readable=False, path_type=Path),
+    metavar="DIR",
+    default="reports",
+    show_default=True,
+    help="The folder for the results.",
+)
+report_option = click.option(
+    "--report/--no-report", default=True, help="With --no-report, write the data files only."
+)
+
+data_options = group(
+    "Prices",
+    assets_option,
+    prices_option,
+    click.option("--price-column", metavar="NAME", help="The column to read from each file."),
+    click.option("--date-format", metavar="FORMAT", help="The files' dates, such as %d/%m/%Y."),
+    click.option("--decimal", metavar="MARK", help="The files' decimal mark: '.' or ','."),
+    click.option("--encoding", metavar="NAME", help="The files' encoding, such as cp1252."),
+    click.option("--returns", is_flag=True, help="The files hold returns, not prices."),
+    click.option("--currency", metavar="CODE", help="Convert downloads to this currency."),
+    offline_option,
+)
+period_options = group(
+    "Backtest",
+    click.option(
+        "--start", type=Date(), help="First day, as 2020-01-31.  [default: given enough history]"
+    ),
+    click.option("--end", type=Date(), help="Last day, inclusive.  [default: the last price]"),
+    click.option(
+        "--strategies",
+        type=CommaList(),
+        metavar="A,B,...",
+        help="Of dpso, pso, ga, exact, single-stage, equal-weight and buy-and-hold.  "
+        "[default: all but ga]",
+    ),
+)
+_scenario_options = group(
+    "Scenarios",
+    _setting("--rebalance", str, "PERIOD", f"The length of a stage: {', '.join(PERIODS)}."),
+    _setting("--stages", int, "N", f"Periods to plan ahead.  [default: {DEFAULT_STAGES}]"),
+    _setting("--branching", CommaList(click.INT), "12,4,3", "Children of a node, by stage."),
+    _setting("--lookback-years", float, "YEARS", "History from which scenarios are drawn."),
+    click.option("--shrink/--no-shrink", default=True, help="Shrink the sample means (default)."),
+    _setting("--cash-rate", Rate(), "RATE", "What cash earns a year: 0.02, tbill or a file."),
+)
+_objective_options = group(
+    "Objective, E[W] - lambda * Risk(W)",
+    _setting("--risk", str, "NAME", "variance, semivariance, cvar, shortfall, var or drawdown."),
+    _setting("--risk-aversion", float, "LAMBDA", "The weight of risk."),
+    _setting("--confidence", float, "LEVEL", "The level of cvar and var."),
+    _setting("--goal", float, "G", "Final wealth aimed at, per unit: 1.1 is a 10% gain."),
+)
+_cost_options = group(
+    "Costs",
+    _setting("--cost-bps", float, "B", "Basis points of the money traded."),
+    _setting("--fixed-fee", float, "F", "A fee for each asset traded, in the money of --capital."),
+    _setting("--capital", float, "C", "Initial wealth in money."),
+)
+_limit_options = group(
+    "Limits",
+    _setting("--max-weight", float, "X", "The largest share of wealth in one asset."),
+    _setting("--min-weight", float, "X", "An asset is either absent or at least this."),
+    _setting("--max-assets", int, "K", "The most assets held; cash is not counted."),
+    _setting("--min-assets", int, "K", "The fewest assets held."),
+    click.option("--cash/--no-cash", default=True, help="With --no-cash, stay fully invested."),
+    _setting("--max-turnover", float, "X", "Money bought plus sold at one date, over wealth."),
+    _setting("--limits", PATH, "FILE", "Bounds and costs by asset, and caps on groups."),
+)
+_search_options = group(
+    "Search",
+    _setting("--search", str, "KIND", f"How a swarm covers the tree: {' or '.join(SEARCHES)}."),
+    _setting("--policy", str, "KIND", f"Weights by node or by stage: {' or '.join(POLICIES)}."),
+    _setting("--paths", int, "N", "Paths on which a stagewise policy is scored."),
+    _setting("--time-limit", float, "SECONDS", "Allowed for each mixed-integer program."),
+    _setting("--seed", int, "N", "The same seed gives the same result."),
+)
+
+
+def settings_options(function: Function) -> Function:
+    """An option for each field of `Settings` that text can express."""
+    groups = _scenario_options, _objective_options, _cost_options, _limit_options, _search_options
+    for decorate in reversed(groups):
+        function = decorate(function)
+    return function
+
+
+def settings_from(options: Options) -> Settings:
+    names = {field.name for field in fields(Settings)}
+    return Settings.from_dict({name: options[name] for name in names & options.keys()})
+
+
+def market_from(options: Options) -> Market:
+    """Load the prices that `data_options` name, and say what was read and what looks wrong."""
+    from portfolio.market import load_market
+
+    market = load_market(
+        options.get("assets"),
+        list(options["prices"]) or None,
+        offline=options.get("offline", False),
+        price_column=options.get("price_column"),
+        date_format=options.get("date_format"),
+        decimal=options.get("decimal"),
+        encoding=options.get("encoding"),
+        returns=options.get("returns", False),
+        currency=options.get("currency"),
+    )
+    terminal.note(f"Prices: {market.source}")
+    terminal.notes(market.notes)
+    for finding in market.findings[:_FINDINGS_SHOWN]:
+        terminal.note(f"Warning: {finding.message}")
+    if (more := len(market.findings) - _FINDINGS_SHOWN) > 0:
+        terminal.note(f"Warning: {more} more like these are listed under 'data' in the results.")
+    return market

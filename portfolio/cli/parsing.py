@@ -1,0 +1,114 @@
+"""What the commands need beyond click: grouped help, examples, lists and dates."""
+
+from __future__ import annotations
+
+import inspect
+import itertools
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any, TypeVar
+
+import click
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+version_option = click.version_option(package_name="driftfolio", message="driftfolio %(version)s")
+
+_UNGROUPED = "Other"
+
+
+class Examples(click.Command):
+    """Shows the epilog as example lines, which must not be wrapped."""
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        if self.epilog:
+            with formatter.section("Examples"):
+                for line in inspect.cleandoc(self.epilog).splitlines():
+                    formatter.write(f"  {line}\n")
+
+
+class Command(Examples):
+    """A command with grouped help, whose `--prices` takes several paths after one flag."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {}
+        for param in self.get_params(ctx):
+            if record := param.get_help_record(ctx):
+                groups.setdefault(getattr(param, "heading", _UNGROUPED), []).append(record)
+        for heading in sorted(groups, key=lambda heading: heading == _UNGROUPED):
+            with formatter.section(heading):
+                formatter.write_dl(groups[heading], col_max=26)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, _repeat_flag("--prices", args))
+
+
+def _repeat_flag(flag: str, arguments: list[str]) -> list[str]:
+    """Rewrite `flag a b` as `flag a flag b`, the only form that click knows."""
+    rewritten: list[str] = []
+    in_list = False
+    for previous, argument in itertools.pairwise(["", *arguments]):
+        if argument.startswith("-"):
+            in_list = argument.partition("=")[0] == flag
+        elif in_list and previous != flag:
+            rewritten.append(flag)
+        rewritten.append(argument)
+    return rewritten
+
+
+def group(heading: str, *options: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    """One decorator that applies `click.option` decorators and files them under `heading`."""
+
+    def decorate(function: Function) -> Function:
+        for option in reversed(options):
+            function = option(function)
+            function.__click_params__[-1].heading = heading  # type: ignore[attr-defined]
+        return function
+
+    return decorate
+
+
+class CommaList(click.ParamType):
+    """`a,b,c` as a tuple. A settings file may give a list instead."""
+
+    name = "list"
+
+    def __init__(self, item: click.ParamType = click.STRING) -> None:
+        self.item = item
+
+    def convert(
+        self, value: str | Sequence[Any], param: click.Parameter | None, ctx: click.Context | None
+    ) -> tuple[Any, ...]:
+        if isinstance(value, str):
+            value = [part.strip() for part in value.split(",") if part.strip()]
+        if not value:
+            self.fail("the list is empty.", param, ctx)
+        return tuple(self.item.convert(part, param, ctx) for part in value)
+
+
+class Date(click.ParamType):
+    """A date in the one order that cannot be misread."""
+
+    name = "date"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> date:
+        try:
+            return date.fromisoformat(str(value))
+        except ValueError:
+            self.fail(f"{value!r} is not a date. Write it as 2020-01-31.", param, ctx)
+
+
+class Rate(click.ParamType):
+    """A number if it reads as one; otherwise the name of a source of rates."""
+
+    name = "rate"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float | str:
+        try:
+            return float(value)
+        except ValueError:
+            if value.endswith("%"):
+                self.fail("write 2% a year as 0.02.", param, ctx)
+            return value

@@ -1,0 +1,63 @@
+"""Turning whatever ends a command into one message and an exit status."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+
+import click
+
+from portfolio.cli import terminal
+from portfolio.errors import DriftfolioError, InputError
+
+DONE, FAILED, BAD_INPUT = 0, 1, 2
+
+
+def exit_status(command: click.Command, arguments: Sequence[str] | None) -> int:
+    """Run `command`, and report its failure, if any, on standard error."""
+    terminal.tolerate_any_encoding()
+    try:
+        with terminal.warnings_as_notes():
+            command.main(
+                arguments,
+                standalone_mode=False,
+                help_option_names=["-h", "--help"],
+                max_content_width=100,
+            )
+    except (click.Abort, KeyboardInterrupt):
+        terminal.note("Interrupted. Earlier results are unchanged.")
+        return FAILED
+    except Exception as error:
+        if os.environ.get("PORTFOLIO_DEBUG") == "1":
+            raise
+        terminal.note(f"Error: {_message(error)}")
+        _discard_unwritable_output()
+        return BAD_INPUT if isinstance(error, InputError | click.UsageError) else FAILED
+    return DONE
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, click.UsageError) and error.ctx:
+        return f"{error.format_message()} See '{error.ctx.command_path} --help'."
+    if isinstance(error, click.ClickException):
+        return error.format_message()
+    if isinstance(error, DriftfolioError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "Out of memory. Use fewer assets or a smaller --branching."
+    if isinstance(error, OSError):
+        place = f" ('{error.filename}')" if error.filename else ""
+        return f"{error.strerror or error}{place}."
+    return (
+        f"{type(error).__name__}: {error}. This is a fault in driftfolio; "
+        "set PORTFOLIO_DEBUG=1 to see where."
+    )
+
+
+def _discard_unwritable_output() -> None:
+    """Python flushes once more at exit; a second failure would change the status to 120."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
