@@ -1,0 +1,63 @@
+"""Numbers, dates and lists as a reader expects them. A missing number is a dash."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from datetime import date
+
+MISSING = "–"
+# Not strftime's, which follow the caller's locale.
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def is_known(value: float | None) -> bool:
+    return value is not None and math.isfinite(value)
+
+
+def number(value: float | None, digits: int = 2, *, signed: bool = False) -> str:
+    """1,234.57, with a true minus sign, and with no sign on a value that rounds to zero."""
+    if value is None or not is_known(value):
+        return MISSING
+    text = f"{abs(value):,.{digits}f}" if abs(value) < 1e12 else f"{abs(value):.1e}"
+    if not text.strip("0.,"):
+        return text
+    return ("−" if value < 0 else "+" if signed else "") + text
+
+
+def percent(value: float | None, digits: int = 1, *, signed: bool = False) -> str:
+    """A fraction as a percentage: 0.123 is 12.3%."""
+    if value is None or not is_known(value):
+        return MISSING
+    return number(100 * value, digits, signed=signed) + "%"
+
+
+def compact(value: float | None) -> str:
+    """Three significant digits at most, for values of any size: 0.012, 35, 12k, 10⁻⁶."""
+    if value is None or not is_known(value):
+        return MISSING
+    sign, size = "−" if value < 0 else "", float(f"{abs(value):.3g}")
+    if size and not 1e-4 <= size < 1e12:
+        mantissa, exponent = f"{size:.0e}".split("e")
+        factor = "" if mantissa == "1" else f"{mantissa}×"
+        return f"{sign}{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    for unit, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
+        if size >= unit:
+            return f"{sign}{size / unit:g}{suffix}"
+    return f"{sign}{size:g}"
+
+
+def day(moment: date) -> str:
+    return f"{moment.day} {MONTHS[moment.month - 1]} {moment.year}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def listed(names: Sequence[str], most: int | None = None) -> str:
+    """ "a, b and c"; past `most` names, "a, b and 7 more"."""
+    if most is not None and len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

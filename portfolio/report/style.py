@@ -1,0 +1,112 @@
+"""The look of every report: page, type sizes, colours and matplotlib settings. Units are points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib import cycler  # type: ignore[attr-defined]
+from matplotlib.colors import to_hex, to_rgb
+
+PAGE_WIDTH, PAGE_HEIGHT = 595.28, 841.89  # A4
+MARGIN, TOP, BOTTOM = 48.0, 52.0, 786.0
+WIDTH = PAGE_WIDTH - 2 * MARGIN
+
+TITLE, HEADING, LEAD, BODY, SMALL, TINY = 21.0, 15.0, 10.5, 9.5, 8.5, 7.5
+LEADING = 1.36
+
+INK, MUTED, FAINT = "#1b2430", "#566270", "#9aa4b0"
+RULE, GRID, WASH, PAPER = "#c9d0d8", "#e6eaee", "#f3f5f8", "#ffffff"
+ACCENT = "#0072b2"
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+_STRATEGY_COLOURS = {
+    "dpso": "#0072b2",
+    "pso": "#56b4e9",
+    "ga": "#cc79a7",
+    "exact": "#009e73",
+    "single-stage": "#d55e00",
+    "equal-weight": "#e69f00",
+    "buy-and-hold": "#6f7782",
+}
+# Paul Tol's muted palette, likewise: for users' strategies, and for assets.
+_OTHER_COLOURS = ("#332288", "#882255", "#999933", "#000000", "#aa4499", "#117733")
+ASSET_COLOURS = ("#332288", "#44aa99", "#ddcc77", "#cc6677", "#88ccee", "#882255", "#999933")
+CASH_COLOUR = "#d9dde2"
+_DASHES = ("solid", "dashed", "dotted", "dashdot")
+
+RC: dict[str, Any] = {
+    "font.size": SMALL,
+    "text.color": INK,
+    "text.parse_math": False,
+    "text.hinting": "no_hinting",
+    "pdf.fonttype": 42,
+    "axes.facecolor": "none",
+    "axes.edgecolor": FAINT,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.spines.left": False,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "axes.labelsize": SMALL,
+    "axes.labelcolor": MUTED,
+    "axes.titlesize": SMALL,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.titlepad": 5.0,
+    "axes.titley": 1.0,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-7, 9),
+    "axes.prop_cycle": cycler(color=list(_STRATEGY_COLOURS.values())),
+    "grid.color": GRID,
+    "grid.linewidth": 0.5,
+    "xtick.color": FAINT,
+    "xtick.labelcolor": MUTED,
+    "xtick.labelsize": TINY,
+    "xtick.major.size": 2.5,
+    "xtick.major.width": 0.6,
+    "xtick.major.pad": 2.5,
+    "xtick.minor.size": 0.0,
+    "ytick.labelcolor": MUTED,
+    "ytick.labelsize": TINY,
+    "ytick.major.size": 0.0,
+    "ytick.major.pad": 4.0,
+    "ytick.minor.size": 0.0,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.5,
+    "lines.solid_capstyle": "round",
+    "legend.frameon": False,
+    "legend.fontsize": TINY,
+}
+
+
+@dataclass(frozen=True)
+class Pen:
+    """How one strategy is drawn. Dashes are used only once the colours run out."""
+
+    colour: str
+    dashes: str = "solid"
+
+
+def pens(names: Iterable[str]) -> dict[str, Pen]:
+    """A pen for each name. A built-in strategy has the same one in every report."""
+    chosen, others = {}, 0
+    for name in names:
+        if name in _STRATEGY_COLOURS:
+            chosen[name] = Pen(_STRATEGY_COLOURS[name])
+        else:
+            lap, place = divmod(others, len(_OTHER_COLOURS))
+            chosen[name] = Pen(_OTHER_COLOURS[place], _DASHES[lap % len(_DASHES)])
+            others += 1
+    return chosen
+
+
+def tint(colour: str, strength: float) -> str:
+    """`colour` mixed with white: 1 is the colour itself, 0 is white, and above 1 is darker."""
+    red, green, blue = (
+        1 - strength * (1 - part) if strength <= 1 else part / strength for part in to_rgb(colour)
+    )
+    return to_hex((red, green, blue))
