@@ -1,0 +1,22 @@
+"""Market data: prices from files, Yahoo or the bundled sample; cash rates, holdings and limits."""
+
+from portfolio.market.alignment import ALIGNMENT_RULE, trading_days
+from portfolio.market.asset_limits import AssetLimits, read_limits
+from portfolio.market.cash import CashRate, load_cash_rate
+from portfolio.market.holdings import Holdings, read_holdings
+from portfolio.market.loading import load_market
+from portfolio.market.market import Finding, Market
+
+__all__ = [
+    "ALIGNMENT_RULE",
+    "AssetLimits",
+    "CashRate",
+    "Finding",
+    "Holdings",
+    "Market",
+    "load_cash_rate",
+    "load_market",
+    "read_holdings",
+    "read_limits",
+    "trading_days",
+]
