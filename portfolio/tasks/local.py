@@ -1,0 +1,112 @@
+"""Running tasks on this machine, in worker processes that never outlive their parent."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Future, ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from portfolio.errors import DriftfolioError
+from portfolio.tasks.identity import code_versions
+from portfolio.tasks.task import Task, execute
+
+_ATTEMPTS = 3
+_MOST_ON_WINDOWS = 61
+# A library that loads in the middle of a task reads these; `execute` limits only those loaded.
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+def available_cores() -> int:
+    """The cores that this process may use, which `taskset` or a batch system may have limited."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class ThisProcess:
+    def finish(self, tasks: Mapping[str, Task]) -> Iterator[tuple[str, str]]:
+        for key, task in tasks.items():
+            yield key, execute(task, code_versions())
+
+    def close(self) -> None:
+        """There is nothing to release."""
+
+
+class Processes:
+    """Up to `workers` processes, started when needed and kept from one batch to the next."""
+
+    def __init__(self, workers: int) -> None:
+        self._workers = min(workers, _MOST_ON_WINDOWS) if os.name == "nt" else workers
+        self._pool: ProcessPoolExecutor | None = None
+
+    def finish(self, tasks: Mapping[str, Task]) -> Iterator[tuple[str, str]]:
+        """Each key and answer, as its task ends. If a worker dies, new ones take what is left."""
+        left, fruitless = dict(tasks), 0
+        while left:
+            futures = self._submit(left)
+            for future in as_completed(futures):
+                with suppress(BrokenProcessPool):
+                    yield futures[future], future.result()
+                    del left[futures[future]]
+                    fruitless = 0
+            if left:
+                self.close()
+                fruitless += 1
+            if fruitless == _ATTEMPTS:
+                raise DriftfolioError(
+                    f"The worker processes died {_ATTEMPTS} times running, perhaps for lack of "
+                    "memory. Finished tasks are saved: run again with fewer --workers."
+                )
+
+    def close(self) -> None:
+        if self._pool is not None:
+            for end in self._lifeline:
+                end.close()
+            self._pool.shutdown()
+            self._pool = None
+
+    def _submit(self, tasks: Mapping[str, Task]) -> dict[Future[str], str]:
+        if self._pool is None:
+            # Not "fork": a copy of a process with threads can deadlock.
+            context = multiprocessing.get_context("spawn")
+            self._lifeline = context.Pipe(duplex=False)
+            self._pool = ProcessPoolExecutor(
+                self._workers, context, _start_worker, (self._lifeline[0],)
+            )
+        futures = {}
+        with _interrupts_held(), suppress(BrokenProcessPool):
+            for key, task in tasks.items():
+                futures[self._pool.submit(execute, task, code_versions())] = key
+        return futures
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers inherit the mask, so Ctrl-C prints no traceback from one that is still starting."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
+
+
+def _start_worker(lifeline: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    threading.Thread(target=_exit_with_parent, args=(lifeline,), daemon=True).start()
+
+
+def _exit_with_parent(lifeline: Any) -> None:
+    """Nothing is ever sent: the pipe ends when the parent closes it or is killed."""
+    with suppress(EOFError, OSError):
+        lifeline.recv_bytes()
+    os._exit(0)
