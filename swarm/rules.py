@@ -1,0 +1,138 @@
+"""The update rules, as frozen settings.
+
+X is a particle's position, V its velocity, P its best position, G the best P in its neighbourhood
+and C the mean of all P. r1 and r2 are U(0, 1) and phi is N(0, 1), drawn afresh for each particle
+and coordinate. Each coefficient is a number, a `Linear`, or a function of progress from 0 to 1.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from swarm import checks
+from swarm.box import Box
+from swarm.schedules import Coefficient, Linear, check_coefficient, value_at
+from swarm.state import Indices, State
+from swarm.steps import breed, fly, keep_elite
+
+
+class Rule(ABC):
+    """What the engine needs of a method."""
+
+    @abstractmethod
+    def _move(self, state: State, box: Box, guides: Indices, progress: float) -> None:
+        """Replace the positions with the next ones to evaluate."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PSO(Rule):
+    """V = inertia*V + c1*r1*(P - X) + c2*r2*(G - X), then X += V.
+
+    `c1=0` is the social-only swarm and `c2=0` the cognition-only one.
+    """
+
+    inertia: Coefficient = 0.729
+    c1: Coefficient = 1.494
+    c2: Coefficient = 1.494
+
+    def __post_init__(self) -> None:
+        check_coefficient("inertia", self.inertia, least=-math.inf)
+        check_coefficient("c1", self.c1)
+        check_coefficient("c2", self.c2)
+
+    @classmethod
+    def basic(cls, *, phi1: float = 2.0, phi2: float = 2.0) -> PSO:
+        """V += U(0, phi1)*(P - X) + U(0, phi2)*(G - X). It needs a speed limit."""
+        return cls(inertia=1.0, c1=phi1, c2=phi2)
+
+    @classmethod
+    def constriction(cls, *, phi: float = 4.1) -> PSO:
+        """Clerc's V = chi*(V + U(0, phi/2)*(P - X) + U(0, phi/2)*(G - X)); chi(4.1) = 0.7298."""
+        phi = checks.number("phi", phi, least=4)
+        chi = 2 / (phi - 2 + math.sqrt(phi * (phi - 4)))
+        return cls(inertia=chi, c1=chi * phi / 2, c2=chi * phi / 2)
+
+    def _move(self, state: State, box: Box, guides: Indices, progress: float) -> None:
+        _fly(self, state, box, guides, progress, weight=self.inertia)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DPSO(Rule):
+    """Drift PSO: V = alpha*|C - X|*phi + c1*r1*(P - X) + c2*r2*(G - X), then X += V."""
+
+    alpha: Coefficient = field(default=Linear(0.9, 0.3))
+    c1: Coefficient = 1.45
+    c2: Coefficient = 1.45
+
+    def __post_init__(self) -> None:
+        check_coefficient("alpha", self.alpha)
+        check_coefficient("c1", self.c1)
+        check_coefficient("c2", self.c2)
+
+    def _move(self, state: State, box: Box, guides: Indices, progress: float) -> None:
+        _fly(self, state, box, guides, progress, weight=self.alpha)
+
+
+def _fly(
+    rule: PSO | DPSO, state: State, box: Box, guides: Indices, progress: float, weight: Coefficient
+) -> None:
+    fly(
+        state.positions,
+        state.velocities,
+        state.memory,
+        guides,
+        box.walls,
+        isinstance(rule, DPSO),
+        value_at(weight, progress),
+        value_at(rule.c1, progress),
+        value_at(rule.c2, progress),
+        state.stream,
+        box.noise,
+        box.centre,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class GA(Rule):
+    """A real-coded genetic algorithm. The best point ever seen is always among the parents.
+
+    Each parent is the best of `tournament` random picks. With probability `crossover` a child's
+    genes are uniform on the parents' interval, widened by `blend` times its length at both ends;
+    otherwise it copies one parent. Each gene then mutates with probability `mutation` (by default
+    1 / dimensions), by a normal step of `mutation_scale` times the range.
+    """
+
+    tournament: int = 3
+    crossover: Coefficient = 0.9
+    blend: Coefficient = 0.5
+    mutation: Coefficient | None = None
+    mutation_scale: Coefficient = field(default=Linear(0.1, 0.0))
+
+    def __post_init__(self) -> None:
+        checks.whole("tournament", self.tournament)
+        check_coefficient("crossover", self.crossover, most=1)
+        check_coefficient("blend", self.blend)
+        check_coefficient("mutation", self.mutation or 0, most=1)
+        check_coefficient("mutation_scale", self.mutation_scale)
+
+    def _move(self, state: State, box: Box, guides: Indices, progress: float) -> None:
+        parents, scores = state.positions.copy(), state.scores.copy()
+        keep_elite(parents, scores, state.memory, state.memory_scores, state.leaders)
+        breed(
+            state.positions,
+            parents,
+            scores,
+            box.walls,
+            int(self.tournament),
+            value_at(self.crossover, progress),
+            value_at(self.blend, progress),
+            1 / box.dimensions if self.mutation is None else value_at(self.mutation, progress),
+            value_at(self.mutation_scale, progress) * box.width,
+            state.stream,
+            np.empty(2 * self.tournament + 2, np.float32),
+            box.noise,
+        )
