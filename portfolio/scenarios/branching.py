@@ -9,7 +9,7 @@ from numbers import Integral
 import numpy as np
 
 from portfolio.errors import InputError
-from portfolio.scenarios.tree import MAX_NODES, check_size
+from portfolio.scenarios.tree import MAX_NODES, Tree, check_size
 
 
 def default_branching(n_assets: int, stages: int) -> tuple[int, ...]:
@@ -58,15 +58,16 @@ def check_branching(branching: Sequence[int], n_assets: int) -> tuple[int, ...]:
     return tuple(map(int, counts))
 
 
-def describe_thin_nodes(branching: Sequence[int], n_assets: int) -> list[str]:
+def describe_thin_nodes(tree: Tree) -> list[str]:
     """Sentences on what nodes with few children cannot represent."""
+    children, assets = np.diff(tree.first_child)[: tree.decisions], len(tree.assets)
     notes = []
-    if thin := [children for children in branching if children <= n_assets]:
+    if thin := int((children <= assets).sum()):
         notes.append(
-            f"Nodes in {len(thin)} of the {len(branching)} stages have no more children "
-            f"({min(thin)}) than there are assets ({n_assets}). They cannot show every risk and "
-            "may hold an arbitrage, so the objective on the tree flatters the plan."
+            f"{thin:,} of the tree's {tree.decisions:,} decision nodes have no more children than "
+            f"there are assets ({assets}). Such a node cannot show every risk and may hold an "
+            "arbitrage, so the objective on the tree may flatter the plan."
         )
-    if 1 in branching:
-        notes.append("A stage with one child for each node has its mean return and no risk.")
+    if (children == 1).any():
+        notes.append("At a node with one child the plan knows the next return for certain.")
     return notes

@@ -17,6 +17,9 @@ from portfolio.scenarios.history import STAGE_YEARS, History
 from portfolio.scenarios.matching import Matcher
 from portfolio.scenarios.tree import Tree, check_size
 
+# Calendars that differ by less than this are not worth a note.
+_LATE_DAYS = 31
+
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
@@ -49,6 +52,29 @@ class Outlook:
         if self.generator is not None:
             return _generated(self.generator, request)
         return self._drawn(request, [(1, paths)] * stages)
+
+    def describe(self) -> list[str]:
+        """Sentences on where the scenarios come from."""
+        if self.generator is not None:
+            return ["The scenarios come from your own generator."]
+        estimates, (first, last) = self.estimates, self.history.frame().index[[0, -1]]
+        shrunk = f"shrunk {estimates.shrinkage:.0%} of the way to a common mean (Bayes-Stein)"
+        notes = [
+            f"The scenarios are drawn from the returns of {first:%Y-%m-%d} to {last:%Y-%m-%d}; "
+            f"the means are {shrunk if estimates.shrinkage else 'those of the sample'}."
+        ]
+        if np.ptp(self.history.spans()[0]) > _LATE_DAYS:
+            notes.append(
+                "Some assets start later than others. Each mean and volatility uses the asset's "
+                "own history and each correlation the dates that the pair shares; nothing is "
+                "filled in."
+            )
+        if estimates.observations <= len(estimates.assets):
+            notes.append(
+                f"There are only {estimates.observations} weekly or longer returns for "
+                f"{len(estimates.assets)} assets, so some portfolios look safer than they are."
+            )
+        return notes
 
     @cached_property
     def _matcher(self) -> Matcher:

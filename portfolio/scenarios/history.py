@@ -10,13 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from portfolio.errors import InputError
+from portfolio.market.alignment import awaited
 
 DAYS_A_YEAR = 365.25
 STAGE_YEARS = {"monthly": 1 / 12, "quarterly": 1 / 4, "yearly": 1.0}
 MIN_RETURNS = 6
 MIN_DAYS = 180
-# Longer than an ordinary halt, and than the step between monthly rows.
-STALE_DAYS = 35
 ENOUGH = f"{MIN_RETURNS + 1} prices over {MIN_DAYS} days"
 
 
@@ -74,15 +73,20 @@ class History:
         first, last = self.spans()
         return (self.quoted.sum(axis=0) > MIN_RETURNS) & (last - first >= MIN_DAYS)
 
-    def still_quoted(self) -> NDArray[np.bool_]:
-        _, last = self.spans()
-        return self.quoted.any(axis=0) & (last >= self.days.max(initial=0) - STALE_DAYS)
+    def listed(self, date: pd.Timestamp) -> NDArray[np.bool_]:
+        """The assets not yet given up as delisted on `date`, a day after the last row."""
+        if not self.days.size or self.quoted[-1].all():
+            return self.quoted.any(axis=0)
+        prices = self.frame()
+        waiting = awaited(prices.reindex(prices.index.append(pd.DatetimeIndex([date]))))
+        # Long after the last row, silence says that the file ends, not that an asset does.
+        return self.quoted[-1] | waiting[-1 if waiting[-1].any() else -2]
 
     def aligned(self) -> History:
-        """The rows on which every asset that is listed has a quote."""
-        first, last = self.spans()
-        listed = (self.days[:, None] >= first) & (self.days[:, None] <= last)
-        complete = (self.quoted == listed).all(axis=1)
+        """The rows on which every listed asset has a quote."""
+        if self.quoted.all():
+            return self
+        complete = ~awaited(self.frame()).any(axis=1)
         return History(self.assets, self.days[complete], self.prices[complete])
 
     def shortage(self, column: int) -> str:

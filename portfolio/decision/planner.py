@@ -1,0 +1,188 @@
+"""From a market and a date to a problem and its solution, seeing only earlier prices."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from portfolio.decision.frontiers import frontier
+from portfolio.decision.terms import Terms
+from portfolio.errors import InputError, SolverError
+from portfolio.market import CashRate, Market
+from portfolio.market.market import day_numbers
+from portfolio.model import Problem
+from portfolio.scenarios.branching import check_branching, default_branching, describe_thin_nodes
+from portfolio.scenarios.build import Outlook
+from portfolio.scenarios.history import ENOUGH, MIN_DAYS, STAGE_YEARS, History
+from portfolio.scenarios.tree import Tree, check_size
+from portfolio.settings import Settings
+from portfolio.solvers import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    """One date's trees, each built once, when a strategy first asks for it."""
+
+    outlook: Outlook
+    settings: Settings
+
+    @property
+    def branching(self) -> tuple[int, ...]:
+        return _branching(self.settings, len(self.outlook.history.assets))
+
+    @cached_property
+    def multi_stage(self) -> Tree:
+        if self.settings.policy == "stagewise":
+            return self.outlook.paths(self.settings.horizon, self.settings.paths)
+        return self.outlook.tree(self.branching)
+
+    @cached_property
+    def single_stage(self) -> Tree:
+        """As many scenarios as the plan has leaves: its first few would hide the tail."""
+        if self.settings.horizon == 1:
+            return self.multi_stage
+        (least,) = default_branching(len(self.outlook.history.assets), 1)
+        return self.outlook.tree([max(least, math.prod(self.branching))])
+
+
+class Planner:
+    """Makes the decisions of a plan and of a backtest, so that the two cannot differ.
+
+    A decision on `date` depends on the prices before that date, the holdings and the settings.
+    """
+
+    def __init__(self, market: Market, settings: Settings, cash_rate: CashRate) -> None:
+        self.settings = settings
+        self._history = History.of(market.prices)
+        self._cash_rate = cash_rate
+        count = len(self._history.assets)
+        if settings.policy == "stagewise":
+            check_size(1 + settings.horizon * settings.paths, count)
+        else:
+            check_branching(_branching(settings, count), count)
+        self.terms = Terms.of(settings, self._history.assets)
+        self._latest: tuple[tuple[pd.Timestamp, tuple[str, ...]], Scenarios] | None = None
+
+    def universe(self, date: pd.Timestamp) -> tuple[str, ...]:
+        """The assets with enough history before `date` that are still quoted. It may be empty."""
+        past = self._past(date)
+        usable = past.long_enough() & past.listed(date)
+        return tuple(asset for asset, kept in zip(past.assets, usable, strict=True) if kept)
+
+    def first_date(self) -> pd.Timestamp:
+        """The day after the first prices that give any asset enough history."""
+        days, lookback = self._history.days, self.settings.lookback_years
+        for row in range(int(np.searchsorted(days, days[0] + MIN_DAYS)), len(days)):
+            past = self._history.window(row + 1, lookback)
+            if past.long_enough().any():
+                return past.last_date + pd.Timedelta(days=1)
+        raise self._too_little(self._history.last_date + pd.Timedelta(days=1))
+
+    def scenarios(self, date: pd.Timestamp, *, without: Collection[str] = ()) -> Scenarios:
+        assets = tuple(asset for asset in self.universe(date) if asset not in without)
+        if not assets:
+            raise self._too_little(date)
+        if self._latest is None or self._latest[0] != (date, assets):
+            settings, years = self.settings, STAGE_YEARS[self.settings.rebalance]
+            outlook = Outlook(
+                history=self._past(date).only(assets),
+                years=years,
+                cash_growth=(1 + self._cash_rate.annual_before(date)) ** years,
+                shrink=settings.shrink,
+                seed=settings.seed,
+                generator=settings.scenarios,
+            )
+            self._latest = (date, assets), Scenarios(outlook, settings)
+        return self._latest[1]
+
+    def problem(
+        self,
+        date: pd.Timestamp,
+        holdings: pd.Series | None,
+        *,
+        single_stage: bool = False,
+        without: Collection[str] = (),
+    ) -> Problem:
+        """The problem on the universe, less any assets in `without`.
+
+        `holdings` are money, CASH included, valued before `date`; None is the opening purchase.
+        Holdings in other assets are no part of the problem's wealth.
+        """
+        scenarios = self.scenarios(date, without=without)
+        try:
+            tree = scenarios.single_stage if single_stage else scenarios.multi_stage
+            return self.terms.problem(tree, holdings, horizon=self.settings.horizon)
+        except InputError as error:
+            used, given = len(scenarios.outlook.history.assets), len(self._history.assets)
+            some = f", when {used} of the {given} assets can be planned for" * (used < given)
+            raise InputError(f"On {date:%Y-%m-%d}{some}: {error}") from error
+
+    def solve(
+        self, problem: Problem, solver: str, date: pd.Timestamp, *, bound: bool = True
+    ) -> Solution:
+        try:
+            return self.terms.solve(problem, solver, seed=self.seed(date), bound=bound)
+        except SolverError as error:
+            raise SolverError(f"On {date:%Y-%m-%d}: {error}") from error
+
+    def frontier(
+        self,
+        date: pd.Timestamp,
+        holdings: pd.Series | None = None,
+        *,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> pd.DataFrame:
+        """The frontiers on `date`, as `portfolio.decision.frontier` gives them."""
+        problem = self.problem(date, holdings)
+        return frontier(
+            problem,
+            self.problem(date, holdings, single_stage=True),
+            stagewise=self.terms.search(problem) == "stagewise",
+            seed=self.seed(date),
+            progress=progress,
+        )
+
+    def seed(self, date: pd.Timestamp) -> int:
+        """Keyed to the last known price, so a weekend between it and `date` changes nothing."""
+        entropy = [self.settings.seed, self._past(date).last_date.toordinal()]
+        return int(np.random.SeedSequence(entropy).generate_state(1)[0])
+
+    def notes(self, date: pd.Timestamp) -> list[str]:
+        """Sentences on the limits file, and on what the scenarios for `date` rest on or lack."""
+        past, scenarios = self._past(date), self.scenarios(date)
+        assets = scenarios.outlook.history.assets
+        notes = list(self.terms.notes)
+        for column, enough in enumerate(past.long_enough()):
+            if (asset := past.assets[column]) not in assets:
+                short = f"{past.shortage(column)}, and the estimates need {ENOUGH}"
+                reason = f"'{asset}' is no longer quoted" if enough else short
+                notes.append(f"Left out on {date:%Y-%m-%d}: {reason}.")
+        notes += scenarios.outlook.describe()
+        if self.settings.policy == "tree":
+            notes += describe_thin_nodes(scenarios.multi_stage)
+        return notes
+
+    def _past(self, date: pd.Timestamp) -> History:
+        rows = int(np.searchsorted(self._history.days, day_numbers([date])[0]))
+        return self._history.window(rows, self.settings.lookback_years)
+
+    def _too_little(self, date: pd.Timestamp) -> InputError:
+        past = self._past(date)
+        longest = past.shortage(int(past.quoted.sum(axis=0).argmax()))
+        cut = past.days.size and past.days[0] > self._history.days[0]
+        remedy = "Raise --lookback-years" if cut else "Give a longer history or a later date"
+        return InputError(
+            f"Too little history before {date:%Y-%m-%d}: {longest}, and the estimates need "
+            f"{ENOUGH}. {remedy}."
+        )
+
+
+def _branching(settings: Settings, n_assets: int) -> tuple[int, ...]:
+    if settings.policy == "stagewise":
+        return (settings.paths, *[1] * (settings.horizon - 1))
+    return tuple(settings.branching or default_branching(n_assets, settings.horizon))

@@ -1,0 +1,1 @@
+"""A plan for today: its weights, orders, spread of wealth and frontier."""

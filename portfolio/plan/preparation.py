@@ -1,0 +1,132 @@
+"""The problem that a plan solves, made from prices or from a given tree."""
+
+from __future__ import annotations
+
+import datetime
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from portfolio.decision import Planner
+from portfolio.decision.terms import Terms
+from portfolio.errors import InputError
+from portfolio.market import Market, load_cash_rate, load_market
+from portfolio.model import Problem
+from portfolio.plan.account import NO_QUOTES, Account, Quotes, open_account
+from portfolio.scenarios.branching import describe_thin_nodes
+from portfolio.scenarios.tree import CASH, Tree
+from portfolio.scenarios.tree_file import tree_text
+from portfolio.settings import Settings
+
+_FRESH_PATHS = 5000
+_FRESH_CELLS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Setup:
+    terms: Terms
+    problem: Problem
+    single_stage: Callable[[], Problem]
+    """Built only if the frontier is wanted."""
+    fresh: Tree | None
+    seed: int
+    account: Account | None
+    quotes: Quotes
+    as_of: str | None
+    data: dict[str, Any]
+    notes: tuple[str, ...]
+
+
+def from_prices(
+    prices: Any, settings: Settings, *, assets: Sequence[str] | None, as_of: Any, holdings: Any
+) -> Setup:
+    market = prices if isinstance(prices, Market) else load_market(assets, prices)
+    last = market.prices.index[-1]
+    date = last + pd.Timedelta(days=1) if as_of is None else _date(as_of)
+    cash_rate = load_cash_rate(settings.cash_rate, market)
+    planner = Planner(market, settings, cash_rate)
+    scenarios = planner.scenarios(date)
+
+    quotes = Quotes.before(market, date)
+    account = open_account(holdings, settings, list(market.prices.columns), quotes)
+    held = account.holdings if account else None
+    problem = planner.problem(date, held)
+    notes = [*planner.notes(date), *cash_rate.notes]
+    if (date - last).days > 31:
+        notes.append(
+            f"The prices end on {last:%Y-%m-%d}, {(date - last).days} days before --as-of."
+        )
+    if account:
+        outside = account.money.drop([*problem.tree.assets, CASH])
+        notes += account.notes
+        notes += [
+            f"The {value:,.2f} held in '{asset}' is left as it is, outside the plan's wealth."
+            for asset, value in outside[outside > 0].items()
+        ]
+    if settings.capital is None and account and account.in_weights:
+        quotes = Quotes(None, ("Without --capital, orders are in shares of wealth.",))
+    paths = min(_FRESH_PATHS, _FRESH_CELLS // (problem.tree.stages * len(problem.tree.assets)))
+    return Setup(
+        terms=planner.terms,
+        problem=problem,
+        single_stage=lambda: planner.problem(date, held, single_stage=True),
+        fresh=scenarios.outlook.paths(problem.tree.stages, max(paths, 2), fresh=True),
+        seed=planner.seed(date),
+        account=account,
+        quotes=quotes,
+        as_of=f"{date:%Y-%m-%d}",
+        data=market.describe()
+        | {"cash_rate": cash_rate.description, "cash_fingerprint": cash_rate.fingerprint},
+        notes=tuple(notes),
+    )
+
+
+def from_tree(
+    tree: Tree, settings: Settings, *, assets: Sequence[str] | None, as_of: Any, holdings: Any
+) -> Setup:
+    if assets is not None or as_of is not None:
+        raise InputError("A tree has its own assets and no dates. Leave out --assets and --as-of.")
+    if settings.branching or settings.stages not in (None, tree.stages):
+        raise InputError(
+            f"The tree has its own {tree.stages} stages and its own branching. Leave out --stages "
+            "and --branching."
+        )
+    terms = Terms.of(settings, tree.assets)
+    account = open_account(holdings, settings, tree.assets, NO_QUOTES)
+    held = account.holdings if account else None
+    notes = [*terms.notes, *(account.notes if account else ())]
+    if settings.to_dict()["cash_rate"] != 0:
+        notes.append("--cash-rate is not used: the tree gives the growth of cash.")
+    if settings.policy == "tree":
+        notes += describe_thin_nodes(tree)
+    notes.append("A given tree is the only source of scenarios, so there are no fresh ones.")
+    return Setup(
+        terms=terms,
+        problem=terms.problem(tree, held, horizon=tree.stages),
+        single_stage=lambda: terms.problem(tree.first_stage(), held, horizon=tree.stages),
+        fresh=None,
+        seed=settings.seed,
+        account=account,
+        quotes=NO_QUOTES,
+        as_of=None,
+        data={
+            "source": "a scenario tree",
+            "assets": list(tree.assets),
+            "fingerprint": hashlib.sha256(tree_text(tree).encode()).hexdigest()[:16],
+        },
+        notes=tuple(notes),
+    )
+
+
+def _date(as_of: Any) -> pd.Timestamp:
+    try:
+        day = datetime.datetime.fromisoformat(as_of) if isinstance(as_of, str) else as_of
+        if isinstance(day, datetime.date | np.datetime64) and not pd.isna(day):
+            return pd.Timestamp(day).tz_localize(None).normalize()
+    except ValueError:
+        pass
+    raise InputError(f"--as-of must be a date such as 2024-12-31, not {as_of!r}.")

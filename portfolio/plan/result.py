@@ -1,0 +1,183 @@
+"""What a plan says, and its files."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from portfolio.errors import InputError
+from portfolio.files import read_table, staged, write_atomically, write_table
+from portfolio.scenarios import Tree, read_tree, write_tree
+
+FORMAT = 1
+PLAN = "plan.json"
+ORDERS = "orders.csv"
+TREE = "plan_tree.json"
+WEALTH = "plan_wealth.csv"
+_SCALARS = ("solver", "policy", "as_of", "objective", "bound", "gap_bp", "seconds")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PlanResult:
+    """A plan and its evidence. Wealth is per unit of initial wealth; a missing figure is NaN."""
+
+    weights: pd.DataFrame
+    """Target weights, CASH last: a row for each decision node, or each stage if stagewise."""
+    objective: float
+    bound: float | None
+    gap_bp: float | None
+    seconds: float
+    """The solver alone, without the bound."""
+    solver: str
+    policy: str
+    """`tree` or `stagewise`."""
+    as_of: str | None
+    """The decision date, as YYYY-MM-DD; None for a given tree."""
+    tree: Tree
+    """The scenarios planned on: a fan of paths if stagewise."""
+    nodes: pd.DataFrame
+    """By node: `parent, stage, probability` (as seen from today) and `wealth` on arrival."""
+    scores: pd.DataFrame
+    """Final wealth on the plan's `own` scenarios and, unless the tree was given, on `fresh` ones:
+    `scenarios, objective, mean, volatility, risk, goal_chance, p5, p25, p50, p75, p95`."""
+    fan: pd.DataFrame
+    """Wealth by stage, from 0, on the plan's own scenarios: `mean, p5, p25, p50, p75, p95`."""
+    orders: pd.DataFrame | None
+    """A row an asset, CASH last: `asset, action, shares, price, value, cost, shares_after,
+    value_before, value_after, weight_after, target_weight`. Sales are negative. Without prices
+    the share columns are NaN. None unless holdings or capital were given."""
+    order_totals: dict[str, float] | None
+    """`wealth` before trading, `bought`, `sold`, `costs`, `cash_left`, and `distance`: the share
+    of wealth that would have to move to reach the target weights."""
+    frontier: pd.DataFrame
+    """`curve, risk_aversion, mean, risk, volatility`; empty if it was not asked for."""
+    convergence: pd.DataFrame
+    """`evaluations, objective, gap_bp` of the best plan so far."""
+    settings: dict[str, Any]
+    """`Settings.to_dict()`, with `assets`, `as_of`, `holdings`, `solver` and `fractional`."""
+    data: dict[str, Any]
+    """The source and fingerprint of the prices or the tree, and any warnings."""
+    notes: tuple[str, ...] = ()
+    """The rules that this run applied, in sentences."""
+
+    @property
+    def today(self) -> pd.Series:
+        """The weights to hold now: the only decision that is carried out."""
+        return self.weights.iloc[0].rename("weight")
+
+    @property
+    def goal_chance(self) -> float | None:
+        """The chance of reaching the goal, on fresh scenarios if there are any."""
+        chance = self.scores["goal_chance"].iloc[-1]
+        return None if pd.isna(chance) else float(chance)
+
+    def __repr__(self) -> str:
+        parts = [f"{name}\n{table.to_string(float_format=_short)}" for name, table in self._shown()]
+        return "\n\n".join([self._title(), *parts])
+
+    def _repr_html_(self) -> str:
+        parts = [
+            f"<h4>{name}</h4>{table.to_html(float_format=_short, na_rep='')}"
+            for name, table in self._shown()
+        ]
+        return f"<p>{escape(self._title())}</p>{''.join(parts)}"
+
+    def _title(self) -> str:
+        date = f" for {self.as_of}" if self.as_of else ""
+        gap = "" if self.gap_bp is None else f", {self.gap_bp:.2f} bp below the bound"
+        return f"{self.tree.stages}-stage plan{date} by {self.solver}: {self.objective:.6f}{gap}"
+
+    def _shown(self) -> list[tuple[str, pd.DataFrame]]:
+        shown = [("Weights today", self.today[self.today > 5e-5].to_frame())]
+        if self.orders is not None:
+            trades = self.orders[self.orders["value"] != 0].set_index("asset").iloc[:, :5]
+            shown.append(("Orders", trades.dropna(axis=1, how="all")))
+        return [*shown, ("Final wealth", self.scores.dropna(axis=1, how="all"))]
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the data files. Earlier ones are replaced only once all are written."""
+        plan = {
+            "format": FORMAT,
+            "assets": list(self.weights.columns),
+            **{name: getattr(self, name) for name in _SCALARS},
+            "scores": _stored(self.scores).to_dict("index"),
+            "order_totals": self.order_totals,
+            "notes": self.notes,
+            "settings": self.settings,
+            "data": self.data,
+            "fan": _stored(self.fan).to_dict("list"),
+            "frontier": _stored(self.frontier).to_dict("list"),
+            "convergence": _stored(self.convergence).to_dict("list"),
+            "weights": self.weights.to_numpy().tolist(),
+        }
+        lines = [
+            f'  "{key}": {json.dumps(value, ensure_ascii=False, allow_nan=False)}'
+            for key, value in plan.items()
+        ]
+        with staged(Path(folder), replaces=(ORDERS,)) as draft:
+            write_atomically(draft / PLAN, "{\n" + ",\n".join(lines) + "\n}\n")
+            write_tree(self.tree, draft / TREE)
+            write_table(self.nodes.reset_index(), draft / WEALTH)
+            if self.orders is not None:
+                write_table(self.orders, draft / ORDERS)
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str]) -> PlanResult:
+        """Read what `save` wrote."""
+        try:
+            return cls._read(Path(folder))
+        except InputError:
+            raise
+        except OSError as error:
+            raise InputError(
+                f"Cannot read '{error.filename}': {error.strerror}. Name the folder that a plan "
+                "wrote."
+            ) from error
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise InputError(
+                f"The plan's files in '{folder}' are damaged ({error!r}). Make the plan again."
+            ) from error
+
+    @classmethod
+    def _read(cls, folder: Path) -> PlanResult:
+        plan = json.loads((folder / PLAN).read_bytes())
+        if plan["format"] > FORMAT:
+            raise InputError(
+                f"'{folder / PLAN}' has format {plan['format']}, and this version reads up to "
+                f"{FORMAT}. Upgrade driftfolio."
+            )
+        orders = None
+        if plan["order_totals"] is not None:
+            orders = read_table(folder / ORDERS, text=("asset", "action"))
+        weights = pd.DataFrame(plan["weights"], columns=plan["assets"], dtype=float)
+        scores = pd.DataFrame.from_dict(plan["scores"], orient="index", dtype=float)
+        return cls(
+            **{name: plan[name] for name in _SCALARS},
+            weights=weights.rename_axis("stage" if plan["policy"] == "stagewise" else "node"),
+            tree=read_tree(folder / TREE),
+            nodes=read_table(folder / WEALTH).set_index("node"),
+            scores=scores.astype({"scenarios": int}),
+            fan=pd.DataFrame(plan["fan"]).rename_axis("stage"),
+            orders=orders,
+            order_totals=plan["order_totals"],
+            frontier=pd.DataFrame(plan["frontier"]),
+            convergence=pd.DataFrame(plan["convergence"], dtype=float),
+            settings=plan["settings"],
+            data=plan["data"],
+            notes=tuple(plan["notes"]),
+        )
+
+
+def _stored(table: pd.DataFrame) -> pd.DataFrame:
+    """Strict JSON has null in place of NaN and infinity."""
+    return table.astype(object).mask(table.isna() | table.isin([float("inf"), -float("inf")]), None)
+
+
+def _short(number: float) -> str:
+    return f"{number:,.2f}" if abs(number) >= 10 else f"{number:.4f}"

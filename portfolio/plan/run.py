@@ -1,0 +1,125 @@
+"""Making a plan, from prices or from a tree."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from portfolio.decision import frontiers
+from portfolio.decision.following import on_other_scenarios
+from portfolio.model import evaluate
+from portfolio.plan import spread
+from portfolio.plan.orders import breach, make_orders
+from portfolio.plan.preparation import Setup, from_prices, from_tree
+from portfolio.plan.result import PlanResult
+from portfolio.scenarios.tree import CASH, Tree
+from portfolio.settings import Settings
+from portfolio.solvers import Solution
+
+_DEFAULTS = Settings()
+
+
+def make_plan(
+    prices: Any = None,
+    settings: Settings = _DEFAULTS,
+    *,
+    assets: Sequence[str] | None = None,
+    as_of: Any = None,
+    holdings: Any = None,
+    solver: str = "dpso",
+    fractional: bool = False,
+    frontier: bool = True,
+    progress: Callable[[int, int], None] | None = None,
+) -> PlanResult:
+    """Plan the next `settings.horizon` stages, and say what to trade today.
+
+    `prices` is a `Tree`, a `Market`, or anything that `load_market` takes. Only prices dated
+    before `as_of` are used; without it, all are. With `holdings` (a file or table of shares, money
+    or weights) or `settings.capital`, the result has orders, in whole shares unless `fractional`.
+    `progress` is called with the solves done and their number.
+    """
+    if isinstance(prices, Tree):
+        setup = from_tree(prices, settings, assets=assets, as_of=as_of, holdings=holdings)
+    else:
+        setup = from_prices(prices, settings, assets=assets, as_of=as_of, holdings=holdings)
+    report = progress or (lambda done, total: None)
+    problem, stagewise = setup.problem, settings.policy == "stagewise"
+    report(0, 1)
+    solution = setup.terms.solve(problem, solver, seed=setup.seed, bound=True)
+    report(1, 1 + frontier)
+
+    own = evaluate(problem, solution.weights)
+    scores = {"own": spread.score(own, settings.goal)}
+    if setup.fresh is not None:
+        fresh = on_other_scenarios(problem, solution, setup.fresh)
+        scores["fresh"] = spread.score(fresh, settings.goal)
+    orders, totals, order_notes = _orders(setup, solution, fractional)
+    curves = pd.DataFrame(columns=frontiers.COLUMNS)
+    if frontier:
+        curves = frontiers.frontier(
+            problem,
+            setup.single_stage(),
+            stagewise=stagewise,
+            seed=setup.seed,
+            progress=lambda done, total: report(1 + done, 1 + total),
+        )
+    rows = solution.weights if solution.stage_weights is None else solution.stage_weights
+    weights = pd.DataFrame(rows, columns=[*problem.tree.assets, CASH])
+    choices = {"assets": setup.data["assets"], "as_of": None if as_of is None else setup.as_of}
+    choices |= {"holdings": _named(holdings), "solver": solver, "fractional": fractional}
+    return PlanResult(
+        weights=weights.rename_axis("stage" if stagewise else "node"),
+        objective=solution.objective,
+        bound=solution.bound,
+        gap_bp=solution.gap_bp,
+        seconds=solution.seconds,
+        solver=solver,
+        policy=settings.policy,
+        as_of=setup.as_of,
+        tree=problem.tree,
+        nodes=spread.node_table(own.outcomes),
+        scores=pd.DataFrame.from_dict(scores, orient="index"),
+        fan=spread.fan(own.outcomes),
+        orders=orders,
+        order_totals=totals,
+        frontier=curves,
+        convergence=_convergence(solution),
+        settings=settings.to_dict() | choices,
+        data=setup.data,
+        notes=(*setup.notes, *solution.notes, *order_notes),
+    )
+
+
+def _orders(
+    setup: Setup, solution: Solution, fractional: bool
+) -> tuple[pd.DataFrame | None, dict[str, float] | None, list[str]]:
+    if setup.account is None:
+        return None, None, []
+    problem, assets = setup.problem, list(setup.problem.tree.assets)
+    money = setup.account.money[[*assets, CASH]].to_numpy()
+    quotes = setup.quotes.prices
+    prices = None if quotes is None else quotes[assets].to_numpy()
+    orders, totals = make_orders(problem, money, solution.weights[0], prices, fractional=fractional)
+    notes = list(setup.quotes.notes)
+    if (missed := breach(problem, money, orders["value_after"].to_numpy())) > 1e-5:
+        notes.append(
+            f"The target weights meet every limit, but whole shares miss them by {missed:.2%} of "
+            "wealth in all. --fractional meets them."
+        )
+    return orders, totals, notes
+
+
+def _convergence(solution: Solution) -> pd.DataFrame:
+    table = pd.DataFrame(solution.history, columns=["evaluations", "objective"], dtype=float)
+    bound = np.nan if solution.bound is None else solution.bound
+    return table.assign(gap_bp=(bound - table["objective"]) * 1e4)
+
+
+def _named(holdings: Any) -> str | None:
+    if isinstance(holdings, str | os.PathLike):
+        return os.fspath(holdings)
+    return None if holdings is None else f"{type(holdings).__name__} (from Python)"
