@@ -60,3 +60,10 @@ def rolling_volatility(wealth: pd.DataFrame) -> pd.DataFrame:
     window = rolling_window(wealth.index)
     deviation = period_returns(wealth).rolling(window).std().iloc[window - 1 :]
     return deviation * np.sqrt(periods_a_year(wealth.index))
+
+
+def forecast_record(decisions: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """By strategy: the mean `predicted` and `realised` "return" or "volatility" of a period."""
+    names = {f"{kind}_{measure}": kind for kind in ("predicted", "realised")}
+    pairs = decisions[["strategy", *names]].rename(columns=names).dropna()
+    return pairs.groupby("strategy", sort=False).mean()

@@ -133,6 +133,10 @@ class Document:
             self.space(0.3 * size)
         self.space(8)
 
+    def facts_height(self, facts: Sequence[tuple[str, str]], *, size: float = style.SMALL) -> float:
+        lines = sum(len(wrap(text, style.WIDTH - _LABEL_WIDTH, size)) for _, text in facts)
+        return size * (lines * style.LEADING + 0.3 * len(facts))
+
     def highlights(self, items: Sequence[tuple[str, str]]) -> None:
         """A row of large figures, each with its label below."""
         self.need(50)

@@ -1,0 +1,128 @@
+"""Scales and labels that several charts share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import Formatter, MaxNLocator, NullLocator
+from numpy.typing import NDArray
+
+from portfolio.report import formats, style
+from portfolio.report.chart import Key
+from portfolio.report.style import Pen
+
+_MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600)
+_LOG_STEPS = ((1, 1.5, 2, 3, 4, 5, 7), (1, 2, 5), (1, 3), (1,))
+
+
+class _Plain(Formatter):
+    """Tick labels with just enough decimals to be exact."""
+
+    def __init__(self, factor: float, unit: str) -> None:
+        self._factor, self._unit = factor, unit
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        scaled = np.asarray(values) * self._factor
+        exact = (d for d in range(7) if np.allclose(scaled, scaled.round(d), rtol=0, atol=1e-8))
+        digits = next(exact, 7)
+        return [formats.number(value, digits) + self._unit for value in scaled]
+
+
+def plain_ticks(axis: Axis, *, most: int = 5, percent: bool = False) -> None:
+    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(_Plain(100, "%") if percent else _Plain(1, ""))
+
+
+def log_ticks(axis: Axis, low: float, high: float, *, most: int = 7) -> None:
+    """Round ticks on a logarithmic axis, whether it spans a few percent or many decades."""
+    axis.set_minor_locator(NullLocator())
+    if high / low < 4:
+        plain_ticks(axis, most=most - 1)
+        return
+    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for steps in _LOG_STEPS:
+        ticks = [t for d in decades for step in steps if low <= (t := step * 10.0**d) <= high]
+        if len(ticks) <= most:
+            break
+    ticks = ticks[:: math.ceil(len(ticks) / most)]
+    axis.set_ticks(ticks, [formats.compact(tick) for tick in ticks])
+
+
+def days(dates: pd.Index | pd.Series) -> NDArray[np.float64]:
+    """Dates as x values. Matplotlib's own depend on the caller's epoch and time zone."""
+    return np.asarray((pd.DatetimeIndex(dates) - pd.Timestamp(0)) / pd.Timedelta(days=1))
+
+
+def date_ticks(axes: Axes, dates: pd.Index, *, most: int = 9) -> None:
+    """Span `dates`, with at most `most` labels: years, months or days, as the span allows."""
+    first, last = dates[0], max(dates[-1], dates[0] + pd.Timedelta(days=1))
+    # A run that starts on the first trading day of a year should still show that year.
+    start = first.normalize().replace(day=1)
+    start = start if first - start <= min(pd.Timedelta(days=4), (last - first) / 50) else first
+    months = pd.date_range(start, last, freq="MS")
+    if len(months) < 3:
+        every = pd.date_range(start, last)
+        ticks = every[:: math.ceil(len(every) / most)]
+        labels = [f"{tick.day} {formats.MONTHS[tick.month - 1]}" for tick in ticks]
+    else:
+        count = months.year * 12 + months.month - 1
+        step = next((s for s in _MONTH_STEPS if (count % s == 0).sum() <= most), 1200)
+        ticks = months[count % step == 0]
+        labels = [str(t.year) if t.month == 1 else formats.MONTHS[t.month - 1] for t in ticks]
+    axes.set_xticks(days(ticks), labels)
+    left, right = days(pd.DatetimeIndex([start, last]))
+    axes.set_xlim(left, right)
+
+
+def keys(pens: Mapping[str, Pen], *, mark: str | None = None) -> list[Key]:
+    return [Key(name, pen.colour, mark or pen.dashes) for name, pen in pens.items()]
+
+
+def draw_lines(axes: Axes, table: pd.DataFrame, pens: Mapping[str, Pen]) -> None:
+    """A line for each strategy through time, the first on top and a little heavier."""
+    x = days(table.index)
+    for rank, (name, pen) in enumerate(pens.items()):
+        axes.plot(
+            x,
+            table[name].to_numpy(),
+            color=pen.colour,
+            linestyle=pen.dashes,
+            linewidth=1.15 if rank == 0 else 0.85,
+            marker="o" if len(x) == 1 else "",
+            zorder=3 - rank / len(pens),
+        )
+
+
+def reference_line(axes: Axes, height: float) -> None:
+    axes.axhline(height, color=style.FAINT, linewidth=0.6, zorder=1)
+
+
+def spread(heights: NDArray[np.float64], gap: float) -> NDArray[np.float64]:
+    """Positions from 0 to 1 that are near `heights`, in their order, and at least `gap` apart."""
+    order = np.argsort(heights, kind="stable")
+    offsets = gap * np.arange(len(heights))
+    # Less the offsets, the positions need only be in order: the nearest such are pooled means.
+    pools: list[list[float]] = []
+    for wanted in heights[order] - offsets:
+        pools.append([wanted])
+        while len(pools) > 1 and np.mean(pools[-2]) > np.mean(pools[-1]):
+            pools[-2:] = [pools[-2] + pools[-1]]
+    pooled = np.array([np.mean(pool) for pool in pools for _ in pool])
+    placed = np.empty(len(heights))
+    placed[order] = np.clip(pooled, gap / 2, 1 - gap / 2 - offsets[-1]) + offsets
+    return placed
+
+
+def widen_if_flat(axes: Axes) -> None:
+    """Keep an axis from magnifying rounding error, as when every plan stays in cash."""
+    for (low, high), limit in ((axes.get_xlim(), axes.set_xlim), (axes.get_ylim(), axes.set_ylim)):
+        if high - low < 1e-5:
+            limit(low - 0.01, high + 0.01)

@@ -1,0 +1,82 @@
+"""The two tables of results: page one's answer, and every measure."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from portfolio.backtest.metrics import CVAR_TAIL
+from portfolio.backtest.result import BacktestResult
+from portfolio.backtest.significance import LEVEL
+from portfolio.report import style
+from portfolio.report.backtest import verdict
+from portfolio.report.backtest.performance import period
+from portfolio.report.document import Document
+from portfolio.report.formats import MISSING, is_known, number, percent
+from portfolio.report.style import Pen
+from portfolio.report.table import Cell, Column
+
+_MEASURES: dict[str, tuple[str, Callable[[float], str]]] = {
+    "final_wealth": ("Final\nwealth", number),
+    "cagr": ("Growth\na year", percent),
+    "volatility": ("Volatility\na year", percent),
+    "sharpe": ("Sharpe\nratio", number),
+    "sortino": ("Sortino\nratio", number),
+    "calmar": ("Calmar\nratio", number),
+    "max_drawdown": ("Worst\ndrawdown", percent),
+    "cvar": (f"CVaR\n{1 - CVAR_TAIL:.0%}", partial(percent, digits=2)),
+    "turnover": ("Turnover\na year", partial(percent, digits=0)),
+    "costs_paid": ("Costs\npaid", partial(percent, digits=2)),
+}
+
+
+def answer(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) -> None:
+    against = verdict.baselines(result)
+    measures = ["final_wealth", "cagr", "volatility", "max_drawdown", "sharpe"]
+    if len(against) == 2:
+        measures.remove("volatility")
+    columns, rows = _measured(result, pens, measures)
+    for baseline in against:
+        columns.append(Column(f"Sharpe ratio less\n{baseline}'s"))
+        for name, row in zip(pens, rows, strict=True):
+            row.append(_difference(verdict.comparison(result, name, baseline)))
+    note = (
+        f"In brackets: a {LEVEL:.0%} interval by paired block bootstrap. A difference is bold if "
+        "its interval excludes zero; otherwise it could be luck."
+    )
+    document.table(columns, rows, note=note if against else "")
+
+
+def measures(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) -> None:
+    document.table(
+        *_measured(result, pens, list(_MEASURES)),
+        note="All after costs. Sharpe and Sortino ratios count the return over cash; Calmar is "
+        f"growth over the worst drawdown. CVaR is the mean of the worst {CVAR_TAIL:.0%} of "
+        f"{period(result)} returns. Turnover is money bought plus sold, over wealth, without the "
+        "opening purchase. Costs paid are the whole run's, as a share of the money first invested. "
+        "A dash is a figure that the run cannot support.",
+    )
+
+
+def _measured(
+    result: BacktestResult, pens: Mapping[str, Pen], names: list[str]
+) -> tuple[list[Column], list[list[Cell]]]:
+    judged = verdict.subject(result)
+    columns = [Column("Strategy", "left"), *(Column(_MEASURES[name][0]) for name in names)]
+    rows = [
+        [
+            Cell(strategy, bold=strategy == judged, swatch=pen.colour),
+            *(Cell(_MEASURES[name][1](result.metrics[name][strategy])) for name in names),
+        ]
+        for strategy, pen in pens.items()
+    ]
+    return columns, rows
+
+
+def _difference(found: verdict.Comparison | None) -> Cell:
+    if found is None:
+        return Cell()
+    if not is_known(found.difference):
+        return Cell(MISSING, colour=style.MUTED)
+    difference, low, high = found.in_figures()
+    return Cell(difference, bold=found.beyond_luck, aside=f"({low} to {high})" * found.tested)

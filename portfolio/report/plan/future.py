@@ -1,0 +1,127 @@
+"""The plan beyond today: its scenarios, and the weights that it would move to."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from matplotlib.collections import LineCollection
+
+from portfolio.plan.result import PlanResult
+from portfolio.report import formats, style
+from portfolio.report.chart import Key
+from portfolio.report.document import Document
+from portfolio.report.plan.outlook import wealth_by_stage
+from portfolio.report.plan.verdict import SMALLEST_WEIGHT, stage_noun
+from portfolio.scenarios.tree import CASH
+
+_MOST_EDGES, _MOST_PATHS, _MOST_COLUMNS = 2000, 60, 60
+
+
+def shape(result: PlanResult) -> str:
+    """The scenarios in a few words, such as "500 paths"."""
+    tree = result.tree
+    leaves = tree.nodes - tree.decisions
+    if result.policy == "stagewise":
+        return formats.counted(leaves, "path")
+    children = np.diff(tree.first_child)
+    counts = [np.unique(children[tree.at_depth(depth)]) for depth in range(tree.stages)]
+    even = tree.stages <= 8 and all(len(count) == 1 for count in counts)
+    branching = f", branching {' × '.join(str(count[0]) for count in counts)}" if even else ""
+    return f"a tree of {formats.counted(leaves, 'scenario')}{branching}"
+
+
+def tree(document: Document, result: PlanResult, colour: str) -> None:
+    scenarios, wealth = result.tree, result.nodes["wealth"].to_numpy()
+    paths = scenarios.paths[:, np.argsort(wealth[scenarios.decisions :], kind="stable")]
+    stagewise = result.policy == "stagewise"
+    if stagewise or scenarios.nodes > _MOST_EDGES:
+        most = _MOST_PATHS if stagewise else max(_MOST_PATHS, _MOST_EDGES // 4 // scenarios.stages)
+        paths = paths[:, _evenly(paths.shape[1], most)]
+    drawn = np.unique(paths[1:])
+    some = f" {paths.shape[1]} are drawn, from the worst to the best."
+    axes = document.chart(
+        "tree",
+        "The paths" if stagewise else "The scenario tree",
+        f"Wealth along {shape(result)}."
+        + ("" if stagewise else " Each dot is a decision, and likelier branches are heavier.")
+        + some * (len(drawn) < scenarios.nodes - 1),
+        height=300,
+        least=200,
+    ).axes()
+    points = np.column_stack([result.nodes["stage"], wealth])
+    likelihood = result.nodes["probability"].to_numpy()[drawn]
+    widths = np.clip(1.6 * (likelihood / likelihood.max()) ** 0.5, 0.3, None)
+    edges = LineCollection(
+        list(np.stack([points[scenarios.parent[drawn]], points[drawn]], axis=1)),
+        colors=colour,
+        linewidths=0.5 if stagewise else widths,
+        alpha=0.8 if len(drawn) < 60 else 0.45,
+    )
+    axes.add_collection(edges)
+    if not stagewise:
+        decisions = points[[0, *drawn[drawn < scenarios.decisions]]]
+        size = 4.0 if len(decisions) < 30 else 2.2
+        axes.plot(*decisions.T, "o", color=style.tint(colour, 1.4), markersize=size, clip_on=False)
+    axes.autoscale_view()
+    wealth_by_stage(axes, result)
+
+
+def later_weights(document: Document, result: PlanResult) -> None:
+    if result.tree.stages == 1:
+        return
+    noun = stage_noun(result)
+    if result.policy == "stagewise":
+        table, title = result.weights, f"Weights by {noun}"
+        caption = "A stagewise plan fixes these today, whatever happens on the way."
+        labels, across = ["Today", *map(str, range(1, len(table)))], f"{noun.capitalize()}s ahead"
+    else:
+        wealth = result.nodes["wealth"].iloc[result.tree.at_depth(1)].sort_values(kind="stable")
+        branches = len(wealth)
+        wealth = wealth.iloc[_evenly(branches, _MOST_COLUMNS)]
+        table, title = result.weights.iloc[wealth.index], "How the plan would react"
+        which = "each branch" if len(wealth) == branches else f"{len(wealth)} of the branches"
+        caption = (
+            f"Its weights after one {noun} on {which}, from the worst to the best. They shape "
+            "today's decision and are not orders: plan again when the time comes."
+        )
+        labels = [formats.percent(value - 1, signed=True) for value in wealth]
+        across = f"Change in wealth over the first {noun}"
+    layers = _largest(table)
+    axes = document.chart(
+        "later_weights",
+        title,
+        caption,
+        height=230,
+        least=150,
+        legend=[Key(name, colour, "box") for name, colour, _ in layers],
+    ).axes()
+    # Each column is followed by a sliver with no value, which parts it from the next.
+    x = (np.arange(len(table))[:, None] + [-0.45, 0.45, 0.5]).ravel()
+    floor = np.zeros(len(x))
+    for _, colour, shares in layers:
+        ceiling = floor + (shares[:, None] * [1, 1, np.nan]).ravel()
+        axes.fill_between(x, floor, ceiling, color=colour, linewidth=0)
+        floor = ceiling
+    ticks = range(0, len(table), -(-len(table) // 14))
+    axes.set_xticks(ticks, [labels[tick] for tick in ticks])
+    axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0%", "25%", "50%", "75%", "100%"])
+    axes.set(xlim=(-0.55, len(table) - 0.45), ylim=(0, 1), xlabel=across)
+
+
+def _evenly(count: int, most: int) -> np.ndarray:
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
+
+
+def _largest(table: pd.DataFrame) -> list[tuple[str, str, np.ndarray]]:
+    """The name, colour and shares of the largest holdings, of the rest together, and of cash."""
+    assets = table.drop(columns=CASH)
+    assets = assets.loc[:, assets.max() >= SMALLEST_WEIGHT]
+    order = assets.mean().sort_values(ascending=False, kind="stable").index
+    layers = [
+        (name, colour, assets[name].to_numpy())
+        for name, colour in zip(order, style.ASSET_COLOURS, strict=False)
+    ]
+    if len(rest := order[len(layers) :]):
+        name = rest[0] if len(rest) == 1 else f"{len(rest)} others"
+        layers.append((name, style.FAINT, assets[rest].sum(axis=1).to_numpy()))
+    return [*layers, (CASH, style.CASH_COLOUR, table[CASH].to_numpy())]
