@@ -106,11 +106,14 @@ def read_table(path: Path, *, text: tuple[str, ...] = ()) -> pd.DataFrame:
     """Read what `write_table` wrote. Columns in `text` stay text, even `NA` or `007`."""
     import pandas as pd
 
+    # Before 3.1, pandas drops the last digit of a float unless told not to.
+    old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    exact: dict[str, Any] = {"float_precision": "round_trip"} if old else {}
     table = pd.read_csv(
         path,
         converters=dict.fromkeys(text, unescape_cell),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
+        **exact,
     )
     return table.rename(columns=unescape_cell)

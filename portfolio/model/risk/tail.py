@@ -138,7 +138,7 @@ def _quantile(wealth: Floats, probability: Floats, tail: float) -> Floats:
 
 
 def _hinge(excess: Floats, softness: float, steepest: Floats | float) -> Floats:
-    """`steepest * max(excess, 0)`, its slope rising by `1 / softness` a unit until it gets there."""
+    """`steepest * max(excess, 0)`, its slope rising at the rate `1 / softness`."""
     slope = np.minimum(np.maximum(excess / softness, 0.0), steepest)
     return slope * (excess - (softness / 2) * slope)
 

@@ -1,0 +1,107 @@
+"""One entry to every solver, whose weights are all scored by the same simulator."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import swarm
+from portfolio.errors import InputError, did_you_mean
+from portfolio.model import Problem, evaluate
+from portfolio.solvers.candidate import Candidate
+from portfolio.solvers.exact import solve_exact
+from portfolio.solvers.flat import search_flat
+from portfolio.solvers.nested import search_nested
+from portfolio.solvers.node_search import Rule
+from portfolio.solvers.relaxation import relax, repaired_relaxation, upper_bound
+from portfolio.solvers.repair import Floats
+from portfolio.solvers.solution import Found, Solution
+from portfolio.solvers.stagewise import search_stagewise
+from portfolio.solvers.turnover import check_first_trade, check_turnover
+
+_RULES: dict[str, Rule] = {"dpso": swarm.DPSO(), "pso": swarm.PSO(), "ga": swarm.GA()}
+SOLVERS = (*_RULES, "exact")
+SEARCHES = ("nested", "flat", "stagewise")
+# The convex solver's own accuracy: a plan may pass its optimum by this much.
+_BOUND_TOLERANCE = 1e-6
+
+
+def solve(
+    problem: Problem,
+    solver: str = "dpso",
+    *,
+    search: str = "nested",
+    seed: int | None = None,
+    time_limit: float = 30.0,
+    bound: bool = True,
+) -> Solution:
+    """Find a plan. `time_limit` is in seconds and binds mixed-integer programs only.
+
+    A swarm starts cold on a convex problem, and from the repaired convex solution on any other.
+    "stagewise" gives all nodes of a stage one weight vector; it is meant for a fan of paths.
+    """
+    for kind, name, known in (("solver", solver, SOLVERS), ("search", search, SEARCHES)):
+        if name not in known:
+            raise InputError(
+                f"There is no {kind} '{name}'.{did_you_mean(name, known)} "
+                f"Choose from {', '.join(known)}."
+            )
+    if solver == "exact" and search == "stagewise":
+        raise InputError("cvxpy cannot express a stagewise policy. Use dpso, pso or ga.")
+    check_first_trade(problem)
+    warm = search != "stagewise" and not problem.convex
+    start = repaired_relaxation(problem) if warm else None
+    # The convex program may have been solved already; its time counts all the same.
+    borrowed = relax(problem, for_start=True).seconds if warm or solver == "exact" else 0.0
+    started = time.perf_counter()
+    found = _find(problem, solver, search, seed, time_limit, start)
+    seconds = borrowed + time.perf_counter() - started
+
+    evaluation = evaluate(problem, found.weights)
+    check_turnover(problem, found.weights, evaluation.outcomes)
+    objective, ceiling, notes = evaluation.objective, found.bound, found.notes
+    if bound and solver != "exact" and search != "stagewise":
+        ceiling = upper_bound(problem)
+    if ceiling is not None and 0 < objective - ceiling < _BOUND_TOLERANCE:
+        ceiling = objective
+    return Solution(
+        *(found.weights, objective, ceiling, seconds, found.evaluations, found.history, notes),
+        solver=solver,
+        search=search,
+        held=found.held,
+        stage_weights=found.stage_weights,
+        repaired=evaluate(problem, start.finish()).objective if start else None,
+    )
+
+
+def weights_at_close(problem: Problem, solution: Solution, holdings: ArrayLike) -> Floats:
+    """Today's decision, for `holdings` as they stand at the trade, per unit of initial wealth.
+
+    Prices move between a decision and its trade. An asset that the plan leaves alone is still left
+    alone, and the turnover limit still holds, as far as the other limits allow.
+    """
+    plan = Candidate(problem, solution.weights)
+    if not plan.terrain.keeps:
+        return solution.weights[0].copy()
+    plan.terrain = plan.terrain._replace(start=np.array(holdings, dtype=float))
+    plan.walk.keep[0, :-1] = solution.held
+    return plan.finish()[0]
+
+
+def _find(
+    problem: Problem,
+    solver: str,
+    search: str,
+    seed: int | None,
+    time_limit: float,
+    start: Candidate | None,
+) -> Found:
+    if solver == "exact":
+        return solve_exact(problem, time_limit)
+    if search == "stagewise":
+        return search_stagewise(problem, _RULES[solver], seed=seed)
+    if search == "flat":
+        return search_flat(problem, _RULES[solver], seed=seed, start=start and start.finish())
+    return search_nested(problem, _RULES[solver], seed=seed, start=start)

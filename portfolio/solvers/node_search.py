@@ -1,0 +1,116 @@
+"""One step of the nested search: a batch of small swarms, one for each node of a stage."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+
+import numpy as np
+
+import swarm
+from portfolio.model import Outcomes, Problem
+from portfolio.model.risk.measure import LeafRisk
+from portfolio.solvers.candidate import EXCESS_PENALTY, Candidate
+from portfolio.solvers.repair import Floats
+from portfolio.solvers.rollout import score_stage
+from portfolio.solvers.seeding import DRAWS, seed_particles
+
+Rule = swarm.DPSO | swarm.PSO | swarm.GA
+
+
+def T(name, default):
+    return type(default)(os.environ.get(name, default))
+
+
+class NodeSearch:
+    """Improves the decisions of one stage, all others being fixed."""
+
+    def __init__(self, problem: Problem, rule: Rule, random: np.random.Generator) -> None:
+        self.problem, self.tree, self.rule, self.random = problem, problem.tree, rule, random
+        size = len(problem.start)
+        self.explorers = min(size, T("EX", 10))
+        self.particles = 3 + self.explorers + T("PO", 4)
+        self.iterations = T("IT", 6)
+        self.evaluations = 0
+        self.turn = 0
+        self._bounds = np.tile([0.0, 1.0], (size, 1))
+        self._wealth = np.ones((self.particles, self.tree.nodes))
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the size and direction of past moves."""
+        self._reach = np.full(self.tree.decisions, 0.1)
+        self._momentum = np.zeros((self.tree.decisions, len(self.problem.start)))
+
+    def sweep(self, plan: Candidate, risk: LeafRisk, width: float, *, top: int = 0) -> None:
+        """Improve each stage in turn, from the last back to `top`."""
+        self.turn += 1
+        for stage in reversed(range(top, self.tree.stages)):
+            self._improve(plan, stage, self.subtree_loss(stage, risk), width)
+
+    def subtree_loss(self, stage: int, risk: LeafRisk) -> Callable[[Outcomes], Floats]:
+        """A function from outcomes to each subtree's share of minus the objective."""
+        aversion, whole = self.problem.risk_aversion, risk.whole
+        if stage == 0 and whole is not None:
+            return lambda outcomes: (aversion * whole(outcomes) - outcomes.mean)[..., None]
+        nodes = self.tree.at_depth(stage)
+        firsts = np.searchsorted(self.tree.paths[stage], np.arange(nodes.start, nodes.stop))
+
+        def loss(outcomes: Outcomes) -> Floats:
+            by_leaf = (aversion * risk.loss(outcomes) - outcomes.final) * outcomes.probability
+            return np.add.reduceat(by_leaf, firsts, axis=-1)
+
+        return loss
+
+    def _improve(
+        self, plan: Candidate, stage: int, loss: Callable[[Outcomes], Floats], width: float
+    ) -> None:
+        nodes, keeps = self.tree.at_depth(stage), plan.terrain.keeps
+        drifted, current = plan.drifted(nodes), plan.walk.weights[nodes].copy()
+        if keeps:
+            current = np.where(np.abs(plan.trades(nodes)) < 1e-7, drifted, current)
+        positions = self.seed(plan, nodes, current, drifted)
+        base = plan.wealth, plan.walk.after.copy()
+        wealth, excess = self._wealth, np.empty(positions.shape[:2])
+        wealth[:] = plan.wealth
+        outcomes = Outcomes(self.tree, wealth)
+        depth = self.tree.stages + 1 if keeps else 2
+
+        def score(positions: Floats) -> Floats:
+            score_stage(
+                *(plan.terrain, plan.rules, plan.walk, nodes.start, positions),
+                *(*base, wealth, excess, depth, False, width),
+            )
+            return loss(outcomes).T + EXCESS_PENALTY * excess
+
+        best = self.fly(positions, score)
+        self.record(nodes, best - current)
+        plan.walk.target[nodes] = best
+        plan.follow(width, first=nodes.start, stop=nodes.stop, reread=True)
+        plan.follow(width, first=nodes.stop)
+
+    def seed(self, plan: Candidate, nodes: slice, current: Floats, drifted: Floats) -> Floats:
+        positions = np.empty((len(current), self.particles, current.shape[1]))
+        draws = self.random.random((*positions.shape[:2], DRAWS))
+        seed_particles(
+            *(positions, current, drifted, self._momentum[nodes], self._reach[nodes]),
+            *(plan.rules, draws, self.turn, self.explorers, plan.terrain.keeps),
+        )
+        return positions
+
+    def fly(self, positions: Floats, score: Callable[[Floats], Floats]) -> Floats:
+        """Run the swarms from `positions`, and return the best of each."""
+        seed = int(self.random.integers(2**62))
+        flock = swarm.Swarm(
+            self.rule, self._bounds, start=positions, iterations=self.iterations, seed=seed
+        )
+        for _ in range(self.iterations):
+            flock.tell(score(flock.ask()))
+        self.evaluations += self.particles * self.iterations
+        return flock.best_x
+
+    def record(self, nodes: slice, step: Floats) -> None:
+        """Let the next particles start about as far out as this step went."""
+        self._momentum[nodes] = step + T("MOM", 0.5) * self._momentum[nodes]
+        moved = np.abs(step).max(axis=1)
+        self._reach[nodes] = np.clip(np.maximum(moved, T("RD", 0.4) * self._reach[nodes]), T("RMIN", 1e-4), 0.3)
