@@ -1,1 +1,62 @@
-"""Multi-stage portfolio optimisation."""
+"""Multi-stage portfolio optimisation.
+
+    result = portfolio.run_backtest(prices, portfolio.Settings(cost_bps=5), start="2015-01-01")
+    result.metrics
+
+The names in `__all__` are the supported surface. Each is imported when first used, so that the
+commands start quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from portfolio.backtest.result import BacktestResult
+    from portfolio.backtest.run import run_backtest
+    from portfolio.errors import DriftfolioError, InputError
+    from portfolio.market import load_market
+    from portfolio.model import RiskMeasure
+    from portfolio.plan.result import PlanResult
+    from portfolio.plan.run import make_plan
+    from portfolio.report import write_report
+    from portfolio.scenarios.tree import Tree
+    from portfolio.settings import Settings
+
+__all__ = [
+    "BacktestResult",
+    "DriftfolioError",
+    "InputError",
+    "PlanResult",
+    "RiskMeasure",
+    "Settings",
+    "Tree",
+    "load_market",
+    "make_plan",
+    "run_backtest",
+    "write_report",
+]
+
+_MODULE_OF = {
+    "BacktestResult": "backtest.result",
+    "DriftfolioError": "errors",
+    "InputError": "errors",
+    "PlanResult": "plan.result",
+    "RiskMeasure": "model",
+    "Settings": "settings",
+    "Tree": "scenarios.tree",
+    "load_market": "market",
+    "make_plan": "plan.run",
+    "run_backtest": "backtest.run",
+    "write_report": "report",
+}
+
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'portfolio' has no attribute {name!r}")
+        return getattr(import_module(f"portfolio.{_MODULE_OF[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -24,6 +24,7 @@ DECISION_COLUMNS = [
     "objective",
     "bound",
     "gap_bp",
+    "fresh_objective",
     "seconds",
     "predicted_return",
     "predicted_volatility",

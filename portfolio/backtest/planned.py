@@ -1,0 +1,97 @@
+"""The strategies that solve a problem at each date and carry out its first decision."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from portfolio.backtest.account import Account
+from portfolio.backtest.schedule import period_starts
+from portfolio.backtest.strategies import Decide, Decision
+from portfolio.decision import Planner
+from portfolio.errors import InputError, SolverError
+from portfolio.model import Problem, evaluate
+from portfolio.scenarios.tree import CASH
+from portfolio.solvers import Solution, weights_at_close
+
+
+def planned(name: str, planner: Planner, *, bound: bool) -> Decide:
+    """A date on which no plan is found becomes a hold that says why."""
+    single_stage = name == "single-stage"
+    solver = "exact" if single_stage else name
+    planner.terms.check_solver(solver, 1 if single_stage else planner.settings.horizon)
+
+    def plan(account: Account) -> Decision:
+        money = account.before_today
+        problem = planner.problem(
+            account.date,
+            money if account.has_traded else None,
+            single_stage=single_stage,
+            without=set(money.index) - set(account.tradable),
+        )
+        solution = planner.solve(problem, solver, account.date, bound=bound)
+        names = [*problem.tree.assets, CASH]
+        weights = weights_at_close(problem, solution, account.at_close[names] / money[names].sum())
+        return Decision(
+            pd.Series(weights, names), _facts(problem, solution), solution.notes, _gaps(solution)
+        )
+
+    def decide(account: Account) -> Decision:
+        try:
+            return plan(account)
+        except (SolverError, InputError) as error:
+            # On the first date the input is at fault; later, a delisting or a drift can be.
+            if isinstance(error, InputError) and account.row == 0:
+                raise
+            return Decision(
+                notes=(f"No plan was found, so nothing was traded. {error}",), failed=True
+            )
+
+    return decide
+
+
+def first_day_to_plan(planner: Planner, days: pd.DatetimeIndex) -> pd.Timestamp:
+    """The first start of a period at which enough assets have enough history."""
+    earliest = planner.first_date()
+    ready = days[:-1][days[:-1] >= earliest]
+    if ready.empty:
+        raise InputError(
+            f"Too little history: the first plan could be made on {earliest.date()}, and the "
+            f"backtest ends on {days[-1].date()}. Give a longer history or a later --end."
+        )
+    starts = days[period_starts(days, planner.settings.rebalance)]
+    for day in starts[starts.isin(ready)]:
+        if _can_meet_limits(planner, day):
+            return day
+    return ready[0]
+
+
+def _can_meet_limits(planner: Planner, day: pd.Timestamp) -> bool:
+    if not (assets := planner.universe(day)):
+        return False
+    try:
+        planner.terms.limits.check(assets)
+    except InputError:
+        return False
+    return True
+
+
+def _facts(problem: Problem, solution: Solution) -> dict[str, float | None]:
+    next_date = problem.tree.at_depth(1)
+    wealth = evaluate(problem, solution.weights).outcomes.wealth[next_date]
+    chance = problem.tree.probability[next_date]
+    mean = float(chance @ wealth)
+    return {
+        "objective": solution.objective,
+        "bound": solution.bound,
+        "gap_bp": solution.gap_bp,
+        "seconds": solution.seconds,
+        "predicted_return": mean - 1,
+        "predicted_volatility": float(np.sqrt(chance @ (wealth - mean) ** 2)),
+    }
+
+
+def _gaps(solution: Solution) -> list[tuple[float, float]]:
+    if solution.bound is None:
+        return []
+    return [(evaluations, (solution.bound - best) * 1e4) for evaluations, best in solution.history]

@@ -1,0 +1,159 @@
+"""Running a backtest: every strategy through the same days, prices and costs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from portfolio.backtest import schedule
+from portfolio.backtest import strategies as rules
+from portfolio.backtest.account import Account
+from portfolio.backtest.journal import Journal
+from portfolio.backtest.metrics import measure
+from portfolio.backtest.planned import first_day_to_plan, planned
+from portfolio.backtest.result import FRONTIER_COLUMNS, BacktestResult
+from portfolio.backtest.significance import compare
+from portfolio.backtest.strategies import OwnStrategy
+from portfolio.backtest.tape import Tape
+from portfolio.decision import Planner
+from portfolio.decision.terms import Terms
+from portfolio.errors import InputError, SolverError
+from portfolio.market import ALIGNMENT_RULE, Market, load_cash_rate, load_market, trading_days
+from portfolio.market.market import fingerprint_of
+from portfolio.model import Limits
+from portfolio.settings import Settings
+
+_DEFAULTS = Settings()
+
+
+def run_backtest(
+    prices: Any = None,
+    settings: Settings = _DEFAULTS,
+    *,
+    assets: Sequence[str] | None = None,
+    start: schedule.Day | None = None,
+    end: schedule.Day | None = None,
+    strategies: Iterable[str | OwnStrategy] | None = None,
+    frontier: bool = True,
+    bound: bool = True,
+    progress: Callable[[int, int], None] | None = None,
+) -> BacktestResult:
+    """Replay `strategies` from `start` to `end`, both inclusive, after costs.
+
+    `prices` is a table of dates by assets, or anything else that `load_market` takes or returns.
+    A strategy is a built-in name, or a function from earlier prices and the current weights to
+    target weights. `frontier=False` skips the efficient frontiers, and `bound=False` each plan's
+    bound and fresh score; neither changes a trade. `progress` is called with the steps done and
+    their number.
+    """
+    if not isinstance(settings, Settings):
+        raise InputError(f"The settings must be a Settings object, not {type(settings).__name__}.")
+    chosen = rules.by_name(rules.DEFAULT if strategies is None else strategies)
+    first, last = schedule.parse_day("--start", start), schedule.parse_day("--end", end)
+    if settings.fixed_fee and settings.capital is None:
+        raise InputError("--fixed-fee is money, so it needs the portfolio's size. Give --capital.")
+    market = _market(prices, assets)
+    names = list(market.prices.columns)
+    cash_rate = load_cash_rate(settings.cash_rate, market)
+    plans = [name for name in chosen if name in rules.PLANNED]
+    planner = Planner(market, settings, cash_rate) if plans else None
+    terms = planner.terms if planner else Terms.of(settings, names)
+
+    days = schedule.window(trading_days(market.prices), first, last)
+    if first is None and planner:
+        days = days[days >= first_day_to_plan(planner, days)]
+    elif first is None and any(map(callable, chosen.values())):
+        days = schedule.after_warm_up(days, settings.rebalance)
+    tape = Tape(market.prices, days, cash_rate)
+    journals = [
+        Journal(
+            name,
+            planned(name, planner, bound=bound)
+            if planner and name in plans
+            else rules.unplanned(name, strategy),
+            Account(tape, settings.capital or 1.0, terms.costs.rates(names), settings.fixed_fee),
+        )
+        for name, strategy in chosen.items()
+    ]
+    notes = [*(planner.notes(days[0]) if planner else terms.notes), *cash_rate.notes]
+    curves = _replay(journals, planner if frontier else None, settings.rebalance, progress)
+
+    wealth = pd.concat([journal.wealth() for journal in journals], axis=1)
+    cash = pd.Series(tape.cash, days, name="cash")
+    stage_years = schedule.MONTHS[settings.rebalance] / 12
+    decisions = _by_date(journal.decisions(stage_years) for journal in journals)
+    notes += [*_rules_applied(market, days, terms, chosen), *tape.notes()]
+    period = {"start": f"{days[0]:%Y-%m-%d}", "end": f"{days[-1]:%Y-%m-%d}"}
+    return BacktestResult(
+        wealth=wealth,
+        weights=_by_date(journal.weights() for journal in journals),
+        decisions=decisions,
+        cash=cash,
+        metrics=measure(wealth, cash, decisions),
+        comparisons=compare(wealth, cash, seed=settings.seed),
+        settings=settings.to_dict() | {"assets": names, **period, "strategies": list(chosen)},
+        data=market.describe()
+        | {
+            # Later prices change nothing, so a longer file or download is still the same data.
+            "fingerprint": fingerprint_of(market.prices.loc[: days[-1]]),
+            "cash_rate": cash_rate.description,
+            "cash_fingerprint": cash_rate.fingerprint,
+        },
+        notes=(*notes, *(note for journal in journals for note in journal.notes())),
+        convergence=_by_date(journal.convergence() for journal in journals),
+        frontier=curves,
+    )
+
+
+def _market(prices: Any, assets: Sequence[str] | None) -> Market:
+    if not isinstance(prices, Market):
+        return load_market(assets, prices)
+    if assets is not None:
+        raise InputError("These prices are loaded already. Give the assets to load_market.")
+    return prices
+
+
+def _replay(
+    journals: Sequence[Journal],
+    frontier_by: Planner | None,
+    period: str,
+    progress: Callable[[int, int], None] | None,
+) -> pd.DataFrame:
+    """Make every trade, a date at a time so that its trees are shared; return the frontiers."""
+    days = journals[0].account.tape.days
+    rows = schedule.period_starts(days, period)
+    report, steps = progress or (lambda done, total: None), len(rows) + bool(frontier_by)
+    report(0, steps)
+    for done, row in enumerate(rows, start=1):
+        for journal in journals:
+            journal.rebalance(int(row))
+        report(done, steps)
+    for journal in journals:
+        if reason := journal.failure():
+            raise SolverError(f"The strategy '{journal.name}' failed on every date. {reason}")
+    if frontier_by is None:
+        return pd.DataFrame(columns=FRONTIER_COLUMNS)
+    curves = frontier_by.frontier(days[0])
+    report(steps, steps)
+    return curves
+
+
+def _by_date(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables).sort_values("date", kind="stable", ignore_index=True)
+
+
+def _rules_applied(
+    market: Market, days: pd.DatetimeIndex, terms: Terms, chosen: Mapping[str, object]
+) -> list[str]:
+    notes = []
+    if skipped := len(market.prices.loc[days[0] : days[-1]]) - len(days):
+        notes.append(f"Dates left out for lack of a quote: {skipped:,}. {ALIGNMENT_RULE}")
+    free = [name for name in chosen if name not in rules.PLANNED]
+    if free and terms.limits != Limits():
+        notes.append(
+            f"The limits bind the plans only. These pay the same costs and fees, but keep to "
+            f"their own rule: {', '.join(free)}."
+        )
+    return notes
