@@ -46,19 +46,19 @@ def generator(stream: Stream) -> np.random.Generator:
     return np.random.default_rng(counter)
 
 
-@kernel(inline="always")
+@kernel(allocates=False, exact=True)
 def _word(counter: np.uint64) -> np.uint64:
     mixed = (counter ^ (counter >> u64(30))) * u64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ (mixed >> u64(27))) * u64(0x94D049BB133111EB)
     return mixed ^ (mixed >> u64(31))
 
 
-@kernel
+@kernel(allocates=False, exact=True)
 def _series(c: tuple[np.float32, ...], t: np.float32) -> np.float32:
     return ((((c[0] * t + c[1]) * t + c[2]) * t + c[3]) * t + c[4]) * t + c[5]
 
 
-@kernel
+@kernel(allocates=False, exact=True)
 def fill_uniform(stream: Stream, out: Singles, pairs: int) -> None:
     """Put 2 * `pairs` draws from U[0, 1), of 24 bits each, at the start of `out`."""
     counter = stream[0]
@@ -70,7 +70,7 @@ def fill_uniform(stream: Stream, out: Singles, pairs: int) -> None:
     stream[0] = counter
 
 
-@kernel
+@kernel(allocates=False, exact=True)
 def fill_normal(stream: Stream, out: Singles, pairs: int) -> None:
     """Put 2 * `pairs` draws from N(0, 1) at the start of `out`, by the Box-Muller transform.
 

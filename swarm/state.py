@@ -41,12 +41,12 @@ def best_first(scores: Floats) -> Indices:
     return np.lexsort((scores[..., VALUE], scores[..., VIOLATION]))
 
 
-@kernel
+@kernel(allocates=False, exact=True)
 def beats(violation: float, value: float, other_violation: float, other_value: float) -> bool:
     return violation < other_violation or (violation == other_violation and value < other_value)
 
 
-@kernel
+@kernel(allocates=False, exact=True)
 def remember(
     positions: Floats,
     values: Floats,

@@ -21,7 +21,7 @@ def scratch_for(dimensions: int) -> tuple[Singles, Floats]:
     return np.empty((3, max(_BLOCK, dimensions) + 2), np.float32), np.empty(dimensions)
 
 
-@kernel
+@kernel(allocates=False, exact=True)
 def fly(
     positions: Floats,
     velocities: Floats,
@@ -82,7 +82,7 @@ def fly(
                     velocities[s, p, d] = v if x == free else 0.0
 
 
-@kernel
+@kernel(allocates=False, exact=True)
 def _tournament(scores: Floats, draws: Singles, first: int, size: int) -> int:
     winner = int(np.float64(draws[first]) * len(scores))
     for draw in range(first + 1, first + size):
@@ -97,7 +97,7 @@ def _tournament(scores: Floats, draws: Singles, first: int, size: int) -> int:
     return winner
 
 
-@kernel
+@kernel(allocates=False, exact=True)
 def breed(
     children: Floats,
     parents: Floats,
@@ -133,7 +133,7 @@ def breed(
                 children[s, p, d] = x if x > walls[LOW, d] else walls[LOW, d]
 
 
-@kernel
+@kernel(allocates=False, exact=True)
 def keep_elite(
     parents: Floats, scores: Floats, memory: Floats, memory_scores: Floats, leaders: Indices
 ) -> None:
