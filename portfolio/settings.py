@@ -217,7 +217,9 @@ def _checked_branching(branching: Any) -> tuple[float | None, ...] | None:
 
 
 def _checked_cash_rate(rate: Any) -> Any:
-    is_source = isinstance(rate, str | os.PathLike) or hasattr(rate, "iloc")
+    # A table, or rates that are loaded already; neither class is quick to import.
+    is_object = hasattr(rate, "iloc") or hasattr(rate, "annual_before")
+    is_source = is_object or isinstance(rate, str | os.PathLike)
     return rate if is_source else _ANNUAL_RATE.checked("cash_rate", rate)
 
 

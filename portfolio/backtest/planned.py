@@ -9,10 +9,14 @@ from portfolio.backtest.account import Account
 from portfolio.backtest.schedule import period_starts
 from portfolio.backtest.strategies import Decide, Decision
 from portfolio.decision import Planner
+from portfolio.decision.following import on_other_scenarios
 from portfolio.errors import InputError, SolverError
 from portfolio.model import Problem, evaluate
 from portfolio.scenarios.tree import CASH
 from portfolio.solvers import Solution, weights_at_close
+
+# The scores are read as a mean over many dates, so each needs fewer paths than a lone plan's.
+_FRESH_PATHS = 1000
 
 
 def planned(name: str, planner: Planner, *, bound: bool) -> Decide:
@@ -23,18 +27,20 @@ def planned(name: str, planner: Planner, *, bound: bool) -> Decide:
 
     def plan(account: Account) -> Decision:
         money = account.before_today
+        unquoted = set(money.index) - set(account.tradable)
+        holdings = money if account.has_traded else None
         problem = planner.problem(
-            account.date,
-            money if account.has_traded else None,
-            single_stage=single_stage,
-            without=set(money.index) - set(account.tradable),
+            account.date, holdings, single_stage=single_stage, without=unquoted
         )
         solution = planner.solve(problem, solver, account.date, bound=bound)
         names = [*problem.tree.assets, CASH]
         weights = weights_at_close(problem, solution, account.at_close[names] / money[names].sum())
-        return Decision(
-            pd.Series(weights, names), _facts(problem, solution), solution.notes, _gaps(solution)
-        )
+        facts = _facts(problem, solution)
+        if bound:
+            outlook = planner.scenarios(account.date, without=unquoted).outlook
+            fresh = outlook.paths(problem.tree.stages, _FRESH_PATHS, fresh=True)
+            facts["fresh_objective"] = on_other_scenarios(problem, solution, fresh).objective
+        return Decision(pd.Series(weights, names), facts, solution.notes, _gaps(solution))
 
     def decide(account: Account) -> Decision:
         try:
@@ -64,6 +70,16 @@ def first_day_to_plan(planner: Planner, days: pd.DatetimeIndex) -> pd.Timestamp:
         if _can_meet_limits(planner, day):
             return day
     return ready[0]
+
+
+def first_date_notes(planner: Planner, day: pd.Timestamp) -> list[str]:
+    """What the first scenarios rest on, worded so as not to pass for every date's."""
+    date = f"{day:%Y-%m-%d}"
+    return [
+        note if date in note else f"For the first trade, on {date}: {note}"
+        for note in planner.notes(day)
+        if note not in planner.terms.notes
+    ]
 
 
 def _can_meet_limits(planner: Planner, day: pd.Timestamp) -> bool:

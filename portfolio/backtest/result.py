@@ -6,6 +6,7 @@ import json
 import math
 import os
 from dataclasses import dataclass, field
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -68,15 +69,29 @@ class BacktestResult:
     frontier: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=FRONTIER_COLUMNS))
     """The efficient frontiers on that date; empty if they were not asked for."""
 
-    def __repr__(self) -> str:
-        return f"{self._title()}\n{self.metrics.to_string(float_format='{:.4f}'.format)}"
+    @property
+    def plans(self) -> pd.DataFrame:
+        """For each strategy that solves: the mean over dates of its objective on its own
+        scenarios and on fresh ones, of its gap to the bound, and of its time."""
+        solved = self.decisions.dropna(subset=["objective"]).groupby("strategy", sort=False)
+        return solved[["objective", "fresh_objective", "gap_bp", "seconds"]].mean()
 
-    def _repr_html_(self) -> str:
-        return f"<p>{self._title()}</p>{self.metrics.to_html(float_format='{:.4f}'.format)}"
-
-    def _title(self) -> str:
+    @property
+    def title(self) -> str:
         first, last = self.wealth.index[[0, -1]]
         return f"Backtest from {first:%Y-%m-%d} to {last:%Y-%m-%d}, after costs"
+
+    def __repr__(self) -> str:
+        return f"{self.title}\n{self.metrics.to_string(float_format='{:.4f}'.format)}"
+
+    def _repr_html_(self) -> str:
+        table = self.metrics.to_html(float_format="{:.4f}".format, na_rep="", index_names=False)
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self._remarks())
+        details = f"<details><summary>Warnings and notes</summary><ul>{notes}</ul></details>"
+        return f"<p>{self.title}</p>{table}{details if notes else ''}"
+
+    def _remarks(self) -> list[str]:
+        return [*(finding["message"] for finding in self.data.get("findings", ())), *self.notes]
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the data files. Earlier ones are replaced only once all are written."""
@@ -85,6 +100,7 @@ class BacktestResult:
             "settings": self.settings,
             "data": self.data,
             "strategies": self.metrics.to_dict("index"),
+            "plans": self.plans.drop(columns="seconds").to_dict("index"),
             "notes": self.notes,
             "comparisons": self.comparisons.to_dict("records"),
             "frontier": self.frontier.to_dict("list"),

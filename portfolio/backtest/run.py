@@ -12,7 +12,7 @@ from portfolio.backtest import strategies as rules
 from portfolio.backtest.account import Account
 from portfolio.backtest.journal import Journal
 from portfolio.backtest.metrics import measure
-from portfolio.backtest.planned import first_day_to_plan, planned
+from portfolio.backtest.planned import first_date_notes, first_day_to_plan, planned
 from portfolio.backtest.result import FRONTIER_COLUMNS, BacktestResult
 from portfolio.backtest.significance import compare
 from portfolio.backtest.strategies import OwnStrategy
@@ -50,7 +50,7 @@ def run_backtest(
     """
     if not isinstance(settings, Settings):
         raise InputError(f"The settings must be a Settings object, not {type(settings).__name__}.")
-    chosen = rules.by_name(rules.DEFAULT if strategies is None else strategies)
+    chosen = rules.by_name(rules.default(settings) if strategies is None else strategies)
     first, last = schedule.parse_day("--start", start), schedule.parse_day("--end", end)
     if settings.fixed_fee and settings.capital is None:
         raise InputError("--fixed-fee is money, so it needs the portfolio's size. Give --capital.")
@@ -77,7 +77,11 @@ def run_backtest(
         )
         for name, strategy in chosen.items()
     ]
-    notes = [*(planner.notes(days[0]) if planner else terms.notes), *cash_rate.notes]
+    notes = [
+        *terms.notes,
+        *cash_rate.notes,
+        *(first_date_notes(planner, days[0]) if planner else ()),
+    ]
     curves = _replay(journals, planner if frontier else None, settings.rebalance, progress)
 
     wealth = pd.concat([journal.wealth() for journal in journals], axis=1)

@@ -11,11 +11,10 @@ import pandas as pd
 from portfolio.backtest.account import Account
 from portfolio.errors import InputError, did_you_mean
 from portfolio.scenarios.tree import CASH
-from portfolio.settings import check_choice
+from portfolio.settings import Settings, check_choice
 
 PLANNED = ("dpso", "pso", "ga", "exact", "single-stage")
 NAMES = (*PLANNED, "equal-weight", "buy-and-hold")
-DEFAULT = tuple(name for name in NAMES if name != "ga")
 _ROUNDING = 1e-6
 
 OwnStrategy = Callable[[pd.DataFrame, pd.Series], Mapping[str, float] | pd.Series | None]
@@ -38,6 +37,12 @@ class Decision:
 
 
 Decide = Callable[[Account], Decision]
+
+
+def default(settings: Settings) -> tuple[str, ...]:
+    """All but the genetic algorithm, and but `exact` for a policy that cvxpy cannot express."""
+    stagewise = settings.policy == "stagewise" and settings.horizon > 1
+    return tuple(name for name in NAMES if name != "ga" and not (stagewise and name == "exact"))
 
 
 def by_name(strategies: str | Iterable[str | OwnStrategy]) -> dict[str, str | OwnStrategy]:

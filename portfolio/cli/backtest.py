@@ -25,19 +25,34 @@ if TYPE_CHECKING:
     from portfolio.backtest.result import BacktestResult
 
 
-@click.command("backtest", cls=Command, epilog="driftfolio backtest --assets SPY,TLT,GLD")
+@click.command(
+    "backtest",
+    cls=Command,
+    epilog="""
+    driftfolio backtest                     # on the bundled sample, offline
+    driftfolio backtest --assets SPY,TLT,GLD --cash-rate tbill
+    driftfolio backtest --prices prices.csv --start 2015-01-01 --risk cvar --risk-aversion 0.5
+    driftfolio backtest --max-assets 5 --fixed-fee 2 --capital 50000 --strategies dpso,equal-weight
+    driftfolio backtest --config reports/backtest.toml --out again
+    """,
+)
 @data_options
 @period_options
 @settings_options
 @group("Output", out_option, report_option, config_option)
 @version_option
 def command(**options: Any) -> None:
-    """Replay strategies on past prices, after costs."""
+    """Replay strategies on past prices, after costs, and compare them."""
     settings = settings_from(options)
-    out = check_writable(options["out"])
+    check_writable(options["out"])
+    from portfolio.backtest import strategies
     from portfolio.backtest.run import run_backtest
+    from portfolio.cli import backtest_summary
 
+    names = strategies.by_name(options["strategies"] or strategies.default(settings))
     market = market_from(options)
+    if names.keys() & set(strategies.PLANNED):
+        terminal.announce_compiling()
     with terminal.progress("Backtest") as progress:
         result = run_backtest(
             market,
@@ -48,10 +63,22 @@ def command(**options: Any) -> None:
             frontier=options["report"],
             progress=progress,
         )
-    result.save(out)
     terminal.notes(result.notes)
-    print(result)
-    if options["report"]:
-        from portfolio.report import write_report
+    _write(result, options)
+    backtest_summary.show(result)
+    terminal.written(options["out"], report=options["report"])
 
-        write_report(result, out)
+
+def _write(result: BacktestResult, options: Options) -> None:
+    """All files or none, so that a folder never holds the halves of two runs."""
+    from portfolio.report import REPORT_FILES, write_report
+
+    fingerprints = {"prices": result.data["fingerprint"], "rates": result.data["cash_fingerprint"]}
+    warn_if_changed(fingerprints)
+    # What the data decided is pinned, so that the run repeats when more prices have come.
+    pinned = {name: result.settings[name] for name in ("start", "end", "strategies")}
+    with staged(options["out"], replaces=REPORT_FILES if options["report"] else ()) as draft:
+        result.save(draft)
+        save_settings(draft / "backtest.toml", {**options, **pinned}, fingerprints)
+        if options["report"]:
+            write_report(result, draft)

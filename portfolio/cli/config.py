@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -68,7 +69,7 @@ def save_settings(path: Path, options: Mapping[str, Any], fingerprints: Mapping[
         value = options[option.name]
         if option.name not in _NOT_SAVED and value not in (None, ()):
             table[option.opts[0][2:]] = _anchored(option, value, Path.cwd())
-    table["fingerprints"] = dict(fingerprints)
+    table["fingerprints"] = _with_limits(fingerprints)
     write_atomically(
         path, "# Give this file to --config to repeat the run.\n" + tomli_w.dumps(table)
     )
@@ -77,12 +78,21 @@ def save_settings(path: Path, options: Mapping[str, Any], fingerprints: Mapping[
 def warn_if_changed(fingerprints: Mapping[str, str]) -> None:
     """Say which inputs differ from those of the run that wrote the `--config` file."""
     saved = click.get_current_context().meta.get(_SAVED_FINGERPRINTS, {})
-    for name, fingerprint in fingerprints.items():
+    for name, fingerprint in _with_limits(fingerprints).items():
         if saved.get(name, fingerprint) != fingerprint:
             terminal.note(
-                f"Warning: the {name} changed since these settings were saved (from "
-                f"{saved[name]} to {fingerprint}), so the results may differ."
+                f"Warning: this run and the saved one differ in their {name} (fingerprint "
+                f"{fingerprint}, saved as {saved[name]}), so the results may differ."
             )
+
+
+def _with_limits(fingerprints: Mapping[str, str]) -> dict[str, str]:
+    known = {name: fingerprint for name, fingerprint in fingerprints.items() if fingerprint}
+    limits = click.get_current_context().params.get("limits")
+    if limits and (path := Path(limits).expanduser()).is_file():
+        with path.open("rb") as stream:
+            known["limits"] = hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+    return known
 
 
 def _read(path: Path) -> dict[str, Any]:

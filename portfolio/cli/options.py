@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,6 +32,25 @@ def _setting(flag: str, kind: Any, metavar: str, text: str) -> Any:
     )
 
 
+def _go_offline(ctx: click.Context, _: click.Parameter, offline: bool) -> bool:
+    """Set the variable for this command, so that every download obeys, a worker's too."""
+    if offline:
+        ctx.with_resource(_variable_set("PORTFOLIO_OFFLINE", "1"))
+    return offline
+
+
+@contextmanager
+def _variable_set(name: str, value: str) -> Iterator[None]:
+    before, os.environ[name] = os.environ.get(name), value
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ[name]
+        else:
+            os.environ[name] = before
+
+
 assets_option = click.option(
     "--assets",
     type=CommaList(),
@@ -40,7 +61,10 @@ prices_option = click.option(
     "--prices", type=PATH, metavar="PATH ...", multiple=True, help="Price files or folders."
 )
 offline_option = click.option(
-    "--offline", is_flag=True, help="Use cached downloads only, as PORTFOLIO_OFFLINE=1 does."
+    "--offline",
+    is_flag=True,
+    callback=_go_offline,
+    help="Use cached downloads only, as PORTFOLIO_OFFLINE=1 does.",
 )
 out_option = click.option(
     "--out",

@@ -14,6 +14,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TextIO
 
 import click
@@ -87,6 +88,15 @@ def _logged_progress(label: str) -> Callable[[int, int], None]:
             note(f"{label}: {done} of {total}")
 
     return log
+
+
+def written(folder: Path, *, report: bool) -> None:
+    """Say where the results are, and if a report there is not theirs."""
+    pdf = folder / "report.pdf"
+    if not report and pdf.exists():
+        note(f"Warning: '{pdf}' is from an earlier run. 'driftfolio report' draws it anew.")
+    say()
+    say(f"The results are in {folder}" + f"; the report is {pdf}" * report)
 
 
 def announce_compiling() -> None:

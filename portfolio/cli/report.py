@@ -1,0 +1,68 @@
+"""The `report` command."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from portfolio.cli import terminal
+from portfolio.cli.parsing import Command, version_option
+from portfolio.errors import InputError
+from portfolio.files import check_writable
+
+if TYPE_CHECKING:
+    from portfolio.backtest.result import BacktestResult
+    from portfolio.plan.result import PlanResult
+
+_PATH = click.Path(readable=False, path_type=Path)
+
+
+@click.command(
+    "report",
+    cls=Command,
+    epilog="""
+    driftfolio report                       # from the folder 'reports'
+    driftfolio report reports/plan.json --out pictures
+    """,
+)
+@click.argument("results", type=_PATH, default="reports")
+@click.option(
+    "--out", type=_PATH, metavar="DIR", help="The folder for the report.  [default: the results']"
+)
+@version_option
+def command(results: Path, out: Path | None) -> None:
+    """Draw a report again from saved results, without solving.
+
+    RESULTS is a folder that backtest or plan wrote, or the summary.json or plan.json in it.
+    """
+    folder, result = _load(results)
+    out = check_writable(out or folder)
+    from portfolio.report import write_report
+
+    write_report(result, out)
+    terminal.say(f"The report is {out / 'report.pdf'}")
+
+
+def _load(results: Path) -> tuple[Path, BacktestResult | PlanResult]:
+    from portfolio.backtest.result import SUMMARY, BacktestResult
+    from portfolio.plan.result import PLAN, PlanResult
+
+    kinds: dict[str, type[BacktestResult | PlanResult]] = {
+        SUMMARY: BacktestResult,
+        PLAN: PlanResult,
+    }
+    paths = [results] if results.name in kinds else [results / name for name in kinds]
+    found = [path for path in paths if path.is_file()]
+    if not found:
+        raise InputError(
+            f"There is no {SUMMARY} or {PLAN} at '{results}'. Name the folder that a backtest or "
+            "a plan wrote."
+        )
+    if len(found) > 1:
+        raise InputError(
+            f"'{results}' holds both a backtest and a plan. Name the one to draw: '{found[0]}' "
+            f"or '{found[1]}'."
+        )
+    return found[0].parent, kinds[found[0].name].load(found[0].parent)
