@@ -22,16 +22,16 @@ class Quotes:
     notes: tuple[str, ...]
 
     @classmethod
-    def before(cls, market: Market, date: pd.Timestamp) -> Quotes:
+    def last_of(cls, market: Market) -> Quotes:
         if market.from_returns:
             return cls(None, ("The data are returns, not share prices, so orders are in money.",))
-        past = market.prices[market.prices.index < date]
+        past = market.prices
         adjusted, day = past.ffill().iloc[-1], f"{past.index[-1]:%Y-%m-%d}"
         # The unadjusted price must be of the same row, or a split between the two would be missed.
         traded = pd.Series(float("nan"), index=past.columns)
         if market.unadjusted is not None:
             for asset in past.columns[adjusted.notna()]:
-                traded[asset] = market.unadjusted.loc[past[asset].last_valid_index(), asset]
+                traded[asset] = market.unadjusted[asset].loc[past[asset].dropna().index[-1]]
         unknown = past.columns[adjusted.notna() & ~(traded > 0)]
         notes = [f"Orders are priced at the last closes up to {day}; today's prices will differ."]
         if unknown.size:

@@ -72,7 +72,7 @@ def breach(problem: Problem, money: Floats, after: Floats) -> float:
         (weights - rules.high)[:-1],
         least - weights,
         rules.members @ weights - rules.caps,
-        [turnover - problem.turnover_caps[0], missing * rules.floor[:-1].min()],
+        np.array([turnover - problem.turnover_caps[0], missing * rules.floor[:-1].min()]),
     ]
     return float(np.maximum(np.concatenate(excess) - 1e-9, 0.0).sum())
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import datetime
 import hashlib
+import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -51,7 +52,8 @@ def from_prices(
     planner = Planner(market, settings, cash_rate)
     scenarios = planner.scenarios(date)
 
-    quotes = Quotes.before(market, date)
+    market = _known_before(market, date)
+    quotes = Quotes.last_of(market)
     account = open_account(holdings, settings, list(market.prices.columns), quotes)
     held = account.holdings if account else None
     problem = planner.problem(date, held)
@@ -70,6 +72,7 @@ def from_prices(
     if settings.capital is None and account and account.in_weights:
         quotes = Quotes(None, ("Without --capital, orders are in shares of wealth.",))
     paths = min(_FRESH_PATHS, _FRESH_CELLS // (problem.tree.stages * len(problem.tree.assets)))
+    fingerprints = {"prices": market.fingerprint, "cash rate": cash_rate.fingerprint}
     return Setup(
         terms=planner.terms,
         problem=problem,
@@ -80,7 +83,8 @@ def from_prices(
         quotes=quotes,
         as_of=f"{date:%Y-%m-%d}",
         data=market.describe()
-        | {"cash_rate": cash_rate.description, "cash_fingerprint": cash_rate.fingerprint},
+        | {"cash_rate": cash_rate.description}
+        | {"fingerprints": fingerprints | _own_fingerprints(planner.terms, account)},
         notes=tuple(notes),
     )
 
@@ -104,6 +108,7 @@ def from_tree(
     if settings.policy == "tree":
         notes += describe_thin_nodes(tree)
     notes.append("A given tree is the only source of scenarios, so there are no fresh ones.")
+    fingerprint = _digest(tree_text(tree))
     return Setup(
         terms=terms,
         problem=terms.problem(tree, held, horizon=tree.stages),
@@ -116,10 +121,37 @@ def from_tree(
         data={
             "source": "a scenario tree",
             "assets": list(tree.assets),
-            "fingerprint": hashlib.sha256(tree_text(tree).encode()).hexdigest()[:16],
+            "fingerprint": fingerprint,
+            "fingerprints": {"tree": fingerprint} | _own_fingerprints(terms, account),
         },
         notes=tuple(notes),
     )
+
+
+def _known_before(market: Market, date: pd.Timestamp) -> Market:
+    """So that prices which come in later change neither the fingerprint nor the warnings."""
+    known, day = market.prices.index < date, f"{date:%Y-%m-%d}"
+    return replace(
+        market,
+        prices=market.prices[known],
+        unadjusted=None if market.unadjusted is None else market.unadjusted[known],
+        findings=tuple(finding for finding in market.findings if (finding.date or "") < day),
+    )
+
+
+def _own_fingerprints(terms: Terms, account: Account | None) -> dict[str, str]:
+    """Of what the limits and holdings files mean, however they are spelled."""
+    found = {}
+    if terms.settings.limits is not None:
+        groups = [(group.assets, group.cap) for group in terms.limits.groups]
+        found["limits"] = _digest(json.dumps([terms.limits.bounds, terms.costs.per_asset, groups]))
+    if account and not account.opening:
+        found["holdings"] = _digest(json.dumps(account.money.to_dict()))
+    return found
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def _date(as_of: Any) -> pd.Timestamp:

@@ -20,7 +20,9 @@ PLAN = "plan.json"
 ORDERS = "orders.csv"
 TREE = "plan_tree.json"
 WEALTH = "plan_wealth.csv"
-_SCALARS = ("solver", "policy", "as_of", "objective", "bound", "gap_bp", "seconds")
+# Smaller weights print as 0.00%.
+SMALLEST_SHOWN = 5e-5
+_SCALARS = ("solver", "policy", "as_of", "objective", "bound", "gap_bp", "repaired", "seconds")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -28,10 +30,14 @@ class PlanResult:
     """A plan and its evidence. Wealth is per unit of initial wealth; a missing figure is NaN."""
 
     weights: pd.DataFrame
-    """Target weights, CASH last: a row for each decision node, or each stage if stagewise."""
+    """Target weights, CASH last: a row for each decision node."""
+    stage_weights: pd.DataFrame | None = None
+    """A stagewise policy's targets, a row for each stage; None for a tree."""
     objective: float
     bound: float | None
     gap_bp: float | None
+    repaired: float | None = None
+    """The objective of the repaired convex solution, if the problem is not convex."""
     seconds: float
     """The solver alone, without the bound."""
     solver: str
@@ -62,7 +68,7 @@ class PlanResult:
     settings: dict[str, Any]
     """`Settings.to_dict()`, with `assets`, `as_of`, `holdings`, `solver` and `fractional`."""
     data: dict[str, Any]
-    """The source and fingerprint of the prices or the tree, and any warnings."""
+    """The source of the prices or the tree, any warnings, and `fingerprints` of every input."""
     notes: tuple[str, ...] = ()
     """The rules that this run applied, in sentences."""
 
@@ -70,6 +76,11 @@ class PlanResult:
     def today(self) -> pd.Series:
         """The weights to hold now: the only decision that is carried out."""
         return self.weights.iloc[0].rename("weight")
+
+    @property
+    def gain_bp(self) -> float | None:
+        """How far the objective is above that of the repaired convex solution."""
+        return None if self.repaired is None else (self.objective - self.repaired) * 1e4
 
     @property
     def goal_chance(self) -> float | None:
@@ -94,7 +105,7 @@ class PlanResult:
         return f"{self.tree.stages}-stage plan{date} by {self.solver}: {self.objective:.6f}{gap}"
 
     def _shown(self) -> list[tuple[str, pd.DataFrame]]:
-        shown = [("Weights today", self.today[self.today > 5e-5].to_frame())]
+        shown = [("Weights today", self.today[self.today >= SMALLEST_SHOWN].to_frame())]
         if self.orders is not None:
             trades = self.orders[self.orders["value"] != 0].set_index("asset").iloc[:, :5]
             shown.append(("Orders", trades.dropna(axis=1, how="all")))
@@ -102,10 +113,12 @@ class PlanResult:
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the data files. Earlier ones are replaced only once all are written."""
+        stages = self.stage_weights
         plan = {
             "format": FORMAT,
             "assets": list(self.weights.columns),
             **{name: getattr(self, name) for name in _SCALARS},
+            "gain_bp": self.gain_bp,
             "scores": _stored(self.scores).to_dict("index"),
             "order_totals": self.order_totals,
             "notes": self.notes,
@@ -114,6 +127,7 @@ class PlanResult:
             "fan": _stored(self.fan).to_dict("list"),
             "frontier": _stored(self.frontier).to_dict("list"),
             "convergence": _stored(self.convergence).to_dict("list"),
+            "stage_weights": None if stages is None else stages.to_numpy().tolist(),
             "weights": self.weights.to_numpy().tolist(),
         }
         lines = [
@@ -152,14 +166,14 @@ class PlanResult:
                 f"'{folder / PLAN}' has format {plan['format']}, and this version reads up to "
                 f"{FORMAT}. Upgrade driftfolio."
             )
-        orders = None
+        orders, stages = None, plan["stage_weights"]
         if plan["order_totals"] is not None:
             orders = read_table(folder / ORDERS, text=("asset", "action"))
-        weights = pd.DataFrame(plan["weights"], columns=plan["assets"], dtype=float)
         scores = pd.DataFrame.from_dict(plan["scores"], orient="index", dtype=float)
         return cls(
             **{name: plan[name] for name in _SCALARS},
-            weights=weights.rename_axis("stage" if plan["policy"] == "stagewise" else "node"),
+            weights=weight_table(plan["weights"], plan["assets"], "node"),
+            stage_weights=stages and weight_table(stages, plan["assets"], "stage"),
             tree=read_tree(folder / TREE),
             nodes=read_table(folder / WEALTH).set_index("node"),
             scores=scores.astype({"scenarios": int}),
@@ -172,6 +186,10 @@ class PlanResult:
             data=plan["data"],
             notes=tuple(plan["notes"]),
         )
+
+
+def weight_table(rows: Any, names: list[str], index: str) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=names, dtype=float).rename_axis(index)
 
 
 def _stored(table: pd.DataFrame) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from portfolio.model import evaluate
 from portfolio.plan import spread
 from portfolio.plan.orders import breach, make_orders
 from portfolio.plan.preparation import Setup, from_prices, from_tree
-from portfolio.plan.result import PlanResult
+from portfolio.plan.result import PlanResult, weight_table
 from portfolio.scenarios.tree import CASH, Tree
 from portfolio.settings import Settings
 from portfolio.solvers import Solution
@@ -67,15 +67,17 @@ def make_plan(
             seed=setup.seed,
             progress=lambda done, total: report(1 + done, 1 + total),
         )
-    rows = solution.weights if solution.stage_weights is None else solution.stage_weights
-    weights = pd.DataFrame(rows, columns=[*problem.tree.assets, CASH])
-    choices = {"assets": setup.data["assets"], "as_of": None if as_of is None else setup.as_of}
+    names = [*problem.tree.assets, CASH]
+    stages = solution.weights if solution.stage_weights is None else solution.stage_weights
+    choices = {"assets": setup.data["assets"], "as_of": setup.as_of}
     choices |= {"holdings": _named(holdings), "solver": solver, "fractional": fractional}
     return PlanResult(
-        weights=weights.rename_axis("stage" if stagewise else "node"),
+        weights=weight_table(solution.weights, names, "node"),
+        stage_weights=weight_table(stages, names, "stage") if stagewise else None,
         objective=solution.objective,
         bound=solution.bound,
         gap_bp=solution.gap_bp,
+        repaired=solution.repaired,
         seconds=solution.seconds,
         solver=solver,
         policy=settings.policy,

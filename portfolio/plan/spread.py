@@ -16,14 +16,14 @@ _GOAL_TOLERANCE = 1e-5
 def score(scored: Evaluation, goal: float | None) -> dict[str, float]:
     """The distribution of final wealth, in a row."""
     final, probability = scored.outcomes.final, scored.outcomes.probability
-    reached = np.nan if goal is None else min(probability @ (final >= goal - _GOAL_TOLERANCE), 1.0)
+    reached = np.nan if goal is None else probability[final >= goal - _GOAL_TOLERANCE].sum()
     return {
         "scenarios": final.size,
         "objective": scored.objective,
         "mean": scored.mean,
         "volatility": float(np.sqrt((final - scored.mean) ** 2 @ probability)),
         "risk": scored.risk,
-        "goal_chance": float(reached),
+        "goal_chance": float(np.minimum(reached, 1.0)),
         **_percentiles(final, probability),
     }
 

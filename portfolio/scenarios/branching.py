@@ -16,15 +16,16 @@ def default_branching(n_assets: int, stages: int) -> tuple[int, ...]:
     """About 250 leaves for 3 assets, 500 for 20 and 1,500 for 99, today's node first in line.
 
     Today's node always has more children than there are assets, since only its decision is
-    carried out. Later nodes do too if that takes at most twice the budget. Failing that they get
-    three, the fewest that avoid arbitrage, if that takes at most four times the budget.
+    carried out. Later nodes do too if that takes at most twice the budget. Failing that, it is
+    stretched less for four children, which hold two anchor portfolios, and more for three, the
+    fewest that hold one and so avoid arbitrage.
     """
     if n_assets < 1 or stages < 1:
         raise InputError("A tree needs at least one asset and one stage.")
     budget = max(round(np.interp(n_assets, [3, 20, 99], [250, 500, 1500])), 15 * n_assets)
     full = n_assets + 1
     later = [2] * (stages - 1)
-    for children, stretch in (min(3, full), 4), (full, 2):
+    for children, stretch in (min(3, full), 4), (min(4, full), 1.25), (full, 2):
         if full * children ** len(later) <= stretch * budget:
             later = [children] * len(later)
     root = max(8, math.ceil(1.2 * full))
@@ -67,6 +68,11 @@ def describe_thin_nodes(tree: Tree) -> list[str]:
             f"{thin:,} of the tree's {tree.decisions:,} decision nodes have no more children than "
             f"there are assets ({assets}). Such a node cannot show every risk and may hold an "
             "arbitrage, so the objective on the tree may flatter the plan."
+        )
+    if assets > 1 and (children == 2).any():
+        notes.append(
+            "With two children, almost any pair of assets hedges perfectly, so the later stages "
+            "mean little. Use a wider --branching, fewer --stages or --policy stagewise."
         )
     if (children == 1).any():
         notes.append("At a node with one child the plan knows the next return for certain.")

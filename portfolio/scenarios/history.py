@@ -76,7 +76,7 @@ class History:
     def listed(self, date: pd.Timestamp) -> NDArray[np.bool_]:
         """The assets not yet given up as delisted on `date`, a day after the last row."""
         if not self.days.size or self.quoted[-1].all():
-            return self.quoted.any(axis=0)
+            return np.asarray(self.quoted.any(axis=0))
         prices = self.frame()
         waiting = awaited(prices.reindex(prices.index.append(pd.DatetimeIndex([date]))))
         # Long after the last row, silence says that the file ends, not that an asset does.

@@ -22,6 +22,8 @@ _LIFTING_ROUNDS = 20
 _EVENING_ROUNDS = 2
 # Draws from a short history span few directions; a little noise supplies the others.
 _JITTER = 1e-3
+# How strongly a least-squares fit is held to weights that sum to 1.
+_BUDGET_WEIGHT = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,10 +90,9 @@ class Matcher:
 
 
 def _anchors(loadings: Array, sharpe: Array, deviation: Array) -> Array:
-    """The long-only portfolio with the best Sharpe ratio, then equal weights."""
-    candidates = [_best_long_only(loadings, sharpe), deviation]
+    """The directions of the portfolios that a plan is likely to hold, made orthogonal."""
     anchors: list[Array] = []
-    for exposure in candidates:
+    for exposure in _likely_portfolios(loadings, sharpe, deviation):
         direction = loadings.T @ exposure
         new = direction - sum((known @ direction) * known for known in anchors)
         if np.linalg.norm(new) > 1e-6 * np.linalg.norm(exposure):
@@ -99,13 +100,21 @@ def _anchors(loadings: Array, sharpe: Array, deviation: Array) -> Array:
     return np.array(anchors).reshape(len(anchors), loadings.shape[1]).T
 
 
-def _best_long_only(loadings: Array, sharpe: Array) -> Array:
-    """Maximise `sharpe @ x - x @ correlation @ x / 2` over `x >= 0`, as least squares."""
+def _likely_portfolios(loadings: Array, sharpe: Array, deviation: Array) -> list[Array]:
+    """Weights times deviations, long-only: the best Sharpe ratio, which a cautious plan mixes with
+    cash; the best mean less variance when fully invested, as a bold plan is; and equal weights."""
     from scipy.optimize import nnls
 
     count = len(sharpe)
+    # Maximising `sharpe @ x - x @ correlation @ x / 2` is a least-squares problem in this factor.
     lower = np.linalg.cholesky(loadings @ loadings.T + 1e-9 * np.eye(count))
-    return nnls(lower.T, np.linalg.solve(lower, sharpe), maxiter=100 * count)[0]
+    aim = np.linalg.solve(lower, sharpe)
+    invested = _BUDGET_WEIGHT / np.where(deviation > 0, deviation, np.inf)
+    cautious, _ = nnls(lower.T, aim, maxiter=100 * count)
+    bold, _ = nnls(
+        np.vstack([lower.T, invested]), np.append(aim / 2, _BUDGET_WEIGHT), maxiter=100 * count
+    )
+    return [cautious, bold, deviation]
 
 
 def _nearest(values: Array, loadings: Array) -> Array:

@@ -73,7 +73,7 @@ def _tree(document: Any) -> Tree:
     if not isinstance(document, dict):
         raise InputError(f"It must hold one JSON object with the keys {', '.join(_KEYS)}.")
     version = document.get("format")
-    if type(version) not in (int, float) or not version >= FORMAT:
+    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= FORMAT:
         raise InputError(f'It needs the entry "format": {FORMAT}.')
     if version > FORMAT:
         raise InputError(

@@ -1,0 +1,134 @@
+"""The `plan` command."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from portfolio.cli import terminal
+from portfolio.cli.config import config_option, save_settings, warn_if_changed
+from portfolio.cli.options import (
+    PATH,
+    Options,
+    data_options,
+    market_from,
+    out_option,
+    report_option,
+    settings_from,
+    settings_options,
+)
+from portfolio.cli.parsing import Command, Date, group, version_option
+from portfolio.errors import InputError
+from portfolio.files import check_writable, staged
+from portfolio.settings import check_choice
+
+if TYPE_CHECKING:
+    from portfolio.market import Market
+    from portfolio.plan.result import PlanResult
+    from portfolio.scenarios import Tree
+
+SETTINGS = "plan.toml"
+_SOLVERS = ("dpso", "pso", "ga", "exact")
+_ABOUT_PRICES = (
+    *("assets", "prices", "as_of", "price_column", "date_format", "decimal", "encoding"),
+    *("returns", "currency"),
+)
+
+_plan_options = group(
+    "Plan",
+    click.option(
+        "--as-of",
+        type=Date(),
+        help="Decide on this day, from earlier prices.  [default: the day after the last price]",
+    ),
+    click.option("--tree", type=PATH, metavar="FILE", help="A scenario tree, in place of prices."),
+    click.option(
+        "--holdings", type=PATH, metavar="FILE", help="What you hold: shares, money or weights."
+    ),
+    click.option("--fractional", is_flag=True, help="Allow parts of a share in the orders."),
+    click.option(
+        "--solver",
+        metavar="NAME",
+        default=_SOLVERS[0],
+        show_default=True,
+        help="A swarm (dpso, pso or ga), or exact for cvxpy.",
+    ),
+)
+_frontier_option = click.option(
+    "--frontier/--no-frontier",
+    default=None,
+    help="List the efficient frontiers, or skip them.  [default: drawn in the report only]",
+)
+
+
+@click.command(
+    "plan",
+    cls=Command,
+    epilog="""
+    driftfolio plan --capital 10000         # on the bundled sample, offline
+    driftfolio plan --assets SPY,TLT,GLD --holdings mine.csv --fixed-fee 5
+    driftfolio plan --prices prices.csv --max-assets 10 --min-weight 0.05
+    driftfolio plan --policy stagewise --stages 40 --risk shortfall --goal 2
+    driftfolio plan --tree tree.json --solver exact
+    driftfolio plan --config reports/plan.toml
+    """,
+)
+@data_options
+@_plan_options
+@settings_options
+@group("Output", out_option, report_option, _frontier_option, config_option)
+@version_option
+def command(**options: Any) -> None:
+    """Plan several periods ahead, and list today's orders."""
+    settings = settings_from(options)
+    check_choice("--solver", options["solver"], _SOLVERS)
+    check_writable(options["out"])
+    from portfolio.cli.plan_screen import show
+    from portfolio.plan.run import make_plan
+
+    source = _source(options)
+    terminal.announce_compiling()
+    with terminal.progress("Plan") as progress:
+        result = make_plan(
+            source,
+            settings,
+            as_of=options["as_of"],
+            holdings=options["holdings"],
+            solver=options["solver"],
+            fractional=options["fractional"],
+            frontier=options["report"] if options["frontier"] is None else options["frontier"],
+            progress=progress,
+        )
+    warn_if_changed(result.data["fingerprints"])
+    terminal.notes(result.notes)
+    _save(result, options)
+    show(result, frontier=bool(options["frontier"]))
+    terminal.say(f"The results are in {options['out']}.")
+
+
+def _source(options: Options) -> Market | Tree:
+    from portfolio.scenarios import read_tree
+
+    if options["tree"] is None:
+        return market_from(options)
+    if given := [name for name in _ABOUT_PRICES if options.get(name)]:
+        raise InputError(
+            f"--tree takes the place of prices, so --{given[0].replace('_', '-')} cannot go with "
+            "it. Leave out one of them."
+        )
+    return read_tree(options["tree"])
+
+
+def _save(result: PlanResult, options: Options) -> None:
+    from portfolio.plan.result import ORDERS
+    from portfolio.report import REPORT_FILES, write_report
+
+    # An earlier run's report would be taken for this one's.
+    with staged(options["out"], replaces=(ORDERS, *REPORT_FILES)) as draft:
+        result.save(draft)
+        # With the date fixed, the file repeats this plan even after more prices have come in.
+        dated = {**options, "as_of": result.as_of}
+        save_settings(draft / SETTINGS, dated, result.data["fingerprints"])
+        if options["report"]:
+            write_report(result, draft)

@@ -1,0 +1,128 @@
+"""A plan as tables on the screen."""
+
+from __future__ import annotations
+
+import math
+
+import pandas as pd
+
+from portfolio.cli import terminal
+from portfolio.plan.result import SMALLEST_SHOWN, PlanResult
+from portfolio.scenarios.tree import CASH
+
+_MOST_STAGES, _MOST_STAGE_ASSETS = 11, 8
+_SCORES = {
+    "scenarios": ("Scenarios", ",.0f"),
+    "objective": ("Objective", ".4f"),
+    "mean": ("Mean", ".4f"),
+    "volatility": ("Standard deviation", ".4f"),
+    "risk": ("Risk", ".4f"),
+    "p5": ("5th percentile", ".4f"),
+    "p25": ("25th percentile", ".4f"),
+    "p50": ("Median", ".4f"),
+    "p75": ("75th percentile", ".4f"),
+    "p95": ("95th percentile", ".4f"),
+    "goal_chance": ("Chance of the goal", ".1%"),
+}
+
+
+def show(result: PlanResult, *, frontier: bool) -> None:
+    dated = f" for {result.as_of}" if result.as_of else ""
+    terminal.say(f"{result.tree.stages}-stage plan{dated}, by {result.solver}\n")
+    if result.orders is None or result.order_totals is None:
+        _weights(result.today)
+    else:
+        _orders(result.orders.set_index("asset"), result.order_totals)
+    if result.stage_weights is not None:
+        _stages(result.stage_weights)
+    _scores(result)
+    if frontier and len(result.frontier):
+        _frontier(result.frontier, result.settings["risk"])
+    _search(result)
+
+
+def _weights(today: pd.Series) -> None:
+    assets = today.drop(CASH).sort_values(ascending=False, kind="stable")
+    shown = today[[*assets.index[assets >= SMALLEST_SHOWN], CASH]]
+    terminal.table(["Asset", "Weight today"], [[str(a), f"{w:.2%}"] for a, w in shown.items()])
+
+
+def _orders(orders: pd.DataFrame, totals: dict[str, float]) -> None:
+    assets = orders.drop(CASH).sort_values("target_weight", ascending=False, kind="stable")
+    shown = (assets["target_weight"] >= SMALLEST_SHOWN) | (assets["value"] != 0)
+    orders = orders.loc[[*assets.index[shown | (assets["value_before"] > 0)], CASH]]
+    traded = orders["action"].isin(["buy", "sell"])
+    money = ",.2f" if totals["wealth"] > 10 else ".4f"
+    shares = orders["shares"].abs().where(traded)
+    columns = {
+        "Target": _cells(orders["target_weight"], ".2%"),
+        "Order": list(orders["action"].where(orders.index != CASH, "")),
+        "Shares": _cells(shares, ",.0f" if (shares.dropna() % 1 == 0).all() else ",.6f"),
+        "Price": _cells(orders["price"], ",.2f" if orders["price"].min() >= 1 else ",.6f"),
+        "Value": _cells(orders["value"].abs().where(traded), money),
+        "Cost": _cells(orders["cost"].where(traded), money),
+        "Held after": _cells(orders["value_after"], money),
+        "Weight after": _cells(orders["weight_after"], ".2%"),
+    }
+    filled = {title: cells for title, cells in columns.items() if any(cells)}
+    terminal.table(["Asset", *filled], zip(orders.index, *filled.values(), strict=True))
+    wealth, bought, sold, costs, left = (
+        format(totals[name], money) for name in ("wealth", "bought", "sold", "costs", "cash_left")
+    )
+    action = f"buy {bought} and sell {sold} at a cost of {costs}" if traded.any() else "no trade"
+    terminal.say(f"Wealth {wealth}: {action}.")
+    terminal.say(f"Cash left: {left}. Distance from the target: {totals['distance']:.2%}.\n")
+
+
+def _stages(weights: pd.DataFrame) -> None:
+    assets = weights.drop(columns=CASH)
+    means = assets.mean()[assets.max() >= SMALLEST_SHOWN]
+    names = list(means.nlargest(_MOST_STAGE_ASSETS).index)
+    columns = [(name, assets[name]) for name in names]
+    if len(means) > len(names):
+        columns.append((f"{len(means) - len(names)} more", assets.drop(columns=names).sum(axis=1)))
+    columns.append((CASH, weights[CASH]))
+    last = len(weights) - 1
+    stages = sorted({*range(0, last, math.ceil(len(weights) / _MOST_STAGES)), last})
+    terminal.table(
+        ["Stages ahead", *(name for name, _ in columns)],
+        [[str(stage), *(f"{column[stage]:.1%}" for _, column in columns)] for stage in stages],
+    )
+
+
+def _scores(result: PlanResult) -> None:
+    scores = result.scores.dropna(axis=1, how="all")
+    terminal.table(
+        ["Final wealth, per unit", *(f"{name} scenarios".capitalize() for name in scores.index)],
+        [
+            [f"{title} ({result.settings['risk']})" if name == "risk" else title]
+            + _cells(scores[name], spec)
+            for name, (title, spec) in _SCORES.items()
+            if name in scores
+        ],
+    )
+
+
+def _frontier(frontier: pd.DataFrame, risk: str) -> None:
+    specs = {"risk_aversion": "g", "mean": ".4f", "risk": ".4f", "volatility": ".4f"}
+    terminal.table(
+        ["Frontier", "Risk aversion", "Mean", f"Risk ({risk})", "Standard deviation"],
+        zip(frontier["curve"], *(_cells(frontier[n], s) for n, s in specs.items()), strict=True),
+    )
+
+
+def _search(result: PlanResult) -> None:
+    line = f"Objective {result.objective:.6f}, found in {result.seconds:.2f} s"
+    if result.bound is None:
+        terminal.say(f"{line}. This kind of plan has no bound to compare it with.")
+    else:
+        terminal.say(f"{line}. Bound {result.bound:.6f}, gap {result.gap_bp:z.2f} bp.")
+    if result.repaired is not None:
+        terminal.say(
+            f"The repaired convex solution scores {result.repaired:.6f}; "
+            f"the plan gains {result.gain_bp:z.2f} bp on it."
+        )
+
+
+def _cells(values: pd.Series, spec: str) -> list[str]:
+    return ["" if pd.isna(value) else format(value, spec) for value in values]
