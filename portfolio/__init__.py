@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from portfolio.plan.result import PlanResult
     from portfolio.plan.run import make_plan
     from portfolio.report import write_report
-    from portfolio.scenarios.tree import Tree
+    from portfolio.scenarios import ScenarioRequest, Tree, read_tree
     from portfolio.settings import Settings
 
 __all__ = [
@@ -28,10 +28,12 @@ __all__ = [
     "InputError",
     "PlanResult",
     "RiskMeasure",
+    "ScenarioRequest",
     "Settings",
     "Tree",
     "load_market",
     "make_plan",
+    "read_tree",
     "run_backtest",
     "write_report",
 ]
@@ -42,10 +44,12 @@ _MODULE_OF = {
     "InputError": "errors",
     "PlanResult": "plan.result",
     "RiskMeasure": "model",
+    "ScenarioRequest": "scenarios",
     "Settings": "settings",
-    "Tree": "scenarios.tree",
+    "Tree": "scenarios",
     "load_market": "market",
     "make_plan": "plan.run",
+    "read_tree": "scenarios",
     "run_backtest": "backtest.run",
     "write_report": "report",
 }

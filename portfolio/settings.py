@@ -138,6 +138,8 @@ class Settings:
                 raise InputError(f"The setting '{name}' must be true or false, not {value!r}.")
         object.__setattr__(self, "branching", _checked_branching(self.branching))
         object.__setattr__(self, "cash_rate", _checked_cash_rate(self.cash_rate))
+        if not (self.scenarios is None or callable(self.scenarios)):
+            raise InputError(f"The setting 'scenarios' must be a function, not {self.scenarios!r}.")
         self._check_risk()
         self._check_agreement()
 
@@ -205,7 +207,7 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _checked_branching(branching: Any) -> tuple[float | None, ...] | None:
+def _checked_branching(branching: Any) -> tuple[Any, ...] | None:
     if branching is None:
         return None
     is_list = isinstance(branching, Iterable) and not isinstance(branching, str)

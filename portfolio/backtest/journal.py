@@ -47,9 +47,13 @@ class Journal:
                 turnover, cost = np.abs(done.traded).sum() / before, max(done.cost, 0.0)
             else:
                 excuse = "The fees would have taken everything, so nothing was traded."
-                decision = replace(decision, notes=(*decision.notes, excuse))
-        weights = account.at_close.to_numpy() / account.wealth[row]
-        self._entries.append(_Entry(row, decision, before, turnover, cost, weights))
+                decision = replace(decision, targets=None, notes=(*decision.notes, excuse))
+        weights = account.at_close / account.wealth[row]
+        if decision.targets is not None:
+            # The targets themselves, so that not even a last digit depends on today's prices.
+            left_alone = weights.drop(decision.targets.index).sum()
+            weights.update(decision.targets * (1 - left_alone))
+        self._entries.append(_Entry(row, decision, before, turnover, cost, weights.to_numpy()))
 
     def failure(self) -> str | None:
         """Why the first decision failed, if every one did: such a run shows nothing."""

@@ -128,7 +128,7 @@ class BacktestResult:
             ) from error
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise InputError(
-                f"The backtest's files in '{folder}' are damaged ({error!r}). Run it again."
+                f"The backtest's files in '{folder}' are damaged ({error}). Run it again."
             ) from error
 
     @classmethod
@@ -143,11 +143,15 @@ class BacktestResult:
         wealth = _dated(read_table(folder / "wealth.csv")).set_index("date").astype(float)
         weights = read_table(folder / "weights.csv", text=("strategy", "asset"))
         decisions = read_table(folder / "decisions.csv", text=("strategy", "note"))
+        notes = [note if isinstance(note, str) else "" for note in decisions["note"]]
+        cash = _dated(read_table(folder / "cash.csv")).set_index("date")["cash"].astype(float)
+        if weights.empty or wealth.isna().any(axis=None) or not wealth.index.equals(cash.index):
+            raise ValueError("rows are missing")
         return cls(
             wealth=wealth[metrics.index],
-            weights=_dated(weights[WEIGHT_COLUMNS]),
-            decisions=_dated(decisions[DECISION_COLUMNS].fillna({"note": ""})),
-            cash=_dated(read_table(folder / "cash.csv")).set_index("date")["cash"],
+            weights=_dated(weights[WEIGHT_COLUMNS].astype({"weight": float})),
+            decisions=_dated(decisions[DECISION_COLUMNS].assign(note=notes)),
+            cash=cash,
             metrics=metrics.rename_axis("strategy"),
             comparisons=_table(summary["comparisons"]),
             settings=summary["settings"],

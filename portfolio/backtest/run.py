@@ -153,7 +153,8 @@ def _rules_applied(
 ) -> list[str]:
     notes = []
     if skipped := len(market.prices.loc[days[0] : days[-1]]) - len(days):
-        notes.append(f"Dates left out for lack of a quote: {skipped:,}. {ALIGNMENT_RULE}")
+        rule = "" if ALIGNMENT_RULE in " ".join(market.notes) else f" {ALIGNMENT_RULE}"
+        notes.append(f"Dates left out for lack of a quote: {skipped:,}.{rule}")
     free = [name for name in chosen if name not in rules.PLANNED]
     if free and terms.limits != Limits():
         notes.append(

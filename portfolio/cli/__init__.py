@@ -13,6 +13,7 @@ import click
 
 from portfolio.cli.parsing import Examples, version_option
 from portfolio.cli.status import exit_status
+from portfolio.errors import did_you_mean
 
 _COMMANDS = ("backtest", "plan", "reproduce", "sweep", "report")
 
@@ -24,7 +25,10 @@ class _Commands(Examples, click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return _load(cmd_name) if cmd_name in _COMMANDS else None
+        if cmd_name not in _COMMANDS:
+            hint = did_you_mean(cmd_name, _COMMANDS)
+            raise click.UsageError(f"There is no command '{cmd_name}'.{hint}", ctx)
+        return _load(cmd_name)
 
 
 @click.group(

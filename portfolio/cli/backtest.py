@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from portfolio.cli import terminal
-from portfolio.cli.config import config_option, save_settings, warn_if_changed
+from portfolio.cli.config import check_replaceable, config_option, save_settings, warn_if_changed
 from portfolio.cli.options import (
     Options,
     data_options,
@@ -23,6 +23,8 @@ from portfolio.files import check_writable, staged
 
 if TYPE_CHECKING:
     from portfolio.backtest.result import BacktestResult
+
+_SETTINGS = "backtest.toml"
 
 
 @click.command(
@@ -44,7 +46,7 @@ if TYPE_CHECKING:
 def command(**options: Any) -> None:
     """Replay strategies on past prices, after costs, and compare them."""
     settings = settings_from(options)
-    check_writable(options["out"])
+    check_replaceable(check_writable(options["out"]) / _SETTINGS)
     from portfolio.backtest import strategies
     from portfolio.backtest.run import run_backtest
     from portfolio.cli import backtest_summary
@@ -79,6 +81,6 @@ def _write(result: BacktestResult, options: Options) -> None:
     pinned = {name: result.settings[name] for name in ("start", "end", "strategies")}
     with staged(options["out"], replaces=REPORT_FILES if options["report"] else ()) as draft:
         result.save(draft)
-        save_settings(draft / "backtest.toml", {**options, **pinned}, fingerprints)
+        save_settings(draft / _SETTINGS, {**options, **pinned}, fingerprints)
         if options["report"]:
             write_report(result, draft)

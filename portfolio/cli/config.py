@@ -16,6 +16,7 @@ from portfolio.errors import InputError, did_you_mean
 from portfolio.files import write_atomically
 
 FORMAT = 1
+_HEADER = "# Give this file to --config to repeat the run.\n"
 _MAX_BYTES = 1_000_000
 _SAVED_FINGERPRINTS = "driftfolio.fingerprints"
 _NOT_SAVED = ("out", "offline", "report")  # They do not change a result.
@@ -70,9 +71,16 @@ def save_settings(path: Path, options: Mapping[str, Any], fingerprints: Mapping[
         if option.name not in _NOT_SAVED and value not in (None, ()):
             table[option.opts[0][2:]] = _anchored(option, value, Path.cwd())
     table["fingerprints"] = _with_limits(fingerprints)
-    write_atomically(
-        path, "# Give this file to --config to repeat the run.\n" + tomli_w.dumps(table)
-    )
+    write_atomically(path, _HEADER + tomli_w.dumps(table))
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse to save a run's settings over a file of the same name that the user wrote."""
+    if path.is_file() and not path.read_bytes().startswith(_HEADER.encode().strip()):
+        raise InputError(
+            f"The run would save its settings over '{path}', which it did not write. Rename that "
+            "file, or choose another folder with --out."
+        )
 
 
 def warn_if_changed(fingerprints: Mapping[str, str]) -> None:

@@ -87,6 +87,12 @@ data_options = group(
     click.option("--decimal", metavar="MARK", help="The files' decimal mark: '.' or ','."),
     click.option("--encoding", metavar="NAME", help="The files' encoding, such as cp1252."),
     click.option("--returns", is_flag=True, help="The files hold returns, not prices."),
+    click.option(
+        "--returns-in",
+        type=click.Choice(["percent", "fraction"]),
+        metavar="UNIT",
+        help="percent or fraction, if the file leaves it in doubt. Implies --returns.",
+    ),
     click.option("--currency", metavar="CODE", help="Convert downloads to this currency."),
     offline_option,
 )
@@ -171,7 +177,7 @@ def market_from(options: Options) -> Market:
         date_format=options.get("date_format"),
         decimal=options.get("decimal"),
         encoding=options.get("encoding"),
-        returns=options.get("returns", False),
+        returns=options.get("returns_in") or options.get("returns", False),
         currency=options.get("currency"),
     )
     terminal.note(f"Prices: {market.source}")

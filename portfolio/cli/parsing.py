@@ -33,7 +33,7 @@ class Command(Examples):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups: dict[str, list[tuple[str, str]]] = {}
         for param in self.get_params(ctx):
-            if record := param.get_help_record(ctx):
+            if isinstance(param, click.Option) and (record := param.get_help_record(ctx)):
                 groups.setdefault(getattr(param, "heading", _UNGROUPED), []).append(record)
         for heading in sorted(groups, key=lambda heading: heading == _UNGROUPED):
             with formatter.section(heading):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from portfolio.cli import terminal
-from portfolio.cli.parsing import Command, version_option
+from portfolio.cli.parsing import Command, group, version_option
 from portfolio.errors import InputError
 from portfolio.files import check_writable
 
@@ -28,8 +28,9 @@ _PATH = click.Path(readable=False, path_type=Path)
     """,
 )
 @click.argument("results", type=_PATH, default="reports")
-@click.option(
-    "--out", type=_PATH, metavar="DIR", help="The folder for the report.  [default: the results']"
+@group(
+    "Output",
+    click.option("--out", type=_PATH, metavar="DIR", help="A folder other than that of RESULTS."),
 )
 @version_option
 def command(results: Path, out: Path | None) -> None:

@@ -26,7 +26,7 @@ def exit_status(command: click.Command, arguments: Sequence[str] | None) -> int:
                 max_content_width=100,
             )
     except (click.Abort, KeyboardInterrupt):
-        terminal.note("Interrupted. Earlier results are unchanged.")
+        terminal.note("Interrupted. No results were left half written.")
         return FAILED
     except Exception as error:
         if os.environ.get("PORTFOLIO_DEBUG") == "1":

@@ -49,7 +49,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         for index, row in enumerate(cells):
             line = row[0] + " " * (widths[0] - cell_len(row[0]))
             line += "".join(_GAP + " " * (widths[k] - cell_len(row[k])) + row[k] for k in columns)
-            click.secho(line.rstrip(), bold=index == 0)
+            click.echo(line.rstrip() if index else click.style(line.rstrip(), bold=True))
         click.echo()
 
 

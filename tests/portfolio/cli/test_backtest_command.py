@@ -1,0 +1,133 @@
+"""The files and the screen of `driftfolio backtest`, and `driftfolio report` on those files."""
+
+import csv
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from command_line import contents, refusal, succeeds
+from made_up_prices import random_walks
+from pypdf import PdfReader
+
+STRATEGIES = ["dpso", "pso", "exact", "single-stage", "equal-weight", "buy-and-hold"]
+ODD_NAMES = ["=1+1", "$x$", "[red]", "../a", "日本"]
+QUICK = ["--start", "2020-07-01", "--branching", "7,6"]
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    random_walks(ODD_NAMES).to_csv(folder / "prices.csv")
+    ended = succeeds("backtest", "--prices", folder / "prices.csv", *QUICK, "--out", folder / "out")
+    return folder / "out", ended
+
+
+def pdf_text(folder):
+    return "\n".join(page.extract_text() for page in PdfReader(folder / "report.pdf").pages)
+
+
+def test_the_summary_has_every_strategy_and_agrees_with_the_wealth_file(run):
+    folder, _ = run
+    summary = json.loads((folder / "summary.json").read_bytes(), parse_constant=pytest.fail)
+    wealth = pd.read_csv(folder / "wealth.csv")
+    assert summary["format"] == 1
+    assert summary["settings"]["branching"] == [7, 6]
+    assert summary["data"]["assets"] == ODD_NAMES
+    assert list(wealth.columns) == ["date", *STRATEGIES] == ["date", *summary["strategies"]]
+    assert list(wealth["date"].iloc[[0, -1]]) == ["2020-07-01", "2020-12-31"]
+    for name, figures in summary["strategies"].items():
+        assert figures["final_wealth"] == pytest.approx(wealth[name].iloc[-1], rel=1e-14)
+        assert figures["max_drawdown"] < 0 < figures["volatility"]
+        assert {"cagr", "sharpe"} < figures.keys()
+
+
+def test_the_weights_file_sums_to_one_and_keeps_names_as_text(run):
+    with (run[0] / "weights.csv").open(encoding="utf-8", newline="") as stream:
+        header, *rows = csv.reader(stream)
+    assert header == ["date", "strategy", "asset", "weight"]
+    assert [row[2] for row in rows[:6]] == ["'=1+1", *ODD_NAMES[1:], "CASH"]
+    sums = pd.DataFrame(rows).astype({3: float}).groupby([0, 1])[3].sum()
+    assert list(sums) == pytest.approx([1] * 2 * len(STRATEGIES))
+
+
+def test_the_report_is_written_and_no_name_becomes_a_path_or_a_formula(run):
+    folder, _ = run
+    assert {"wealth.png", "drawdown.png", "weights.png", "convergence.png"} < set(contents(folder))
+    assert {path.name for path in folder.parent.iterdir()} == {"out", "prices.csv"}
+    assert all(name in pdf_text(folder) for name in ODD_NAMES[:4])
+
+
+def test_results_go_to_standard_output_and_progress_to_standard_error(run):
+    folder, ended = run
+    final = pd.read_csv(folder / "wealth.csv").iloc[-1]
+    rows = [line.split()[:2] for line in ended.out.splitlines()]
+    assert all([name, f"{final[name]:.3f}"] in rows for name in STRATEGIES)
+    assert "Fresh scenarios" in ended.out
+    assert "Backtest: 3 of 3" in ended.err
+    assert "3 of 3" not in ended.out
+
+
+def test_the_saved_settings_repeat_the_run_exactly(run, tmp_path):
+    folder, _ = run
+    ended = succeeds(
+        "backtest", "--config", folder / "backtest.toml", "--no-report", "--out", tmp_path
+    )
+    before, after = contents(folder), contents(tmp_path)
+    for name in "wealth.csv", "weights.csv", "backtest.toml":
+        assert after[name] == before[name]
+    assert "differ" not in ended.err
+    assert not any(name.endswith((".pdf", ".png")) for name in after)
+
+
+def test_a_report_is_drawn_again_without_solving(run, tmp_path, monkeypatch):
+    monkeypatch.delattr("portfolio.decision.terms.Terms.solve")
+    succeeds("report", run[0], "--out", tmp_path)
+    assert pdf_text(tmp_path) == pdf_text(run[0])
+
+
+def test_a_report_needs_one_result(run, tmp_path):
+    assert "no summary.json or plan.json" in refusal("report", tmp_path)
+    shutil.copy(run[0] / "summary.json", tmp_path)
+    assert "wealth.csv" in refusal("report", tmp_path)
+    (tmp_path / "plan.json").write_text("{}")
+    assert "both a backtest and a plan" in refusal("report", tmp_path)
+    assert "damaged" in refusal("report", tmp_path / "plan.json")
+
+
+def test_data_files_alone_leave_an_earlier_report_and_say_so(tmp_path):
+    (tmp_path / "report.pdf").write_text("earlier")
+    baseline = ["--strategies", "equal-weight", "--start", "2022-10-01"]
+    ended = succeeds("backtest", *baseline, "--no-report", "--out", tmp_path)
+    assert (tmp_path / "report.pdf").read_text() == "earlier"
+    assert "is from an earlier run" in ended.err
+    assert "bundled sample" in ended.err
+
+
+def test_the_module_runs_as_a_program_on_a_terminal_that_knows_only_ascii(tmp_path):
+    prices = random_walks(ODD_NAMES)
+    prices.iloc[:100, -1] = float("nan")
+    prices.to_csv(tmp_path / "prices.csv")
+    options = ["--prices", "prices.csv", "--strategies", "equal-weight,buy-and-hold", "--no-report"]
+    done = subprocess.run(
+        [sys.executable, "-m", "portfolio.backtest", *options],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert r"\u65e5\u672c" in done.stderr
+    assert (tmp_path / "reports" / "summary.json").is_file()
+
+
+@pytest.mark.parametrize("cached", [False, True])
+def test_only_a_run_that_has_to_compile_says_so(cached, tmp_path, monkeypatch):
+    monkeypatch.setattr("portfolio.solvers.kernels_cached", lambda: cached)
+    random_walks().to_csv(prices := tmp_path / "prices.csv")
+    quick = [*QUICK, "--strategies", "dpso", "--no-report"]
+    ended = succeeds("backtest", "--prices", prices, *quick, "--out", tmp_path)
+    assert ("Compiling" in ended.err) != cached

@@ -1,0 +1,94 @@
+import json
+from pathlib import Path
+
+import pytest
+from command_line import refusal, succeeds
+from made_up_prices import random_walks
+
+BASELINE = 'prices = "prices.csv"\nstrategies = ["equal-weight"]\nno-report = true\n'
+AGAIN = ["backtest", "--config", "reports/backtest.toml", "--no-report", "--out", "again"]
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder_with_prices(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    random_walks().to_csv("prices.csv")
+
+
+def settings_of(text, *flags, encoding="utf-8"):
+    Path("mine.toml").write_text(BASELINE + text, encoding=encoding)
+    succeeds("backtest", "--config", "mine.toml", *flags)
+    return json.loads(Path("reports/summary.json").read_bytes())["settings"]
+
+
+def test_flags_win_over_the_file_and_the_file_over_defaults():
+    text = 'cost_bps = 25\nseed = 4\nno-cash = true\nstart = 2020-01-02\nassets = ["B", "A"]'
+    settings = settings_of(text, "--seed", "0")
+    assert (settings["cost_bps"], settings["seed"], settings["cash"]) == (25, 0, False)
+    assert (settings["start"], settings["assets"]) == ("2020-01-02", ["B", "A"])
+    assert settings_of("cash = false", "--cash")["cash"] is True
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_saved_on_windows_is_read(encoding):
+    assert settings_of('branching = "4,3"\r\n', encoding=encoding)["branching"] == [4, 3]
+
+
+def test_paths_are_taken_from_the_folder_of_the_file(monkeypatch):
+    Path("mine.toml").write_text(BASELINE)
+    Path("elsewhere").mkdir()
+    monkeypatch.chdir("elsewhere")
+    succeeds("backtest", "--config", "../mine.toml")
+    assert Path("reports/wealth.csv").is_file()
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("cost-bsp = 5", "Did you mean 'cost-bps'"),
+        ("stages = 2.5", "'stages' is wrong"),
+        ("stages = true", "cannot be true or false"),
+        ('cash = "no"', "must be true or false"),
+        ("seed = [1, 2]", "takes one value"),
+        ("max-weight = 0.5\nmax_weight = 0.6", "twice"),
+        ("[backtest]\nseed = 1", "not an option"),
+        ("risk = cvar", "not a TOML settings file"),
+        ("format = 2", "Upgrade"),
+        ("fingerprints = 3", "must be a table"),
+    ],
+)
+def test_a_mistake_in_the_file_is_named(text, words):
+    Path("mine.toml").write_text(text)
+    message = refusal("backtest", "--config", "mine.toml")
+    assert words in message
+    assert "mine.toml" in message
+
+
+def test_a_missing_file_is_named():
+    assert "absent.toml" in refusal("backtest", "--config", "absent.toml")
+
+
+def test_a_run_repeats_after_more_prices_have_come():
+    prices = random_walks()
+    prices[:"2020-06-30"].to_csv("prices.csv")
+    settings_of("")
+    prices.to_csv("prices.csv")
+    assert "differ" not in succeeds(*AGAIN).err
+    assert Path("again/wealth.csv").read_bytes() == Path("reports/wealth.csv").read_bytes()
+
+
+def test_a_repeat_says_which_input_has_changed():
+    Path("limits.csv").write_text("asset,max_weight\nA,0.5\n")
+    settings_of('limits = "limits.csv"')
+    Path("limits.csv").write_text("asset,max_weight\nA,0.6\n")
+    warned = succeeds(*AGAIN).err
+    assert "differ in their limits" in warned
+    assert "differ in their prices" not in warned
+    random_walks(seed=1).to_csv("prices.csv")
+    assert "differ in their prices" in succeeds(*AGAIN).err
+
+
+def test_a_settings_file_of_the_user_is_not_written_over():
+    Path("backtest.toml").write_text(BASELINE)
+    assert "backtest.toml" in refusal("backtest", "--config", "backtest.toml", "--out", ".")
+    assert Path("backtest.toml").read_text() == BASELINE
