@@ -1,0 +1,45 @@
+"""What `reproduce` and `sweep` share: where their tasks run, and where they are saved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+from portfolio.cli import terminal
+from portfolio.cli.options import Options
+from portfolio.cli.parsing import group
+
+if TYPE_CHECKING:
+    from portfolio.tasks import Runner
+
+worker_options = group(
+    "Workers",
+    click.option(
+        "--workers", type=int, metavar="N", help="Local processes.  [default: one for each core]"
+    ),
+    click.option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Run on the Dask cluster there, such as tcp://127.0.0.1:8786.",
+    ),
+)
+
+
+@contextmanager
+def runner_from(options: Options) -> Iterator[Runner]:
+    """Yield a runner that saves under `--out`, and say afterwards how much of the work was new."""
+    from portfolio.tasks import Runner
+
+    folder = options["out"] / "tasks"
+    with Runner(folder, workers=options["workers"], scheduler=options["scheduler"]) as runner:
+        if options["scheduler"] is None:
+            terminal.announce_compiling()
+        try:
+            yield runner
+        except KeyboardInterrupt:
+            terminal.note(f"Finished tasks are in '{folder}': the same command resumes the study.")
+            raise
+    terminal.note(f"Tasks: {runner.computed} computed, {runner.reused} reused from '{folder}'.")

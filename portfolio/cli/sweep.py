@@ -1,0 +1,97 @@
+"""The `sweep` command."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from portfolio.cli import terminal
+from portfolio.cli.config import check_replaceable, config_option, save_settings, warn_if_changed
+from portfolio.cli.options import (
+    data_options,
+    market_from,
+    out_option,
+    period_options,
+    report_option,
+    settings_from,
+    settings_options,
+)
+from portfolio.cli.parsing import Command, group, version_option
+from portfolio.cli.studies import runner_from, worker_options
+from portfolio.files import check_writable, staged, write_table
+from portfolio.sweep.grid import expand, parse_grid
+
+_PICTURES = ("sweep.pdf", "sweep.png")
+
+
+@click.command(
+    "sweep",
+    cls=Command,
+    epilog="""
+    driftfolio sweep --vary cost-bps=0,10,50 --start 2020-01-01
+    driftfolio sweep --prices prices.csv --vary stages=1,2,3 --vary risk-aversion=1,3,10
+    driftfolio sweep --vary branching=24x4,24x4x3 --vary max-assets=5,none --seeds 10
+    """,
+)
+@group(
+    "Grid",
+    click.option(
+        "--vary",
+        metavar="SETTING=A,B,...",
+        multiple=True,
+        help="Values to try for a setting below. Repeat it for every combination of several.",
+    ),
+    click.option(
+        "--seeds",
+        type=int,
+        metavar="N",
+        default=3,
+        show_default=True,
+        help="Seeds for each combination, from --seed on.",
+    ),
+)
+@worker_options
+@data_options
+@period_options
+@settings_options
+@group("Output", out_option, report_option, config_option)
+@version_option
+def command(**options: Any) -> None:
+    """Backtest a grid of settings and seeds, in parallel."""
+    grid = parse_grid(options["vary"])
+    # A varied setting may be what makes the others sound, such as the goal of a shortfall.
+    settings = settings_from({**options, **{name: values[0] for name, values in grid.items()}})
+    expand(settings, grid, options["seeds"])
+    out = check_writable(options["out"])
+    check_replaceable(out / "sweep.toml")
+    from portfolio.sweep import summary
+    from portfolio.sweep.run import run_sweep
+
+    market = market_from(options)
+    fingerprints = {"prices": market.fingerprint}
+    warn_if_changed(fingerprints)
+    with runner_from(options) as runner, terminal.progress("Backtests") as progress:
+        sweep = run_sweep(
+            market,
+            settings,
+            grid,
+            seeds=options["seeds"],
+            runner=runner,
+            start=options["start"],
+            end=options["end"],
+            strategies=options["strategies"],
+            offline=options["offline"],
+            progress=progress,
+        )
+    with staged(out, replaces=_PICTURES) as draft:
+        write_table(sweep.table, draft / "sweep.csv")
+        save_settings(draft / "sweep.toml", options, fingerprints)
+        if options["report"]:
+            from portfolio.sweep.drawing import draw_sweep
+
+            draw_sweep(sweep, draft)
+    terminal.notes(sweep.notes)
+    terminal.table(summary.HEADER, summary.shown_rows(sweep))
+    terminal.note("Warning: " + " ".join(summary.cautions(sweep)))
+    terminal.say(f"Every seed is in {out / 'sweep.csv'}")

@@ -1,0 +1,148 @@
+"""The claims, each tested on every problem, and the verdict that the tests add up to."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from portfolio.reproduce.methods import CLASSICAL, NESTED
+from portfolio.reproduce.study import LEVEL_BP, SOLVED_BP
+
+Floats = NDArray[np.float64]
+
+SIGNIFICANCE = 0.05
+LEVEL_TIME = 0.10
+AHEAD, BEHIND, LEVEL = "ahead", "behind", "level"
+HOLDS, FAILS, UNCLEAR = "holds", "does not hold", "unclear"
+_PLACE = ("problem", "eta", "variant")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`method` has a lower `measure` than `rival` plus `allowance`, throughout `experiment`."""
+
+    text: str
+    experiment: str
+    measure: str
+    rival: str
+    method: str = "dpso"
+    allowance: float = 0.0
+
+    @property
+    def source(self) -> str:
+        return "ours" if self.method == NESTED else "paper"
+
+
+_RIVALS = {"pso": "PSO", "ga": "the GA", CLASSICAL: "a classical solver"}
+_CLOSE = f"within {SOLVED_BP:g} bp"
+_SOONER = f"gets {_CLOSE} sooner than"
+CLAIMS = (
+    *(
+        Claim(f"DPSO reaches a better fitness than {name}", "sizes", "gap_bp", rival)
+        for rival, name in _RIVALS.items()
+    ),
+    *(
+        Claim(f"DPSO traces a better frontier than {name}", "frontier", "gap_bp", rival)
+        for rival, name in _RIVALS.items()
+    ),
+    *(
+        Claim(f"DPSO converges faster than {_RIVALS[rival]}", "sizes", "gap_over_run_bp", rival)
+        for rival in ("pso", "ga")
+    ),
+    Claim("Nested DPSO beats flat DPSO at its budget", "sizes", "gap_at_budget_bp", "dpso", NESTED),
+    Claim(f"Nested DPSO ends {_CLOSE} of cvxpy", "sizes", "gap_bp", CLASSICAL, NESTED, SOLVED_BP),
+)
+# It has no verdict: its rows show which change of settings decides between the two.
+CAUSES = Claim("DPSO beats PSO with other settings", "causes", "gap_bp", "pso")
+# These differ from run to run, so they are corrected among themselves and kept in their own files.
+TIME_CLAIMS = (
+    Claim("DPSO takes less time than PSO", "sizes", "seconds", "pso"),
+    Claim("DPSO takes less time than the GA", "sizes", "seconds", "ga"),
+    # cvxpy has no budget to share, and stopping short of its answer would be no way to be faster.
+    Claim(f"DPSO {_SOONER} a classical solver", "sizes", "seconds_to_solve", CLASSICAL),
+    Claim(f"Nested DPSO {_SOONER} cvxpy", "sizes", "seconds_to_solve", CLASSICAL, NESTED),
+)
+
+
+def rank_tests(runs: pd.DataFrame, claims: Sequence[Claim]) -> pd.DataFrame:
+    """A row for each claim and problem, with Holm's correction over all of the rows."""
+    rows = []
+    for claim in claims:
+        own = runs[runs["experiment"] == claim.experiment]
+        for place, case in own.groupby(list(_PLACE), sort=False):
+            # Runs are in the order of their seeds; cvxpy's one run stands against each.
+            ours, theirs = (
+                case.loc[case["method"] == name, claim.measure].to_numpy()
+                for name in (claim.method, claim.rival)
+            )
+            rows.append(
+                {"claim": claim.text, **dict(zip(_PLACE, place, strict=True))}
+                | {"measure": claim.measure, "method": claim.method, "rival": claim.rival}
+                | {"method_median": np.median(ours), "rival_median": np.median(theirs)}
+                | compare(ours, theirs + claim.allowance, relative="seconds" in claim.measure)
+            )
+    tests = pd.DataFrame(rows)
+    tests["p_holm"] = holm(tests["p_value"])
+    tests["outcome"] = tests.pop("leaning").where(tests["p_holm"] < SIGNIFICANCE, LEVEL)
+    return tests
+
+
+def compare(ours: Floats, theirs: Floats, *, relative: bool = False) -> dict[str, float | str]:
+    """Wilcoxon's two-sided signed-rank test. A difference too small to matter is a tie."""
+    from scipy.stats import rankdata, wilcoxon
+
+    if relative:
+        ours, theirs = (np.log(np.clip(times, 1e-6, 1e9)) for times in (ours, theirs))
+    differences = ours - theirs
+    differences = differences[
+        np.abs(differences) > (np.log1p(LEVEL_TIME) if relative else LEVEL_BP)
+    ]
+    if not differences.size:
+        return {"wins": 0, "losses": 0, "p_value": 1.0, "leaning": LEVEL}
+    # With tied ranks SciPy would otherwise try every sign, which takes seconds.
+    tied = np.unique(np.abs(differences)).size < differences.size
+    method = "approx" if tied else "auto"
+    return {
+        "wins": int((differences < 0).sum()),
+        "losses": int((differences > 0).sum()),
+        "p_value": float(wilcoxon(differences, method=method).pvalue),
+        "leaning": AHEAD if np.sign(differences) @ rankdata(np.abs(differences)) < 0 else BEHIND,
+    }
+
+
+def holm(p_values: ArrayLike) -> Floats:
+    """Adjusted so that the chance of even one false finding among them is held to the level."""
+    given = np.asarray(p_values, dtype=float)
+    order = np.argsort(given, kind="stable")
+    adjusted = np.empty_like(given)
+    adjusted[order] = np.maximum.accumulate(given[order] * np.arange(len(given), 0, -1))
+    return np.minimum(adjusted, 1.0)
+
+
+def verdicts(tests: pd.DataFrame, claims: Sequence[Claim]) -> pd.DataFrame:
+    rows = []
+    for claim in claims:
+        outcomes = tests.loc[tests["claim"] == claim.text, "outcome"]
+        counts = {name: int((outcomes == name).sum()) for name in (AHEAD, LEVEL, BEHIND)}
+        rows.append(
+            {"claim": claim.text, "source": claim.source, "verdict": verdict(**counts), **counts}
+        )
+    return pd.DataFrame(rows)
+
+
+RULE = (
+    "A claim holds if its method is ahead on more than half of the problems and behind on none. "
+    "It does not hold if the method is behind on more than half, or behind on some and ahead on "
+    "none. Otherwise it is unclear."
+)
+
+
+def verdict(ahead: int, level: int, behind: int) -> str:
+    """As `RULE` says."""
+    if ahead > level and not behind:
+        return HOLDS
+    return FAILS if behind > ahead + level or (behind and not ahead) else UNCLEAR

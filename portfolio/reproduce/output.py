@@ -1,0 +1,37 @@
+"""The files of a study."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from portfolio.files import write_atomically, write_table
+from portfolio.market import Market
+from portfolio.reproduce.study import Study
+from portfolio.reproduce.tables import Tables
+
+FORMAT = 1
+PDF = "replication.pdf"
+# Named apart from a backtest's, since the two share a default folder.
+_FIGURES = ("gaps", "frontiers", "convergence_by_size", "times", "alpha", "swarm_size")
+PICTURES = (PDF, *(f"{name}.png" for name in _FIGURES))
+
+
+def write_study(
+    study: Study, tables: Tables, market: Market, folder: Path, *, report: bool
+) -> None:
+    for name, table in tables.items():
+        write_table(table, folder / f"{name}.csv")
+    cases = [*study.cases.sizes, study.cases.focus]
+    record = {
+        "format": FORMAT,
+        "design": asdict(study.design),
+        "assets": {case.label: case.tree.assets for case in cases},
+        "data": market.describe(),
+    }
+    write_atomically(folder / "replication.json", json.dumps(record, indent=1) + "\n")
+    if report:
+        from portfolio.reproduce.pages import write_pages
+
+        write_pages(study, tables, market, folder / PDF)

@@ -1,0 +1,105 @@
+"""The grid of a sweep: every combination of the settings that vary."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from portfolio.errors import InputError, did_you_mean
+from portfolio.settings import Settings
+
+MOST_BACKTESTS = 100_000
+_CAN_VARY = [field.name for field in fields(Settings) if field.name not in ("seed", "scenarios")]
+_WORDS = {"none": None, "true": True, "false": False}
+
+
+@dataclass(frozen=True)
+class Point:
+    """One backtest. `values` has the settings that vary, as the table shows them."""
+
+    values: dict[str, Any]
+    settings: Settings
+
+    @property
+    def label(self) -> str:
+        return describe({**self.values, "seed": self.settings.seed})
+
+
+def parse_grid(specs: Sequence[str]) -> dict[str, list[Any]]:
+    """Read texts such as `cost-bps=0,10,50`, `max-assets=3,none` and `branching=12x4,8x4x3`."""
+    grid: dict[str, list[Any]] = {}
+    for spec in specs:
+        flag, _, listed = spec.partition("=")
+        name = flag.strip().lstrip("-").replace("-", "_")
+        texts = [text.strip() for text in listed.split(",") if text.strip()]
+        if not texts:
+            raise InputError(f"--vary needs a setting and values, as cost-bps=0,10, not {spec!r}.")
+        if name in grid:
+            raise InputError(f"--vary names {flag} twice. List all of its values once.")
+        grid[name] = [_value(name, text) for text in texts]
+    return grid
+
+
+def expand(base: Settings, grid: Mapping[str, Sequence[Any]], seeds: int) -> list[Point]:
+    """Each combination with each of `seeds` seeds from `base.seed` on, all checked at once."""
+    for name, values in grid.items():
+        _check_axis(name, values)
+    if seeds < 1:
+        raise InputError(f"--seeds must be 1 or more, not {seeds}.")
+    if (count := seeds * math.prod(map(len, grid.values()))) > MOST_BACKTESTS:
+        raise InputError(
+            f"This grid has {count:,} backtests, past the limit of {MOST_BACKTESTS:,}. "
+            "Vary fewer values or use fewer --seeds."
+        )
+    points = []
+    for values in itertools.product(*grid.values()):
+        changes = dict(zip(grid, values, strict=True))
+        shown = {name: _shown(value) for name, value in changes.items()}
+        try:
+            settings = replace(base, **changes)
+        except InputError as error:
+            raise InputError(f"With {describe(shown)}: {error}") from error
+        points += [Point(shown, replace(settings, seed=base.seed + k)) for k in range(seeds)]
+    return points
+
+
+def describe(values: Mapping[str, Any]) -> str:
+    """`cost-bps 10, stages 3`."""
+    parts = [f"{name.replace('_', '-')} {value}" for name, value in values.items()]
+    return ", ".join(parts) or "the given settings"
+
+
+def _check_axis(name: str, values: Sequence[Any]) -> None:
+    flag = name.replace("_", "-")
+    if name not in _CAN_VARY:
+        known = [setting.replace("_", "-") for setting in _CAN_VARY]
+        remedy = " Use --seeds." if name == "seed" else did_you_mean(flag, known)
+        raise InputError(
+            f"--vary cannot change '{flag}'." + (remedy or f" It takes {', '.join(known)}.")
+        )
+    if len(set(values)) < len(values):
+        raise InputError(f"--vary lists a value of {flag} twice. Keep one.")
+
+
+def _value(name: str, text: str) -> Any:
+    if text.lower() in _WORDS:
+        return _WORDS[text.lower()]
+    if name == "branching":
+        if not all(part.isdecimal() for part in text.split("x")):
+            raise InputError(f"In --vary, write a branching as 12x4x3, not {text!r}.")
+        return tuple(map(int, text.split("x")))
+    for kind in () if name == "limits" else (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, tuple):
+        return "x".join(map(str, value))
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)

@@ -1,0 +1,104 @@
+"""Running the backtests of a sweep, and gathering them in one table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from portfolio.backtest.metrics import sharpe_ratio
+from portfolio.backtest.result import BacktestResult
+from portfolio.backtest.run import run_backtest
+from portfolio.market import Market, load_cash_rate, read_limits
+from portfolio.settings import Settings
+from portfolio.sweep.grid import Point, expand
+from portfolio.tasks import Runner, Task
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """`table` has a row for each combination of the `varied` settings, seed and strategy."""
+
+    table: pd.DataFrame
+    varied: tuple[str, ...]
+    source: str
+    notes: tuple[str, ...]
+
+
+def run_sweep(
+    market: Market,
+    settings: Settings,
+    grid: Mapping[str, Sequence[Any]],
+    *,
+    seeds: int,
+    runner: Runner,
+    start: date | str | None = None,
+    end: date | str | None = None,
+    strategies: Sequence[str] | None = None,
+    offline: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Sweep:
+    """Backtest `settings`, changed by each combination in `grid`, with `seeds` seeds."""
+    points = expand(settings, grid, seeds)
+    # Where the prices came from changes no result, so it must not change a task's key.
+    prices = replace(market, source="", notes=(), findings=())
+    period = (start, end, None if strategies is None else tuple(strategies))
+    tasks = [
+        Task(_backtest, (prices, loaded, *period), f"The backtest with {point.label}")
+        for point, loaded in zip(points, _with_files_read(points, market, offline), strict=True)
+    ]
+    answers = runner.run(tasks, progress)
+    rows = [
+        {**point.values, "seed": point.settings.seed, **row}
+        for point, answer in zip(points, answers, strict=True)
+        for row in answer["rows"]
+    ]
+    notes = dict.fromkeys(note for answer in answers for note in answer["notes"])
+    return Sweep(pd.DataFrame(rows), tuple(grid), market.source, tuple(notes))
+
+
+def _with_files_read(points: Sequence[Point], market: Market, offline: bool) -> list[Settings]:
+    """A worker cannot open our files, and a task's key must follow what is in them."""
+    assets = list(market.prices.columns)
+    rates = {
+        spec: load_cash_rate(spec, market, offline=offline)
+        for spec in {point.settings.cash_rate for point in points}
+    }
+    limits = {
+        spec: spec and read_limits(spec, assets)
+        for spec in {point.settings.limits for point in points}
+    }
+    return [
+        replace(given, cash_rate=rates[given.cash_rate], limits=limits[given.limits])
+        for given in (point.settings for point in points)
+    ]
+
+
+def _backtest(
+    market: Market,
+    settings: Settings,
+    start: date | str | None,
+    end: date | str | None,
+    strategies: tuple[str, ...] | None,
+) -> dict[str, Any]:
+    result = run_backtest(
+        market, settings, start=start, end=end, strategies=strategies, frontier=False, bound=False
+    )
+    return {"rows": _rows(result), "notes": result.notes}
+
+
+def _rows(result: BacktestResult) -> list[dict[str, Any]]:
+    wealth, middle = result.wealth, len(result.wealth) // 2
+    table = result.metrics.assign(
+        sharpe_first_half=sharpe_ratio(wealth.iloc[: middle + 1], result.cash),
+        sharpe_second_half=sharpe_ratio(wealth.iloc[middle:] / wealth.iloc[middle], result.cash),
+    )
+    for baseline, pairs in result.comparisons.groupby("baseline", sort=False):
+        name, pairs = f"sharpe_over_{baseline}".replace("-", "_"), pairs.set_index("strategy")
+        table[name] = pairs["sharpe_difference"]
+        table[f"{name}_low"], table[f"{name}_high"] = pairs["low"], pairs["high"]
+    dates = {"start": f"{wealth.index[0]:%Y-%m-%d}", "end": f"{wealth.index[-1]:%Y-%m-%d}"}
+    return [{"strategy": name, **dates, **row} for name, row in table.to_dict("index").items()]
