@@ -19,4 +19,4 @@ result = portfolio.run_backtest(
     strategies=[inverse_volatility, "equal-weight", "buy-and-hold"],
 )
 print(result)
-print(result.comparisons.round(2))
+print(result.comparisons.round(2).to_string(index=False))

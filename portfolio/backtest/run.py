@@ -26,6 +26,7 @@ from portfolio.model import Limits
 from portfolio.settings import Settings
 
 _DEFAULTS = Settings()
+_SAMPLE_YEARS = 5
 
 
 def run_backtest(
@@ -62,10 +63,9 @@ def run_backtest(
     terms = planner.terms if planner else Terms.of(settings, names)
 
     days = schedule.window(trading_days(market.prices), first, last)
-    if first is None and planner:
-        days = days[days >= first_day_to_plan(planner, days)]
-    elif first is None and any(map(callable, chosen.values())):
-        days = schedule.after_warm_up(days, settings.rebalance)
+    notes: list[str] = []
+    if first is None:
+        days, notes = _from_default_start(days, market, planner, chosen, settings.rebalance)
     tape = Tape(market.prices, days, cash_rate)
     journals = [
         Journal(
@@ -77,11 +77,8 @@ def run_backtest(
         )
         for name, strategy in chosen.items()
     ]
-    notes = [
-        *terms.notes,
-        *cash_rate.notes,
-        *(first_date_notes(planner, days[0]) if planner else ()),
-    ]
+    notes += [*terms.notes, *cash_rate.notes]
+    notes += first_date_notes(planner, days[0]) if planner else []
     curves = _replay(journals, planner if frontier else None, settings.rebalance, progress)
 
     wealth = pd.concat([journal.wealth() for journal in journals], axis=1)
@@ -117,6 +114,28 @@ def _market(prices: Any, assets: Sequence[str] | None) -> Market:
     if assets is not None:
         raise InputError("These prices are loaded already. Give the assets to load_market.")
     return prices
+
+
+def _from_default_start(
+    days: pd.DatetimeIndex,
+    market: Market,
+    planner: Planner | None,
+    chosen: Mapping[str, object],
+    period: str,
+) -> tuple[pd.DatetimeIndex, list[str]]:
+    """The days from the first on which every strategy can decide, and a note if it is later."""
+    if planner:
+        days = days[days >= first_day_to_plan(planner, days)]
+    elif any(map(callable, chosen.values())):
+        days = schedule.after_warm_up(days, period)
+    first_year = days[-1].year - _SAMPLE_YEARS + 1
+    if not market.is_sample or days[0].year >= first_year:
+        return days, []
+    note = (
+        f"To be quick, this covers the sample's years from {first_year} on. Give --start "
+        f"{days[0]:%Y-%m-%d} for all of them."
+    )
+    return days[days.year >= first_year], [note]
 
 
 def _replay(

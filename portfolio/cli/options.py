@@ -99,7 +99,9 @@ data_options = group(
 period_options = group(
     "Backtest",
     click.option(
-        "--start", type=Date(), help="First day, as 2020-01-31.  [default: given enough history]"
+        "--start",
+        type=Date(),
+        help="First day, as 2020-01-31.  [default: once there is enough history]",
     ),
     click.option("--end", type=Date(), help="Last day, inclusive.  [default: the last price]"),
     click.option(

@@ -116,3 +116,11 @@ def test_a_plan_goes_on_with_the_other_assets_after_a_delisting():
     money = weights["A"] * result.wealth["single-stage"][weights.index]
     assert list(money.iloc[1:]) == pytest.approx([frozen, 0, 0])
     np.testing.assert_allclose(weights.sum(axis=1), 1)
+
+
+def test_the_sample_is_cut_to_five_years_unless_a_start_is_given():
+    short = run_backtest(end="2010-06-30", strategies=["buy-and-hold"])
+    assert trades(short)[0] == "2006-01-03"
+    assert "--start 1990-01-02" in short.notes[0]
+    whole = run_backtest(start="1990-01-02", end="2010-06-30", strategies=["buy-and-hold"])
+    assert trades(whole)[0] == "1990-01-02"
