@@ -5,10 +5,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from swarm.engine import Swarm
+    from swarm.functions import benchmark
+    from swarm.optimize import minimize
+    from swarm.result import Result
     from swarm.rules import DPSO, GA, PSO
     from swarm.schedules import Linear
 
-__all__ = ["DPSO", "GA", "PSO", "Linear", "Swarm"]
+__all__ = ["DPSO", "GA", "PSO", "Linear", "Result", "Swarm", "benchmark", "minimize"]
 
 # NumPy and Numba take a good part of a second to load, so each name is imported on first use.
 _HOMES = {
@@ -16,7 +19,10 @@ _HOMES = {
     "GA": "rules",
     "PSO": "rules",
     "Linear": "schedules",
+    "Result": "result",
     "Swarm": "engine",
+    "benchmark": "functions",
+    "minimize": "optimize",
 }
 
 

@@ -64,7 +64,8 @@ class Box:
             self.start = self._read_start(start_bounds)
         if not np.abs(self.start).max() < _FAR:
             raise ValueError(
-                "There is no finite range to start in: give finite bounds, or finite start_bounds."
+                "Infinite bounds leave no range to start in: give finite bounds, or finite "
+                "start_bounds."
             )
         # The bounds where they are finite, elsewhere the start range.
         self.span = self.bounds
@@ -82,7 +83,7 @@ class Box:
             self.walls[SPEED] = self._read_speed("max_speed", max_speed)
         if max_speed_share is not None:
             self.walls[SPEED] = self._read_speed("max_speed_share", max_speed_share) * self.width
-        self.noise, self.centre = scratch_for(self.dimensions)
+        self.scratch = scratch_for(self.dimensions)
 
     def _read_start(self, start_bounds: Bounds) -> Floats:
         start = read_bounds(start_bounds, "start_bounds")
@@ -95,13 +96,24 @@ class Box:
         return start
 
     def _read_speed(self, name: str, limit: ArrayLike) -> Floats:
-        speed = np.asarray(limit, dtype=float)
+        speed = checks.floats(name, limit)
         if speed.shape not in ((), (self.dimensions,)) or not (speed > 0).all():
             raise ValueError(
                 f"{name} must be a positive number, or one for each of the {self.dimensions} "
                 f"dimensions, not {limit!r}."
             )
         return np.minimum(speed, _FAR)
+
+    def settings(self) -> dict[str, Any]:
+        """Arguments that would make the same box, as plain data."""
+        # A share of no range is a speed of 0, which `max_speed` refuses and nothing needs.
+        speed = np.where(self.walls[SPEED] > 0, self.walls[SPEED], _FAR)
+        return {
+            "bounds": self.bounds.T.tolist(),
+            "start_bounds": self.start.T.tolist(),
+            "boundary": self.boundary,
+            "max_speed": speed.tolist() if (speed < _FAR).any() else None,
+        }
 
     def holds(self, points: Floats) -> bool:
         return bool(((points >= self.bounds[LOW]) & (points <= self.bounds[HIGH])).all())

@@ -5,6 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
+from reprlib import repr as brief
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 
 def whole(name: str, value: object, *, least: int = 1) -> int:
@@ -26,3 +31,16 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
     return value
+
+
+def floats(name: str, value: Any) -> NDArray[np.float64]:
+    """A new C-ordered array."""
+    try:
+        return np.array(value, dtype=float, order="C")
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be an array of numbers, not {brief(value)}.") from None
+
+
+def function(name: str, value: object) -> None:
+    if not callable(value):
+        raise TypeError(f"{name} must be a function, not {brief(value)}.")

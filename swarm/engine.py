@@ -2,53 +2,186 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swarm.box import Bounds, Box
+from swarm import checks
+from swarm.box import Boundary, Bounds, Box
 from swarm.draws import new_stream
-from swarm.rules import Rule
-from swarm.state import VALUE, Floats, State, remember
+from swarm.methods import Method, describe, read_method, rebuild
+from swarm.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, find_guides
+from swarm.saving import FilePath, Saved, expecting_parts
+from swarm.starts import VELOCITIES, Design, Velocities, first_positions, uniform_velocities
+from swarm.state import VALUE, VIOLATION, Floats, State, remember
 
 _NO_VIOLATIONS = np.empty((0, 0))
 
 
 class Swarm:
-    """A batch of swarms: `ask` for positions, then `tell` their values."""
+    """A batch of independent swarms that minimise: `ask` for positions, then `tell` their values.
+
+    There is one swarm of 40 particles unless `swarms`, `particles` or a `start` of shape
+    (swarms, particles, dimensions) says otherwise. Such a start is not checked against the bounds.
+    Schedules run their course over `iterations` rounds and then stay at their last value. The
+    other options are those of `minimize`.
+    """
 
     def __init__(
-        self, rule: Rule, bounds: Bounds, *, start: ArrayLike, iterations: int, seed: int | None
+        self,
+        method: Method,
+        bounds: Bounds,
+        *,
+        particles: int | None = None,
+        swarms: int | None = None,
+        iterations: int = 1000,
+        seed: int | np.random.Generator | None = None,
+        neighbourhood: Neighbourhood = "global",
+        boundary: Boundary = "clip",
+        max_speed: ArrayLike | None = None,
+        max_speed_share: ArrayLike | None = None,
+        start: Design | ArrayLike = "uniform",
+        start_bounds: Bounds | None = None,
+        velocities: Velocities = "zero",
     ) -> None:
-        self._rule, self._box = rule, Box(bounds, None, "clip", None, None)
-        self._state = State.at(np.array(start, dtype=float, order="C"), new_stream(seed))
-        self._iterations, self._told, self._asked = iterations, 0, True
+        self._rule = read_method(method)
+        self._box = Box(bounds, start_bounds, boundary, max_speed, max_speed_share)
+        self._neighbourhood = checks.one_of("neighbourhood", neighbourhood, NEIGHBOURHOODS)
+        self._iterations = checks.whole("iterations", iterations)
+        limited = max_speed is not None or max_speed_share is not None
+        if not self._rule._flies and (limited or neighbourhood != "global"):
+            raise ValueError("Only pso and dpso take a neighbourhood or a speed limit.")
+        stream = new_stream(seed)
+        self._state = State.at(first_positions(start, self._box, swarms, particles, stream), stream)
+        if checks.one_of("velocities", velocities, VELOCITIES) == "uniform":
+            self._state.velocities = uniform_velocities(self._box, self.shape, stream)
+        self._told, self._waiting = 0, True
 
     def ask(self) -> Floats:
-        if not self._asked:
-            progress = min(1.0, (self._told - 1) / max(1, self._iterations - 2))
-            self._rule._move(self._state, self._box, self._state.leaders, progress)
-            self._asked = True
-        return self._state.positions
+        """The positions to evaluate, shaped (swarms, particles, dimensions).
 
-    def tell(self, values: ArrayLike) -> None:
+        The array is the swarm's own. Changes made to it before `tell` repair the particles, and
+        the next round overwrites it. Asking twice moves nothing.
+        """
+        state = self._state
+        if not self._waiting:
+            moved, last = self._told - 1, self._iterations - 2
+            progress = moved / last if moved < last else float(moved > 0)
+            guides = state.leaders
+            if self._neighbourhood != "global":
+                guides = find_guides(self._neighbourhood, state, progress)
+            self._rule._move(state, self._box, guides, progress)
+            if self._box.boundary != "clip":
+                self._box.bring_back(state)
+            self._waiting = True
+        return state.positions
+
+    def tell(self, values: ArrayLike, violations: ArrayLike | None = None) -> None:
+        """Give the values of the positions last asked for, shaped (swarms, particles).
+
+        `violations`, if given, says by how much each position breaks the constraints. Less
+        violation wins over a lower value. NaN and infinite values never win.
+        """
+        if not self._waiting:
+            raise RuntimeError("These positions already have their values: call ask() first.")
         state = self._state
         remember(
             state.positions,
-            np.ascontiguousarray(values, dtype=float),
-            _NO_VIOLATIONS,
+            self._one_each("values", values),
+            _NO_VIOLATIONS if violations is None else self._one_each("violations", violations),
             state.scores,
             state.memory,
             state.memory_scores,
             state.leaders,
         )
-        self._told, self._asked = self._told + 1, False
+        self._told += 1
+        self._waiting = False
+
+    def _one_each(self, name: str, numbers: ArrayLike) -> Floats:
+        array, expected = checks.floats(name, numbers), self._state.positions.shape[:2]
+        if array.shape == expected:
+            return array
+        if (1, *array.shape) == expected:
+            return array[None]
+        raise ValueError(
+            f"{name} must have shape (swarms, particles) = {expected}, not {array.shape}."
+        )
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """(swarms, particles, dimensions)."""
+        return self._state.positions.shape
+
+    @property
+    def iterations(self) -> int:
+        """The number of rounds planned."""
+        return self._iterations
+
+    @property
+    def nit(self) -> int:
+        """The number of rounds told."""
+        return self._told
 
     @property
     def best_x(self) -> Floats:
-        leaders = self._state.leaders[:, 0]
-        return self._state.memory[np.arange(len(leaders)), leaders]
+        """Each swarm's best position, shaped (swarms, dimensions)."""
+        return self._of_leaders(self._state.memory)
 
     @property
     def best_f(self) -> Floats:
-        leaders = self._state.leaders[:, 0]
-        return self._state.memory_scores[np.arange(len(leaders)), leaders, VALUE]
+        """The value at each `best_x`; inf until a finite one has been told."""
+        return self._of_leaders(self._state.memory_scores)[:, VALUE]
+
+    @property
+    def best_violation(self) -> Floats:
+        """The violation at each `best_x`; 0 if it is feasible."""
+        return self._of_leaders(self._state.memory_scores)[:, VIOLATION]
+
+    def _of_leaders(self, by_particle: Floats) -> Floats:
+        leaders = self._state.leaders
+        return by_particle[np.arange(len(leaders)), leaders[:, 0]]
+
+    def save(self, path: FilePath) -> None:
+        """Write the settings and the whole state, random numbers included."""
+        self._saved().write(path)
+
+    @classmethod
+    def load(cls, path: FilePath, method: Method | None = None) -> Swarm:
+        """Carry on from `save`. A method whose schedule is a function must be given again."""
+        saved = Saved.read(path)
+        with expecting_parts(path):
+            settings = dict(saved.header["settings"])
+            saved_rule = rebuild(settings.pop("method"))
+            if (method := method or saved_rule) is None:
+                raise ValueError(
+                    f"The method saved in {path} has a function for a schedule, which a file "
+                    "cannot hold. Give it again: Swarm.load(path, method)."
+                )
+            flock = cls(method, iterations=saved.header["iterations"], **settings)
+            flock._restore(saved, path)
+        return flock
+
+    def _settings(self) -> dict[str, Any]:
+        """The arguments that shape every later move, as plain data."""
+        return {
+            "method": describe(self._rule),
+            "swarms": self.shape[0],
+            "particles": self.shape[1],
+            "neighbourhood": self._neighbourhood,
+            **self._box.settings(),
+        }
+
+    def _saved(self) -> Saved:
+        header = {"iterations": self._iterations, "told": self._told, "waiting": self._waiting}
+        return Saved({"settings": self._settings()} | header, self._state.arrays())
+
+    def _restore(self, saved: Saved, path: FilePath) -> None:
+        for name, setting in self._settings().items():
+            if saved.header["settings"][name] != setting:
+                raise ValueError(
+                    f"{path} was saved with other settings: {name} was "
+                    f"{checks.brief(saved.header['settings'][name])}. Give the same, or start anew."
+                )
+        self._state.restore(saved.arrays)
+        self._told, self._waiting = int(saved.header["told"]), bool(saved.header["waiting"])

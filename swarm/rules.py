@@ -10,18 +10,23 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
 from swarm import checks
 from swarm.box import Box
+from swarm.breeding import breed, keep_elite
 from swarm.schedules import Coefficient, Linear, check_coefficient, value_at
 from swarm.state import Indices, State
-from swarm.steps import breed, fly, keep_elite
+from swarm.steps import fly
 
 
 class Rule(ABC):
     """What the engine needs of a method."""
+
+    # Whether particles have a speed to limit and neighbours to follow.
+    _flies: ClassVar[bool] = True
 
     @abstractmethod
     def _move(self, state: State, box: Box, guides: Indices, progress: float) -> None:
@@ -91,8 +96,7 @@ def _fly(
         value_at(rule.c1, progress),
         value_at(rule.c2, progress),
         state.stream,
-        box.noise,
-        box.centre,
+        *box.scratch,
     )
 
 
@@ -105,6 +109,8 @@ class GA(Rule):
     otherwise it copies one parent. Each gene then mutates with probability `mutation` (by default
     1 / dimensions), by a normal step of `mutation_scale` times the range.
     """
+
+    _flies: ClassVar[bool] = False
 
     tournament: int = 3
     crossover: Coefficient = 0.9
@@ -122,6 +128,8 @@ class GA(Rule):
     def _move(self, state: State, box: Box, guides: Indices, progress: float) -> None:
         parents, scores = state.positions.copy(), state.scores.copy()
         keep_elite(parents, scores, state.memory, state.memory_scores, state.leaders)
+        # Two halves of a word for each gene, for the tournaments and for the choice to cross.
+        words = np.empty(box.dimensions + self.tournament + 1, np.uint64)
         breed(
             state.positions,
             parents,
@@ -133,6 +141,6 @@ class GA(Rule):
             1 / box.dimensions if self.mutation is None else value_at(self.mutation, progress),
             value_at(self.mutation_scale, progress) * box.width,
             state.stream,
-            np.empty(2 * self.tournament + 2, np.float32),
-            box.noise,
+            words,
+            words.view(np.int32),
         )

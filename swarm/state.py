@@ -16,6 +16,8 @@ Indices = NDArray[np.int64]
 # A score is (violation, value), compared in that order: any feasible point beats any other.
 VIOLATION, VALUE = 0, 1
 
+_EXTRA = "rule."
+
 
 @dataclass
 class State:
@@ -26,14 +28,33 @@ class State:
     memory_scores: Floats
     leaders: Indices  # (swarms, 1): the particle with the best memory
     stream: Stream
-    extra: dict[str, np.ndarray] = field(default_factory=dict)  # kept by rules and neighbourhoods
+    extra: dict[str, np.ndarray] = field(default_factory=dict)  # what a rule has learnt
 
     @classmethod
     def at(cls, positions: Floats, stream: Stream) -> State:
         swarms, particles, _ = positions.shape
-        scores = np.full((swarms, particles, 2), np.inf)
+        scores = np.empty((swarms, particles, 2))
+        scores.fill(np.inf)
         velocities, leaders = np.zeros(positions.shape), np.zeros((swarms, 1), np.int64)
         return cls(positions, velocities, scores, positions.copy(), scores.copy(), leaders, stream)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        own = {name: array for name, array in vars(self).items() if name != "extra"}
+        return own | {_EXTRA + name: array for name, array in self.extra.items()}
+
+    def restore(self, arrays: dict[str, np.ndarray]) -> None:
+        """Take over what `arrays` gave. Kernels do not check indices, so check them here."""
+        for name, array in self.arrays().items():
+            if (arrays[name].shape, arrays[name].dtype) != (array.shape, array.dtype):
+                raise TypeError(f"{name} does not fit")
+            array[...] = arrays[name]
+        if not ((self.leaders >= 0) & (self.leaders < self.positions.shape[1])).all():
+            raise IndexError("a leader is no particle")
+        self.extra = {
+            name.removeprefix(_EXTRA): array
+            for name, array in arrays.items()
+            if name.startswith(_EXTRA)
+        }
 
 
 def best_first(scores: Floats) -> Indices:
@@ -41,12 +62,12 @@ def best_first(scores: Floats) -> Indices:
     return np.lexsort((scores[..., VALUE], scores[..., VIOLATION]))
 
 
-@kernel(allocates=False, exact=True)
+@kernel(allocates=False)
 def beats(violation: float, value: float, other_violation: float, other_value: float) -> bool:
     return violation < other_violation or (violation == other_violation and value < other_value)
 
 
-@kernel(allocates=False, exact=True)
+@kernel(allocates=False)
 def remember(
     positions: Floats,
     values: Floats,
@@ -55,10 +76,9 @@ def remember(
     memory: Floats,
     best: Floats,
     leaders: Indices,
-) -> int:
-    """Update memories and leaders. Return how many swarms have yet to see a finite value."""
+) -> None:
+    """Update memories and leaders. A value that is not finite counts as the worst possible."""
     swarms, particles, dimensions = positions.shape
-    blind = 0
     for s in range(swarms):
         leader = leaders[s, 0]
         lead_violation, lead_value = best[s, leader, VIOLATION], best[s, leader, VALUE]
@@ -80,5 +100,3 @@ def remember(
                 if beats(violation, value, lead_violation, lead_value):
                     leader, lead_violation, lead_value = p, violation, value
         leaders[s, 0] = leader
-        blind += lead_value == np.inf
-    return blind

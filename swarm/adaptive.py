@@ -1,0 +1,7 @@
+from dataclasses import dataclass
+
+from swarm.rules import DPSO
+
+
+@dataclass(frozen=True)
+class Adaptive(DPSO): ...

@@ -1,0 +1,39 @@
+"""What `minimize` returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from swarm.state import Floats, Indices
+
+Stop = Literal["iterations", "evaluations", "target", "stalled", "converged", "time", "callback"]
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One entry an iteration."""
+
+    evaluations: Indices
+    best: Floats  # the value of the best point so far
+    diversity: Floats  # mean distance from the swarm's centre, as a share of the box's diagonal
+    positions: Floats | None  # (iterations, particles, dimensions), with history="positions"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """The best point seen, and why the search ended.
+
+    `success` means that `x` has a finite value, meets the constraints and reaches the target, if
+    there are any. No swarm can know that it has found the global optimum.
+    """
+
+    x: Floats
+    fun: float
+    nfev: int
+    nit: int
+    success: bool
+    message: str
+    stop: Stop | None  # None in a callback, while the search goes on
+    violation: float  # the sum of the amounts by which `x` breaks constraints
+    history: History | None = field(default=None, repr=False)
