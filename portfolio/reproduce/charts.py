@@ -36,10 +36,11 @@ def gaps(document: Document, fitness: pd.DataFrame) -> None:
 def times(document: Document, table: pd.DataFrame) -> None:
     caption = (
         "One run, compiling aside. A flat search stops at its budget, however far it is from the "
-        "optimum; cvxpy's time includes building its program."
+        "optimum, and its time depends on the repair that tuning chose. cvxpy's time includes "
+        "building its program."
     )
     legend = _keys(COLOURS, "dot")
-    axes = document.chart("times", "Time", caption, height=140, legend=legend).axes()
+    axes = document.chart("times", "Time", caption, height=140, least=100, legend=legend).axes()
     floor = 1e-3
     _dots_by_problem(axes, table, "seconds", floor)
     seconds = _ends(table, "seconds").clip(lower=floor)
@@ -54,7 +55,7 @@ def frontiers(document: Document, table: pd.DataFrame) -> None:
         "the tree that it was fitted to. Higher and further left is better."
     )
     curves, shortfalls = document.chart(
-        "frontiers", "Efficient frontiers", caption, height=190, legend=_keys(COLOURS)
+        "frontiers", "Efficient frontiers", caption, height=170, legend=_keys(COLOURS)
     ).grid(2, columns=2)
     etas = table["eta"].unique()
     for method, own in table.groupby("method", sort=False):
@@ -79,15 +80,15 @@ def convergence(document: Document, table: pd.DataFrame) -> None:
     grid = document.chart(
         "convergence_by_size",
         "Convergence",
-        "The gap of the best plan so far: median and quartiles over seeds. Nested search may go on "
-        "past the flat searches' budget, or stop before it.",
-        height=122 * -(-len(problems) // columns),
+        "The gap of the best plan so far: median and quartiles over seeds. The scale is set by the "
+        "flat searches, and nested search may leave it.",
+        height=112 * -(-len(problems) // columns),
         legend=_keys([*FLAT, NESTED]),
     ).grid(len(problems), columns=columns)
     for index, (axes, (problem, rows)) in enumerate(zip(grid, problems, strict=True)):
         for method, own in rows.groupby("method", sort=False):
             _band(axes, own, "evaluations", COLOURS[str(method)])
-        gap_scale(axes, _ends(rows))
+        gap_scale(axes, _ends(rows[rows["method"] != NESTED]))
         axes.set(title=str(problem), xlim=(0, None), xlabel="Plans evaluated")
         axes.set_ylabel("" if index % columns else "Gap, bp")
         scales.plain_ticks(axes.xaxis, most=3)

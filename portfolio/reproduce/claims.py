@@ -39,7 +39,6 @@ class Claim:
 
 _RIVALS = {"pso": "PSO", "ga": "the GA", CLASSICAL: "a classical solver"}
 _CLOSE = f"within {SOLVED_BP:g} bp"
-_SOONER = f"gets {_CLOSE} sooner than"
 CLAIMS = (
     *(
         Claim(f"DPSO reaches a better fitness than {name}", "sizes", "gap_bp", rival)
@@ -63,8 +62,8 @@ TIME_CLAIMS = (
     Claim("DPSO takes less time than PSO", "sizes", "seconds", "pso"),
     Claim("DPSO takes less time than the GA", "sizes", "seconds", "ga"),
     # cvxpy has no budget to share, and stopping short of its answer would be no way to be faster.
-    Claim(f"DPSO {_SOONER} a classical solver", "sizes", "seconds_to_solve", CLASSICAL),
-    Claim(f"Nested DPSO {_SOONER} cvxpy", "sizes", "seconds_to_solve", CLASSICAL, NESTED),
+    Claim(f"DPSO gets {_CLOSE} before a classical solver", "sizes", "seconds_to_solve", CLASSICAL),
+    Claim("Nested DPSO takes less time than cvxpy", "sizes", "seconds", CLASSICAL, NESTED),
 )
 
 

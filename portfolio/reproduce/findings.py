@@ -22,8 +22,8 @@ def headline(tables: Tables) -> str:
         int((verdicts == kind).sum()) for kind in (claims.HOLDS, claims.FAILS, claims.UNCLEAR)
     )
     return (
-        f"Of {len(verdicts)} claims for DPSO, {held} {'holds' if held == 1 else 'hold'}, "
-        f"{failed} {'does' if failed == 1 else 'do'} not and "
+        f"Claims for DPSO: {held} {'holds' if held == 1 else 'hold'}, "
+        f"{failed} {'does' if failed == 1 else 'do'} not, "
         f"{unclear} {'is' if unclear == 1 else 'are'} unclear"
     )
 
@@ -53,11 +53,11 @@ def settings_matter(study: Study, tables: Tables) -> str:
 
     def against_pso(variant: str) -> str:
         ours, theirs = (formats.compact(gaps[variant, name]) for name in ("dpso", "pso"))
-        return f"{_STANDING[standing[variant]]} PSO ({ours} bp against {theirs})"
+        return f"{_STANDING[standing[variant]]} PSO (a gap of {ours} bp against {theirs})"
 
     best = min(FLAT, key=lambda name: gaps[TUNED, name])
     return (
-        f"On the problem of {study.cases.focus.label}, DPSO at its default settings is "
+        f"With {study.cases.focus.label}, DPSO at its default settings is "
         f"{against_pso(DEFAULTS)}. After equal tuning it is {against_pso(TUNED)}. The smallest "
         f"median gap of a tuned flat search there is {NAMES[best]}'s, "
         f"{formats.compact(gaps[TUNED, best])} bp."
@@ -72,14 +72,14 @@ def causes(study: Study, tables: Tables) -> list[str]:
         before, after = (formats.compact(gaps[name, "dpso"]) for name in (DEFAULTS, variant))
         still = "still " * (standing[variant] == standing[DEFAULTS])
         return (
-            f"takes DPSO's gap from {before} to {after} bp, and it is {still}"
-            f"{_STANDING[standing[variant]]} PSO given the same."
+            f"takes DPSO's gap from {before} to {after} bp. With the same change to both, it is "
+            f"{still}{_STANDING[standing[variant]]} PSO."
         )
 
     return [
         f"Repair. Rescaling in place of projection {change(RESCALED)}",
         f"Budget. {study.design.longer} times the evaluations {change(DEFAULTS_LONGER)}",
-        f"Coefficients. Tuning, which chose {study.tuned['dpso'].settings}, {change(TUNED)}",
+        f"Coefficients. Tuning ({study.tuned['dpso'].settings}) {change(TUNED)}",
         *(_alpha_window(own) for _, own in tables["alpha"].groupby("c", sort=False)),
     ]
 

@@ -31,7 +31,6 @@ _MOST_WARNINGS = 12
 def write_pages(study: Study, tables: Tables, market: Market, path: Path) -> None:
     with Document(path, title="Replication of the DPSO experiment") as document:
         _verdicts(document, study, tables, market)
-        document.new_page()
         _fitness(document, study, tables["fitness"])
         document.heading("Frontiers, convergence and time", keep=230)
         charts.frontiers(document, tables["frontiers"])
@@ -54,25 +53,27 @@ def _verdicts(document: Document, study: Study, tables: Tables, market: Market) 
     if caution := method_notes.caution(design):
         document.paragraph(caution)
     verdicts = all_verdicts(tables)
-    for source, title in ("paper", "The paper's claim, as we read it"), ("ours", "Our addition"):
-        rows = findings.verdict_rows(verdicts[verdicts["source"] == source])
-        columns = [Column(title, "left"), Column("Verdict", "left")]
-        document.table(
-            [*columns, *map(Column, findings.VERDICT_HEADER[2:])],
-            [
-                [claim, Cell(verdict, bold=True, swatch=_VERDICT_COLOURS[verdict]), *counts]
-                for claim, verdict, *counts in rows
-            ],
-            note="The counts are of problems: sizes, or values of eta for a frontier. "
-            f"{claims.RULE}" * (source == "ours"),
-        )
-    document.paragraph(findings.settings_matter(study, tables))
-    document.paragraph(method_notes.SCOPE)
+    rows: list[list[Cell | str]] = [
+        [claim, Cell(verdict, bold=True, swatch=_VERDICT_COLOURS[verdict]), *counts]
+        for claim, verdict, *counts in findings.verdict_rows(verdicts)
+    ]
+    ours = Cell("Our addition", bold=True, colour=style.MUTED)
+    rows.insert(int((verdicts["source"] == "paper").sum()), [ours, *[""] * (len(rows[0]) - 1)])
+    document.table(
+        [
+            *(Column(title, "left") for title in ("The paper's claim, as we read it", "Verdict")),
+            *map(Column, findings.VERDICT_HEADER[2:]),
+        ],
+        rows,
+        note=f"The counts are of problems: sizes, or values of eta for a frontier. {claims.RULE}",
+    )
+    document.paragraph(f"{findings.settings_matter(study, tables)} {method_notes.SCOPE}")
+    document.space(6)
+    charts.gaps(document, tables["fitness"])
 
 
 def _fitness(document: Document, study: Study, fitness: pd.DataFrame) -> None:
-    document.heading("Fitness")
-    charts.gaps(document, fitness)
+    document.heading("Fitness", keep=300)
     first = ~fitness["problem"].duplicated()
     document.table(
         [
