@@ -1,4 +1,4 @@
-"""Series derived from wealth: returns, drawdowns, calendar years and rolling risk.
+"""Series derived from wealth: returns, drawdowns, calendar periods and rolling risk.
 
 `wealth` has a row for each close and a column for each strategy. Its first row is the close of the
 first trade, after costs; wealth was 1 just before that trade.
@@ -42,9 +42,24 @@ def drawdowns(wealth: pd.DataFrame) -> pd.DataFrame:
 
 def yearly_returns(wealth: pd.DataFrame) -> pd.DataFrame:
     """The return within each calendar year; a year covered in part is not annualised."""
+    returns = _calendar_returns(wealth, "Y")
+    return returns.set_axis(pd.PeriodIndex(returns.index).year)
+
+
+def monthly_returns(wealth: pd.DataFrame) -> pd.DataFrame:
+    """The return within each calendar month that has a close, indexed by period."""
+    return _calendar_returns(wealth, "M")
+
+
+def _calendar_returns(wealth: pd.DataFrame, period: str) -> pd.DataFrame:
     later = wealth.iloc[1:] if len(wealth) > 1 else wealth
-    closes = later.groupby(pd.DatetimeIndex(later.index).year).last()
+    closes = later.groupby(pd.DatetimeIndex(later.index).to_period(period)).last()
     return closes / closes.shift(1, fill_value=1.0) - 1
+
+
+def lead(wealth: pd.DataFrame, strategy: str, baseline: str) -> pd.Series:
+    """How much more `strategy` has than `baseline` at each close, as a fraction of the latter."""
+    return wealth[strategy] / wealth[baseline].where(wealth[baseline] > 0) - 1
 
 
 def rolling_window(dates: pd.Index) -> int:

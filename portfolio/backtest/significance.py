@@ -7,6 +7,7 @@ import math
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy.special import ndtri, stdtrit
 
 from portfolio.backtest import series
 from portfolio.backtest.metrics import NO_VARIATION, sharpe_ratio
@@ -39,9 +40,11 @@ def compare(wealth: pd.DataFrame, cash: pd.Series, *, seed: int) -> pd.DataFrame
             draws[name] = _resampled_sharpe(excess[name].to_numpy(), starts, block) * annualise
     rows = []
     for strategy, baseline in pairs:
-        known = strategy in draws and baseline in draws
-        interval = _interval(draws[strategy] - draws[baseline]) if known else (np.nan,) * 3
-        rows.append((strategy, baseline, sharpe[strategy] - sharpe[baseline], *interval, block))
+        difference, interval = sharpe[strategy] - sharpe[baseline], (np.nan, np.nan, np.nan)
+        if strategy in draws and baseline in draws:
+            errors = draws[strategy] - draws[baseline] - difference
+            interval = _interval(difference + errors * _widening(len(excess) / block))
+        rows.append((strategy, baseline, difference, *interval, block))
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
@@ -67,6 +70,12 @@ def _resampled_sharpe(
     deviation = np.sqrt(np.maximum(square - mean**2, 0.0) * count / (count - 1))
     # A resample made only of dates spent in cash earned nothing over cash.
     return np.divide(mean, deviation, out=np.zeros_like(mean), where=deviation > NO_VARIATION)
+
+
+def _widening(blocks: float) -> float:
+    """Resamples of a few blocks vary too little: widen them as Student's t widens a normal."""
+    upper = (1 + LEVEL) / 2
+    return math.sqrt(blocks / (blocks - 1)) * float(stdtrit(blocks - 1, upper) / ndtri(upper))
 
 
 def _interval(differences: NDArray[np.float64]) -> tuple[float, float, float]:

@@ -16,8 +16,9 @@ __all__ = ["REPORT_FILES", "verdict", "write_report"]
 
 _PDF = "report.pdf"
 _FIGURES = (
-    *("wealth", "sharpe", "drawdown", "yearly_returns", "rolling_risk", "weights", "forecasts"),
-    *("frontier", "convergence", "gap", "fan", "spread", "tree", "later_weights"),
+    *("wealth", "drawdown", "rolling_risk", "sharpe", "lead", "forecasts", "yearly_returns"),
+    *("monthly_returns", "weights", "frontier", "convergence", "gap"),
+    *("fan", "spread", "tree", "later_weights"),
 )
 REPORT_FILES = (_PDF, *(f"{name}.png" for name in _FIGURES))
 """Every file that `write_report` may write."""

@@ -53,7 +53,9 @@ def log_ticks(axis: Axis, low: float, high: float, *, most: int = 7) -> None:
         if len(ticks) <= most:
             break
     ticks = ticks[:: math.ceil(len(ticks) / most)]
-    axis.set_ticks(ticks, [formats.compact(tick) for tick in ticks])
+    axis.set_ticks(
+        ticks, [f"{t:,.0f}" if 1 <= t < 1e6 and t % 1 == 0 else formats.compact(t) for t in ticks]
+    )
 
 
 def days(dates: pd.Index | pd.Series) -> NDArray[np.float64]:
@@ -68,7 +70,7 @@ def date_ticks(axes: Axes, dates: pd.Index, *, most: int = 9) -> None:
     start = first.normalize().replace(day=1)
     start = start if first - start <= min(pd.Timedelta(days=4), (last - first) / 50) else first
     months = pd.date_range(start, last, freq="MS")
-    if len(months) < 3:
+    if len(months) < min(3, most - 1):
         every = pd.date_range(start, last)
         ticks = every[:: math.ceil(len(every) / most)]
         labels = [f"{tick.day} {formats.MONTHS[tick.month - 1]}" for tick in ticks]
@@ -101,13 +103,24 @@ def draw_lines(axes: Axes, table: pd.DataFrame, pens: Mapping[str, Pen]) -> None
         )
 
 
+def thinned(values: NDArray[np.float64], buckets: int = 500) -> NDArray[np.intp]:
+    """Where a long series has its ends and each stretch's extremes: all that a page can show."""
+    if len(values) <= 2 * buckets:
+        return np.arange(len(values))
+    size = math.ceil(len(values) / buckets)
+    stretches = np.pad(values, (0, -len(values) % size), mode="edge").reshape(-1, size)
+    extremes = np.array([stretches.argmin(axis=1), stretches.argmax(axis=1)])
+    return np.union1d(extremes + size * np.arange(len(stretches)), [0, len(values) - 1])
+
+
 def reference_line(axes: Axes, height: float) -> None:
     axes.axhline(height, color=style.FAINT, linewidth=0.6, zorder=1)
 
 
 def spread(heights: NDArray[np.float64], gap: float) -> NDArray[np.float64]:
     """Positions from 0 to 1 that are near `heights`, in their order, and at least `gap` apart."""
-    order = np.argsort(heights, kind="stable")
+    # Of those that look level, the first goes on top.
+    order = np.lexsort((-np.arange(len(heights)), heights.round(4)))
     offsets = gap * np.arange(len(heights))
     # Less the offsets, the positions need only be in order: the nearest such are pooled means.
     pools: list[list[float]] = []

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -25,11 +24,11 @@ _COLUMN_GAP, _ROW_GAP, _GUTTER = 14.0, 9.0, 26.0
 
 @dataclass(frozen=True)
 class Key:
-    """An entry of a legend. `mark` is a line style of matplotlib's, "dot" or "box"."""
+    """An entry of a legend. `mark` is a line style of matplotlib's, "dot", "ring" or "box"."""
 
     label: str
     colour: str
-    mark: Literal["solid", "dashed", "dotted", "dashdot", "dot", "box"] | str = "solid"
+    mark: str = "solid"
 
 
 _DASH_PARTS = {
@@ -104,7 +103,8 @@ class Chart:
         self._place(width, height, margins)
         self._place(width, height, [_margins(axes) for axes in self._grid])
         for axes in self._grid:
-            title = shorten(axes.get_title("left"), width - _GUTTER, style.SMALL, bold=True)
+            room = axes.get_position().width * style.PAGE_WIDTH + min(self._right, 8.0)
+            title = shorten(axes.get_title("left"), room, style.SMALL, bold=True)
             if title != axes.get_title("left"):
                 axes.set_title(title)
             for label in axes.findobj(Text):
@@ -112,12 +112,15 @@ class Chart:
                     label.set_text("\n".join(map(legible, label.get_text().split("\n"))))
                     label.set_fontfamily(families(label.get_text()))
 
-    def save_png(self, path: Path) -> None:
-        """Save this chart alone, just as it stands on its page."""
-        own = [self.canvas, *self._grid]
+    def save_png(self, path: Path, *, source: str) -> None:
+        """Save this chart alone, as it stands on its page, over a line naming its `source`."""
+        credit = Canvas(self._page)
+        source = shorten(source, style.WIDTH, style.TINY)
+        credit.text(style.MARGIN, self.bottom + 15, source, size=style.TINY, colour=style.MUTED)
+        own = [self.canvas, credit, *self._grid]
         others = [artist for artist in [*self._page.artists, *self._page.axes] if artist not in own]
         left, right = style.MARGIN - _PNG_BORDER, style.MARGIN + style.WIDTH + _PNG_BORDER
-        low, high = self.bottom + _PNG_BORDER, self._outer_top - _PNG_BORDER
+        low, high = self.bottom + 15 + _PNG_BORDER, self._outer_top - _PNG_BORDER
         corners = (left, style.PAGE_HEIGHT - low, right, style.PAGE_HEIGHT - high)
         for artist in others:
             artist.set_visible(False)
@@ -131,6 +134,7 @@ class Chart:
         )
         for artist in others:
             artist.set_visible(True)
+        credit.remove()
 
     def _place(
         self, width: float, height: float, margins: list[tuple[float, float, float]]
@@ -162,6 +166,9 @@ class Chart:
             x, middle = style.MARGIN + offset, y + 12.5 + row * _KEY_LINE
             if key.mark == "dot":
                 self.canvas.dot(x + 9, middle, 2.6, key.colour)
+            elif key.mark == "ring":
+                self.canvas.dot(x + 9, middle, 4.0, key.colour)
+                self.canvas.dot(x + 9, middle, 3.2, style.PAPER)
             elif key.mark == "box":
                 self.canvas.box(x, middle - 3.5, 13, 7, key.colour)
             for start, length in _DASH_PARTS.get(key.mark, ()):
@@ -174,7 +181,7 @@ def _margins(axes: Axes) -> tuple[float, float, float]:
     across, up = _tick_labels(axes.xaxis), _tick_labels(axes.yaxis)
     widest = max((text_width(label, style.TINY) for label in up), default=0.0)
     lines = max((label.count("\n") + 1 for label in across), default=0)
-    left = max(_GUTTER, widest + 5) + (14 if axes.get_ylabel() else 0)
+    left = max(_GUTTER, widest + 5) + (15 if axes.get_ylabel() else 0)
     below = 4 + 9.5 * lines + (13 if axes.get_xlabel() else 0)
     return left, 15.0 if axes.get_title("left") else 3.0, below
 

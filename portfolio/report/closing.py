@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from portfolio.report import formats, style
+from portfolio.report import facts, style
 from portfolio.report.document import Document
 from portfolio.report.table import Column
 from portfolio.report.text import lacks_font
 
-_MOST_WARNINGS, _MOST_NOTES = 40, 40
+_MOST_WARNINGS, _MOST_NOTES, _MOST_ALIKE = 24, 40, 3
 _NO_FONT = (
     "No installed font has some characters of the names, so they are written as code points such "
     "as [U+65E5]. Install a font that has them, such as Noto Sans CJK, and draw the report again."
@@ -25,7 +26,7 @@ def data_warnings(document: Document, data: Mapping[str, Any], *, stored_in: str
     findings = data["findings"]
     document.subheading("Data warnings", keep=60 if findings else 15)
     if not findings:
-        document.paragraph("The checks found nothing wrong with the prices.", size=style.SMALL)
+        document.paragraph("The checks on the prices raised no warning.", size=style.SMALL)
         document.space(8)
         return
     by_kind = defaultdict(list)
@@ -37,7 +38,7 @@ def data_warnings(document: Document, data: Mapping[str, Any], *, stored_in: str
     shown = [finding["message"] for group in by_kind.values() for finding in group[:each]]
     if len(shown) < len(findings):
         document.table(
-            [Column("Kind", "left"), Column("Count"), Column("Assets", "left")],
+            [Column("Kind", "left"), Column("Count", "centre"), Column("Assets", "left")],
             [_summary(kind, group) for kind, group in by_kind.items()],
             note=f"The first {each} of each kind follow. All {len(findings):,} are in {stored_in}.",
         )
@@ -46,25 +47,27 @@ def data_warnings(document: Document, data: Mapping[str, Any], *, stored_in: str
 
 def _summary(kind: str, findings: Sequence[Mapping[str, Any]]) -> list[str]:
     assets = list(dict.fromkeys(finding["asset"] for finding in findings if finding["asset"]))
-    return [kind.replace("_", " "), f"{len(findings):,}", formats.listed(assets, 12)]
+    return [kind.replace("_", " ").capitalize(), f"{len(findings):,}", facts.assets(assets, 12)]
 
 
-def notes(document: Document, title: str, items: Sequence[str], *, stored_in: str) -> None:
-    items = list(dict.fromkeys(filter(None, items)))
-    if len(items) > _MOST_NOTES:
-        items[_MOST_NOTES:] = [f"{len(items) - _MOST_NOTES:,} more are in {stored_in}."]
-    if items:
-        document.subheading(title, keep=25)
-        document.bullets(items)
-
-
-def rules(
+def notes(
     document: Document, data: Mapping[str, Any], applied: Sequence[str], *, stored_in: str
 ) -> None:
-    items = [*data.get("notes", ()), *applied]
+    """The rules that were applied. Many of one pattern must not crowd out the others."""
+    alike = defaultdict(list)
+    for note in dict.fromkeys(filter(None, [*data.get("notes", ()), *applied])):
+        alike[re.sub(r"'[^']*'|[-\d.,]+", "", note)].append(note)
+    items = []
+    for group in alike.values():
+        rest = f"{group[0]} {len(group) - 1:,} more like it are in {stored_in}."
+        items += group if len(group) <= _MOST_ALIKE else [rest]
+    if len(items) > _MOST_NOTES:
+        items[_MOST_NOTES:] = [f"More notes are in {stored_in}."]
     if fingerprint := data.get("fingerprint"):
-        items.insert(0, f"The data's fingerprint is {fingerprint}. {stored_in} has every setting.")
-    notes(document, "Notes on this run", items, stored_in=stored_in)
+        items.append(f"Every setting is in {stored_in}. The data's fingerprint is {fingerprint}.")
+    if items:
+        document.subheading("Notes on this run", keep=25)
+        document.bullets(items)
 
 
 def assumptions(document: Document, items: Sequence[str], *, names: Sequence[str]) -> None:

@@ -26,9 +26,10 @@ from portfolio.report import style
 from portfolio.report.canvas import Canvas
 from portfolio.report.chart import Chart, Heading, Key
 from portfolio.report.table import Cell, Column, Table
-from portfolio.report.text import families, legible, shorten, wrap
+from portfolio.report.text import balanced_width, families, legible, shorten, wrap
 
-_LABEL_WIDTH = 78.0
+_LABEL_WIDTH = 66.0
+_SHORT_TABLE = 8
 
 
 class Document:
@@ -79,14 +80,18 @@ class Document:
         if self._y > style.TOP:
             self._y += height
 
-    def title(self, text: str, *, kicker: str = "", subtitle: str = "") -> None:
-        """The head of page one: a small line, the headline, and a muted line below."""
+    def title(self, text: str, *, kicker: str = "", deck: str = "", subtitle: str = "") -> None:
+        """The head of page one: a small line, the headline, what qualifies it, and a muted line."""
         self._canvas.box(0, 0, style.PAGE_WIDTH, 7, style.ACCENT)
         if kicker:
             self._write(kicker.upper(), style.SMALL, style.ACCENT, bold=True)
             self.space(4)
-        self._write(text, style.TITLE, style.INK, bold=True, leading=1.16)
+        width = balanced_width(text, style.WIDTH, style.TITLE, bold=True)
+        self._write(text, style.TITLE, style.INK, bold=True, leading=1.16, width=width)
         self.space(4)
+        if deck:
+            self._write(deck, style.DECK, style.INK, leading=1.25)
+            self.space(5)
         if subtitle:
             self._write(subtitle, style.BODY, style.MUTED)
         self.space(11)
@@ -155,7 +160,9 @@ class Document:
     ) -> None:
         """A table as wide as the page. Its header is repeated on every page that it reaches."""
         table = Table(columns, rows)
-        self.need(sum(map(table.height, [table.header, *table.rows[:3]])))
+        together = table.rows if len(table.rows) <= _SHORT_TABLE else table.rows[:3]
+        footnote = 5 + len(wrap(note, style.WIDTH, style.TINY)) * style.TINY * style.LEADING
+        self.need(sum(map(table.height, [table.header, *together])) + footnote * bool(note))
         for index, row in enumerate(table.rows):
             self.need(table.height(row))
             starts_page = index == 0 or self._y == style.TOP
@@ -175,14 +182,18 @@ class Document:
         height: float,
         legend: Sequence[Key] = (),
         least: float | None = None,
+        keep: float = 0.0,
     ) -> Chart:
         """A chart `height` points tall below its heading, also saved as `name`.png.
 
-        With `least`, it shrinks to as little as that rather than turn the page.
+        With `least`, it shrinks to as little as that rather than turn the page, and
+        leaves `keep` points for what follows it.
         """
         heading = Heading(title, caption, legend)
-        self.need(heading.height() + (height if least is None else least))
-        height = min(height, self.room - heading.height())
+        least = height if least is None else min(least, height)
+        self.need(heading.height() + least)
+        room = self.room - heading.height()
+        height = min(height, room, max(least, room - keep))
         chart = self._charts[name] = Chart(self._pages[-1][0], self._y, height, heading)
         self._y = chart.bottom + 14
         return chart
@@ -200,8 +211,9 @@ class Document:
         bold: bool = False,
         indent: float = 0.0,
         leading: float = style.LEADING,
+        width: float = style.WIDTH,
     ) -> None:
-        for line in wrap(text, style.WIDTH - indent, size, bold=bold):
+        for line in wrap(text, width - indent, size, bold=bold):
             self.need(size * leading)
             x, y = style.MARGIN + indent, self._y + size
             self._canvas.text(x, y, line, size=size, colour=colour, bold=bold)
@@ -227,4 +239,4 @@ class Document:
         self.written = [self._path]
         for name, chart in self._charts.items():
             self.written.append(self._path.with_name(f"{name}.png"))
-            chart.save_png(self.written[-1])
+            chart.save_png(self.written[-1], source=self._title)

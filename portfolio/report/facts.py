@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from portfolio.report import formats
@@ -10,11 +11,18 @@ from portfolio.settings import DEFAULT_STAGES
 
 Stored = Mapping[str, Any]
 PERIOD_NOUNS = {"monthly": "month", "quarterly": "quarter", "yearly": "year"}
+_TAIL_RISKS = {"cvar": "CVaR", "var": "VaR"}
 
 
 def source(data: Stored, count: int) -> str:
-    text = f"{formats.counted(count, 'asset')} from {data.get('source', 'an unnamed source')}"
-    text += f", in {data['currency']}." if data.get("currency") else "."
+    text = formats.counted(count, "asset")
+    text += f" from {formats.brief(data.get('source', 'an unnamed source'), 200)}"
+    if data.get("currency"):
+        text += f", in {data['currency']}"
+    if data.get("first_date"):
+        first, last = (date.fromisoformat(data[end]) for end in ("first_date", "last_date"))
+        text += f"; prices from {formats.day(first)} to {formats.day(last)}"
+    text += "."
     if warnings := len(data.get("findings", ())):
         text += f" See the {formats.counted(warnings, 'data warning')} in the last section."
     return text
@@ -22,6 +30,7 @@ def source(data: Stored, count: int) -> str:
 
 def assets(names: Sequence[str], most: int) -> str:
     """Up to `most` of the names, fewer if they are long."""
+    names = [formats.brief(name) for name in names]
     while most > 2 and sum(map(len, names[:most])) > 9 * most + 40:
         most -= 1
     return formats.listed(names, most)
@@ -45,13 +54,15 @@ def cash(settings: Stored) -> str:
     return "the 3-month Treasury bill rate" if rate == "tbill" else f"the rates in {rate}"
 
 
+def risk(settings: Stored) -> str:
+    name = settings["risk"]
+    if name in _TAIL_RISKS:
+        return f"{100 * settings['confidence']:g}% {_TAIL_RISKS[name]}"
+    return f"shortfall below {settings['goal']:g}" if name == "shortfall" else formats.brief(name)
+
+
 def objective(settings: Stored) -> str:
-    risk = settings["risk"]
-    if risk in ("cvar", "var"):
-        risk = f"{100 * settings['confidence']:g}% {'CVaR' if risk == 'cvar' else 'VaR'}"
-    elif risk == "shortfall":
-        risk = f"shortfall below {settings['goal']:g}"
-    return f"expected final wealth less {settings['risk_aversion']:g} × {risk}"
+    return f"expected final wealth less {settings['risk_aversion']:g} × {risk(settings)}"
 
 
 def limits(settings: Stored) -> str:
@@ -83,6 +94,10 @@ def scenarios(settings: Stored) -> str:
     return (
         f"scenarios from up to {settings['lookback_years']:g} years of past prices, means {means}"
     )
+
+
+def seed(settings: Stored) -> str:
+    return f"seed\N{NO-BREAK SPACE}{settings['seed']}"
 
 
 def sentence(*parts: str) -> str:

@@ -56,6 +56,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
+def brief(name: str, most: int = 40) -> str:
+    """A user's name on one line and cut in the middle, so that it cannot swamp a sentence."""
+    name = " ".join(name.split())
+    return name if len(name) <= most else f"{name[: most - 16].rstrip()}…{name[-15:].lstrip()}"
+
+
 def listed(names: Sequence[str], most: int | None = None) -> str:
     """ "a, b and c"; past `most` names, "a, b and 7 more"."""
     if most is not None and len(names) > most:

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from portfolio.report import axes as scales
-from portfolio.report import style
+from portfolio.report import facts, style
 from portfolio.report.chart import Key
 from portfolio.report.document import Document
 from portfolio.report.style import Pen
@@ -17,13 +17,14 @@ from portfolio.report.style import Pen
 # Gaps are drawn on a log scale, and below this they are the convex solver's own rounding.
 GAP_FLOOR_BP = 0.001
 FLOOR_NOTE = f"Gaps under {GAP_FLOOR_BP:g} bp are drawn at that level."
+_SHARES_OF_WEALTH = ("variance", "cvar", "var", "shortfall", "drawdown")
 
 
 def frontier(
     document: Document,
     table: pd.DataFrame,
     *,
-    risk: str,
+    settings: facts.Stored,
     planner: str,
     height: float,
     when: str = "",
@@ -40,21 +41,25 @@ def frontier(
         )
         for curve in table["curve"].unique()
     }
+    chosen = table[
+        (table["curve"] == "multi-stage") & (table["risk_aversion"] == settings["risk_aversion"])
+    ]
+    legend = [Key(curve, pen.colour, pen.dashes) for curve, pen in pens.items()]
+    ring = Key(f"Risk aversion {settings['risk_aversion']:g}, as set", style.INK, "ring")
     axes = document.chart(
         "frontier",
         f"Efficient frontier {when}".strip(),
-        "Each dot is the best plan at one risk aversion, scored on the scenarios that it was "
-        "fitted to, which flatters it. Higher and further left is better.",
+        "A dot for each risk aversion; higher and further left is better. All are scored on the "
+        "scenarios that the multi-stage plans were fitted to, which flatters those plans.",
         height=height,
         least=0.75 * height,
-        legend=[Key(curve, pen.colour, pen.dashes) for curve, pen in pens.items()],
+        legend=legend + [ring] * len(chosen[:1]),
     ).axes()
-    by_deviation = risk == "variance"
+    across = "volatility" if settings["risk"] == "variance" else "risk"
     for rank, (curve, pen) in enumerate(pens.items()):
         points = table[table["curve"] == curve].sort_values("risk_aversion")
-        x = points["volatility" if by_deviation else "risk"]
         axes.plot(
-            x,
+            points[across],
             points["mean"] - 1,
             color=pen.colour,
             linestyle=pen.dashes,
@@ -62,11 +67,12 @@ def frontier(
             markersize=2.8,
             zorder=3 - rank / len(pens),
         )
-    measure = "Standard deviation" if by_deviation else f"Risk ({risk[:40]})"
-    axes.set_xlabel(f"{measure} of final wealth")
+    axes.plot(chosen[across], chosen["mean"] - 1, "o", color=style.INK, mfc="none", ms=8, mew=0.8)
+    deviation = "Standard deviation of final wealth"
+    axes.set_xlabel(deviation if across == "volatility" else f"Risk: {facts.risk(settings)}")
     axes.set_ylabel("Expected gain")
-    scales.plain_ticks(axes.xaxis, most=8, percent=by_deviation)
-    scales.plain_ticks(axes.yaxis, percent=True)
+    scales.plain_ticks(axes.xaxis, most=8, percent=settings["risk"] in _SHARES_OF_WEALTH)
+    scales.plain_ticks(axes.yaxis, most=6, percent=True)
     scales.widen_if_flat(axes)
 
 
@@ -85,8 +91,8 @@ def convergence(
     if not shown:
         return
     caption = (
-        "How far the best plan so far lay below the bound, the objective that no plan can exceed, "
-        f"in basis points of wealth. {FLOOR_NOTE}"
+        "The bound is an objective that no plan can exceed. This is how far below it the best plan "
+        f"lay as the search went on, in basis points (bp) of wealth. {FLOOR_NOTE}"
     )
     axes = document.chart(
         "convergence",
@@ -114,7 +120,7 @@ def convergence(
         scales.widen_if_flat(axes)
     axes.set_xlim(0, max(1.03 * table["evaluations"].max(), 10))
     axes.set_xlabel("Plans evaluated")
-    scales.plain_ticks(axes.xaxis, most=7)
+    scales.plain_ticks(axes.xaxis, most=8)
 
 
 def gap_scale(axes: Axes, gaps: pd.Series) -> None:
@@ -123,6 +129,7 @@ def gap_scale(axes: Axes, gaps: pd.Series) -> None:
     low = 10 ** np.floor(np.log10(drawn.min()))
     high = max(10 ** np.ceil(np.log10(drawn.max())), 100 * low)
     axes.set_yscale("log")
-    scales.log_ticks(axes.yaxis, low / 1.01, high * 1.01)
+    decades = round(np.log10(high / low)) + 1
+    scales.log_ticks(axes.yaxis, low / 1.01, high * 1.01, most=min(decades, 8))
     axes.set_ylim(low / 1.6, high * 1.3)
     axes.set_ylabel("Gap, bp")

@@ -68,6 +68,18 @@ def wrap(text: str, width: float, size: float, *, bold: bool = False) -> list[st
     return [legible(line) for line in lines]
 
 
+def balanced_width(text: str, width: float, size: float, *, bold: bool = False) -> float:
+    """A width at which `text` takes no more lines than at `width`, and leaves no word stranded."""
+    lines = wrap(text, width, size, bold=bold)
+    for narrower in range(int(width), int(width / 2), -8):
+        if len(lines) == 1 or text_width(lines[-1], size, bold=bold) >= width / 3:
+            break
+        if len(tried := wrap(text, narrower, size, bold=bold)) > len(lines):
+            break
+        lines, width = tried, narrower
+    return width
+
+
 def _fitting(text: str, width: float, size: float, bold: bool) -> int:
     """How many of the first characters of `text` fit in `width`."""
     for count, character in enumerate(text):

@@ -58,8 +58,8 @@ def _stacked(
     chart = document.chart(
         "weights",
         "Weights through time",
-        "Each asset's share of wealth just after a trade. The drift between trades is not shown.",
-        height=min(rows * 200, _TALLEST),
+        "Each asset's share of wealth on each rebalance date. The drift in between is not shown.",
+        height=min(rows * 190, _TALLEST),
         least=min(rows * 110, _TALLEST),
         legend=[Key(asset, colour, "box") for asset, colour in colours.items()],
     )
@@ -89,9 +89,9 @@ def _shaded(
     chart = document.chart(
         "weights",
         "Weights through time",
-        "Each strategy's largest holdings, by their mean share of wealth just after a trade: the "
-        "darker, the larger. The drift between trades is not shown.",
-        height=min(rows * (_FRAME + lines * _ROW), _TALLEST),
+        "Each strategy's largest holdings just after each trade: the darker, the larger the share "
+        "of wealth.",
+        height=min(rows * (_FRAME + lines * 1.4 * _ROW), _TALLEST),
         legend=[
             Key(label, style.tint(first, strength), "box")
             for label, strength in zip(labels, _SHADES.values(), strict=True)
@@ -105,7 +105,7 @@ def _shaded(
         names = [shorten(asset, 150 / columns, style.TINY) for asset in table.columns]
         axes.set_yticks(range(len(names)), names)
         axes.set_ylim(len(names) - 0.5, -0.5)
-        scales.date_ticks(axes, dates, most=10 // columns)
+        scales.date_ticks(axes, dates, most=12 // columns - (columns > 1))
 
 
 def _largest(table: pd.DataFrame, most: int) -> pd.DataFrame:

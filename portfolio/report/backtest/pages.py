@@ -8,7 +8,17 @@ from pathlib import Path
 from portfolio.backtest.result import SUMMARY, BacktestResult
 from portfolio.backtest.significance import RESAMPLES
 from portfolio.report import closing, facts, formats, search, style
-from portfolio.report.backtest import holdings, performance, planning, tables, verdict, yearly
+from portfolio.report.backtest import (
+    baselines,
+    calendar_returns,
+    comparison,
+    forecasts,
+    holdings,
+    performance,
+    solving,
+    tables,
+    verdict,
+)
 from portfolio.report.document import Document
 from portfolio.report.style import Pen
 from portfolio.scenarios.tree import CASH
@@ -34,29 +44,33 @@ _ASSUMPTIONS = (
 
 
 def write(result: BacktestResult, path: Path) -> list[Path]:
-    judged = verdict.subject(result)
     by_column = style.pens(result.wealth.columns)
-    pens = {name: by_column[name] for name in [judged, *by_column]}
-    with Document(path, title=f"Driftfolio backtest, {_dates(result)}") as document:
+    pens = {name: by_column[name] for name in [comparison.subject(result), *by_column]}
+    title = f"Driftfolio backtest of {facts.assets(_assets(result), 4)}, {_dates(result)}"
+    with Document(path, title=title) as document:
         _answer(document, result, pens)
 
-        document.new_page()
-        document.heading("Return and risk")
+        document.heading("Return and risk", keep=420)
         tables.measures(document, result, pens)
-        performance.sharpe_differences(document, result, pens)
         performance.drawdowns(document, result, pens)
+        performance.rolling_risk(document, result, pens)
+
+        if comparison.baselines(result):
+            document.heading("Against the baselines", keep=330)
+            baselines.sharpe_differences(document, result, pens)
+            baselines.lead(document, result, pens)
+        forecasts.predicted_against_realised(document, result, pens)
 
         document.new_page()
         document.heading("Year by year")
-        yearly.returns_by_year(document, result, pens)
-        performance.rolling_risk(document, result, pens)
+        calendar_returns.by_year(document, result, pens)
+        calendar_returns.by_month(document, result)
 
         document.new_page()
         document.heading("What was held")
         holdings.weights(document, result, pens)
 
-        if result.decisions["objective"].notna().any():
-            document.new_page()
+        if not result.plans.empty:
             _optimisation(document, result, pens)
         _closing(document, result)
     return document.written
@@ -71,28 +85,19 @@ def _assets(result: BacktestResult) -> list[str]:
 
 
 def _answer(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) -> None:
-    headline, *paragraphs = verdict.sentences(result)
     assets = _assets(result)
     names = facts.assets(assets, 8)
     document.title(
-        headline,
+        verdict.headline(result),
         kicker="Driftfolio backtest",
+        deck=verdict.luck(result),
         subtitle=f"{names}  ·  {_dates(result)}  ·  rebalanced {result.settings['rebalance']}",
     )
-    for paragraph in paragraphs:
+    for paragraph in verdict.paragraphs(result):
         document.paragraph(paragraph)
     document.space(3)
     tables.answer(document, result, pens)
-    setup = _setup(result, len(assets))
-    # The facts belong on page one; the picture goes between if there is room for it.
-    keep = document.facts_height(setup)
-    if document.room - keep >= performance.LEAST_WEALTH_ROOM:
-        performance.wealth(document, result, pens, keep)
-        document.facts(setup)
-    else:
-        document.facts(setup)
-        document.new_page()
-        performance.wealth(document, result, pens, 0.0)
+    performance.wealth(document, result, pens, _setup(result, len(assets)))
 
 
 def _setup(result: BacktestResult, assets: int) -> list[tuple[str, str]]:
@@ -101,39 +106,38 @@ def _setup(result: BacktestResult, assets: int) -> list[tuple[str, str]]:
         ("Data", facts.source(data, assets)),
         ("Costs", facts.sentence(facts.costs(settings), f"cash earns {facts.cash(settings)}")),
     ]
-    if not result.decisions["objective"].notna().any():
+    if result.plans.empty:
         return setup
     ahead = formats.counted(facts.stages(settings), facts.PERIOD_NOUNS[settings["rebalance"]])
     if settings["policy"] == "stagewise":
         method = f"a stagewise policy on {settings['paths']:,} paths"
     else:
         branching = " × ".join(map(str, settings.get("branching") or ()))
-        method = f"{settings['search']} search" + f" of a {branching} tree" * bool(branching)
-    planned = verdict.subject(result) in verdict.PLANNERS
+        how = "cvxpy" if comparison.subject(result) == "exact" else f"{settings['search']} search"
+        method = f"{how} on a {branching or 'scenario'} tree"
+    planned = comparison.subject(result) in comparison.PLANNERS
     plan = (f"{ahead} ahead, by {method}" * planned, facts.scenarios(settings))
     return [
         *setup,
         ("Objective", facts.sentence(facts.objective(settings), facts.limits(settings))),
-        ("Planning", facts.sentence(*plan, f"seed {settings['seed']}")),
+        ("Planning", facts.sentence(*plan, facts.seed(settings))),
     ]
 
 
 def _optimisation(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) -> None:
-    dates = result.convergence["date"]
-    when = f"on {formats.day(dates.iloc[0])}" if len(dates) else ""
-    document.heading("Inside the plans")
-    planning.forecasts(document, result, pens)
-    judged = verdict.subject(result)
+    when, judged = f"on {formats.day(result.wealth.index[0])}", comparison.subject(result)
+    document.heading("Inside the plans", keep=400)
+    solving.table(document, result, pens)
+    solving.gaps(document, result, pens)
+    search.convergence(document, result.convergence, pens, when=when, height=115)
     search.frontier(
         document,
         result.frontier,
-        risk=result.settings["risk"],
-        planner=judged if judged in verdict.PLANNERS else verdict.PLANNERS[0],
+        settings=result.settings,
+        planner=judged if judged in comparison.PLANNERS else comparison.PLANNERS[0],
         when=when,
-        height=170,
+        height=185,
     )
-    search.convergence(document, result.convergence, pens, when=when, height=135)
-    planning.gaps(document, result, pens)
 
 
 def _closing(document: Document, result: BacktestResult) -> None:
@@ -141,29 +145,20 @@ def _closing(document: Document, result: BacktestResult) -> None:
     if known := [(name, _STRATEGIES[name]) for name in result.wealth if name in _STRATEGIES]:
         document.subheading("Strategies")
         document.facts(known)
-    closing.notes(document, "Solver notes", _solver_notes(result), stored_in="decisions.csv")
     closing.data_warnings(document, result.data, stored_in=SUMMARY)
-    closing.rules(document, result.data, result.notes, stored_in=SUMMARY)
+    closing.notes(document, result.data, result.notes, stored_in=SUMMARY)
     names = [*result.wealth.columns, *_assets(result)]
     closing.assumptions(document, [*_ASSUMPTIONS, *_bootstrap(result)], names=names)
 
 
-def _solver_notes(result: BacktestResult) -> list[str]:
-    noted = result.decisions[result.decisions["note"].fillna("") != ""]
-    notes = []
-    for (name, note), rows in noted.groupby(["strategy", "note"], sort=False):
-        first = formats.day(rows["date"].iloc[0])
-        when = first if len(rows) == 1 else f"{len(rows):,} dates from {first}"
-        notes.append(f"{name}, on {when}: {note}")
-    return notes
-
-
 def _bootstrap(result: BacktestResult) -> list[str]:
-    if not verdict.baselines(result) or result.comparisons["low"].isna().all():
+    if not comparison.baselines(result) or result.comparisons["low"].isna().all():
         return []
     return [
         f"Intervals come from {RESAMPLES:,} resamples in blocks of "
         f"{result.comparisons['block'].iloc[0]:g} {performance.period(result)} returns, the same "
         "dates for both strategies. They cover the luck of this history, not that of the seed, "
-        "and are not widened for the number of comparisons."
+        "and are not widened for the number of comparisons. A difference is called borderline if "
+        "its interval excludes zero but luck would give one as large at least once in a "
+        "hundred times."
     ]

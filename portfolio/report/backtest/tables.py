@@ -9,12 +9,13 @@ from portfolio.backtest.metrics import CVAR_TAIL
 from portfolio.backtest.result import BacktestResult
 from portfolio.backtest.significance import LEVEL
 from portfolio.report import style
-from portfolio.report.backtest import verdict
+from portfolio.report.backtest.comparison import Comparison, baselines, compared, subject
 from portfolio.report.backtest.performance import period
 from portfolio.report.document import Document
 from portfolio.report.formats import MISSING, is_known, number, percent
 from portfolio.report.style import Pen
 from portfolio.report.table import Cell, Column
+from portfolio.report.text import shorten
 
 _MEASURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "final_wealth": ("Final\nwealth", number),
@@ -31,7 +32,7 @@ _MEASURES: dict[str, tuple[str, Callable[[float], str]]] = {
 
 
 def answer(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) -> None:
-    against = verdict.baselines(result)
+    against = baselines(result)
     measures = ["final_wealth", "cagr", "volatility", "max_drawdown", "sharpe"]
     if len(against) == 2:
         measures.remove("volatility")
@@ -39,33 +40,40 @@ def answer(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) 
     for baseline in against:
         columns.append(Column(f"Sharpe ratio less\n{baseline}'s"))
         for name, row in zip(pens, rows, strict=True):
-            row.append(_difference(verdict.comparison(result, name, baseline)))
+            row.append(_difference(compared(result, name, baseline)))
     note = (
         f"In brackets: a {LEVEL:.0%} interval by paired block bootstrap. A difference is bold if "
         "its interval excludes zero; otherwise it could be luck."
     )
-    document.table(columns, rows, note=note if against else "")
+    document.table(
+        columns, rows, note=note if against and result.comparisons["low"].notna().any() else ""
+    )
 
 
 def measures(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) -> None:
     document.table(
         *_measured(result, pens, list(_MEASURES)),
-        note="All after costs. Sharpe and Sortino ratios count the return over cash; Calmar is "
-        f"growth over the worst drawdown. CVaR is the mean of the worst {CVAR_TAIL:.0%} of "
+        note="All after costs. Sharpe is the return above cash for each unit of volatility; "
+        "Sortino counts only falls as risk; Calmar is growth over the worst drawdown. CVaR is the "
+        f"mean of the worst {CVAR_TAIL:.0%} of "
         f"{period(result)} returns. Turnover is money bought plus sold, over wealth, without the "
         "opening purchase. Costs paid are the whole run's, as a share of the money first invested. "
         "A dash is a figure that the run cannot support.",
     )
 
 
+def name_cell(strategy: str, pen: Pen, *, bold: bool = False) -> Cell:
+    return Cell(shorten(strategy, 140, style.SMALL, bold=bold), bold=bold, swatch=pen.colour)
+
+
 def _measured(
     result: BacktestResult, pens: Mapping[str, Pen], names: list[str]
 ) -> tuple[list[Column], list[list[Cell]]]:
-    judged = verdict.subject(result)
+    judged = subject(result)
     columns = [Column("Strategy", "left"), *(Column(_MEASURES[name][0]) for name in names)]
     rows = [
         [
-            Cell(strategy, bold=strategy == judged, swatch=pen.colour),
+            name_cell(strategy, pen, bold=strategy == judged),
             *(Cell(_MEASURES[name][1](result.metrics[name][strategy])) for name in names),
         ]
         for strategy, pen in pens.items()
@@ -73,10 +81,10 @@ def _measured(
     return columns, rows
 
 
-def _difference(found: verdict.Comparison | None) -> Cell:
+def _difference(found: Comparison | None) -> Cell:
     if found is None:
         return Cell()
     if not is_known(found.difference):
         return Cell(MISSING, colour=style.MUTED)
     difference, low, high = found.in_figures()
-    return Cell(difference, bold=found.beyond_luck, aside=f"({low} to {high})" * found.tested)
+    return Cell(difference, bold=found.excludes_zero, aside=f"({low} to {high})" * found.tested)

@@ -3,134 +3,110 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from portfolio.backtest.result import BacktestResult
 from portfolio.backtest.series import years_spanned
 from portfolio.backtest.significance import BASELINES, LEVEL
 from portfolio.report import facts, formats
-from portfolio.report.formats import is_known, number
+from portfolio.report.backtest.comparison import PLANNERS, Comparison, baselines, compared, subject
+from portfolio.report.formats import brief, is_known, number
 
-# The verdict is on the first of these that ran. Judging whichever did best would flatter it.
-PLANNERS = ("dpso", "pso", "ga", "exact")
 _IN_WORDS = {"equal-weight": "equal weights"}
 _QUESTIONS = {
     "single-stage": "whether planning ahead beats planning one period at a time",
     "equal-weight": "whether optimising beats equal weights",
 }
-_LEVEL_WITH = 0.005
+_LUCK = {"none": "could be luck", "borderline": "is borderline", "firm": "is unlikely to be luck"}
+_LUCK_OF_BOTH = {
+    "none": "Both differences could be luck.",
+    "borderline": "Both differences are borderline: luck is not ruled out.",
+    "firm": "Neither difference is likely to be luck.",
+}
+_ZERO = {"none": "includes", "borderline": "only just excludes", "firm": "excludes"}
+_SAME_MONEY = 0.0005
 _SHORT_YEARS = 3.0
 
 
-@dataclass(frozen=True)
-class Comparison:
-    baseline: str
-    difference: float
-    low: float
-    high: float
-
-    @property
-    def outcome(self) -> str:
-        if abs(self.difference) < _LEVEL_WITH:
-            return "matched"
-        return "beat" if self.difference > 0 else "lost to"
-
-    @property
-    def tested(self) -> bool:
-        return is_known(self.low) and is_known(self.high)
-
-    @property
-    def beyond_luck(self) -> bool:
-        return self.tested and (self.low > 0 if self.difference > 0 else self.high < 0)
-
-    def in_figures(self) -> list[str]:
-        """The difference and its interval; an end that decides the verdict is not shown as 0."""
-        fine = self.beyond_luck and min(abs(self.low), abs(self.high)) < _LEVEL_WITH
-        values = (self.difference, self.low, self.high)
-        return [number(value, 3 if fine else 2, signed=True) for value in values]
-
-
-def subject(result: BacktestResult) -> str:
-    """The strategy to be judged: a multi-stage plan, or else a user's own, or else a baseline."""
-    names = list(result.wealth.columns)
-    own = [name for name in names if name not in BASELINES]
-    return next(name for name in [*PLANNERS, *own, *BASELINES] if name in names)
-
-
-def comparison(result: BacktestResult, strategy: str, baseline: str) -> Comparison | None:
-    for row in result.comparisons.to_dict("records"):
-        if (row["strategy"], row["baseline"]) == (strategy, baseline):
-            return Comparison(baseline, row["sharpe_difference"], row["low"], row["high"])
-    return None
-
-
-def baselines(result: BacktestResult) -> list[str]:
-    """The one or two baselines that the subject is judged against."""
-    judged = subject(result)
-    return [name for name in BASELINES if comparison(result, judged, name)][:2]
-
-
 def sentences(result: BacktestResult) -> list[str]:
-    """The headline, a paragraph for each baseline, then what the run cannot tell."""
-    judged = subject(result)
-    found = [c for name in baselines(result) if (c := comparison(result, judged, name))]
-    against = [_against(result, judged, each) for each in found]
-    caveats = " ".join(_caveats(result, judged))
-    body = [*(against or [_alone(result, judged)]), caveats]
-    return [_headline(judged, found), *filter(None, body)]
+    return [" ".join(filter(None, [headline(result), luck(result)])), *paragraphs(result)]
 
 
-def _headline(judged: str, found: Sequence[Comparison]) -> str:
-    who = "the multi-stage plan" if judged in PLANNERS else judged
-    known = [each for each in found if is_known(each.difference)]
+def headline(result: BacktestResult) -> str:
+    judged, found = subject(result), _comparisons(result)
+    who = "the multi-stage plan" if judged in PLANNERS else brief(judged)
     if not found:
-        return f"No baseline was run to compare {who} with."
-    if not known:
+        final = number(result.metrics["final_wealth"][judged])
+        return f"After costs, {who} turned each 1 invested into {final}."
+    if not (known := [each for each in found if is_known(each.difference)]):
         return f"This run cannot rank {who} by Sharpe ratio."
-    outcomes = [each.outcome for each in known]
-    names = [_IN_WORDS.get(each.baseline, each.baseline) for each in known]
-    if len(set(outcomes)) == 1:
-        what = f"{outcomes[0]} {formats.listed(names)}"
+    verbs = ["narrowly " * each.narrow + each.outcome for each in known]
+    names = [_named(each.baseline) for each in known]
+    if len(set(verbs)) == 1:
+        what = f"{verbs[0]} {formats.listed(names)}"
     else:
-        joint = "and" if "matched" in outcomes else "but"
-        what = f"{outcomes[0]} {names[0]} {joint} {outcomes[1]} {names[1]}"
-    return f"After costs, {who} {what} on Sharpe ratio.{_luck_in_brief(known)}"
+        joint = "but" if {each.outcome for each in known} == {"beat", "lost to"} else "and"
+        what = f"{verbs[0]} {names[0]} {joint} {verbs[1]} {names[1]}"
+    return f"After costs, {who} {what} on Sharpe ratio."
 
 
-def _luck_in_brief(known: Sequence[Comparison]) -> str:
-    gaps = [each for each in known if each.outcome != "matched"]
-    if not gaps:
-        return ""
+def luck(result: BacktestResult) -> str:
+    """What qualifies the headline; empty if it claims no difference."""
+    if not (found := _comparisons(result)):
+        return "No baseline was run to compare it with."
+    gaps = [each for each in found if is_known(each.difference) and each.outcome != "matched"]
     if not all(each.tested for each in gaps):
-        return " The run is too short to rule out luck."
-    firm = [each for each in gaps if each.beyond_luck]
-    if len(firm) == 1 < len(gaps):
-        name = _IN_WORDS.get(firm[0].baseline, firm[0].baseline)
-        gap = "lead over" if firm[0].difference > 0 else "loss to"
-        return f" Only the {gap} {name} is unlikely to be luck."
-    if len(gaps) > 1:
-        return " Neither gap is likely to be luck." if firm else " Both gaps could be luck."
-    gap = "lead" if gaps[0].difference > 0 else "loss"
-    return f" The {gap} {'is unlikely to' if firm else 'could'} be luck."
+        return "The run is too short to rule out luck."
+    if len(gaps) == 2 and gaps[0].evidence == gaps[1].evidence:
+        return _LUCK_OF_BOTH[gaps[0].evidence]
+    return facts.sentence(*(_luck_of(each, gaps) for each in gaps)) if gaps else ""
+
+
+def paragraphs(result: BacktestResult) -> list[str]:
+    """One for each baseline, then whatever else a reader should weigh."""
+    judged = subject(result)
+    against = [_against(result, judged, each) for each in _comparisons(result)]
+    rest = " ".join([*_rivals(result, judged), *_caveats(result, judged)])
+    return list(filter(None, [*(against or [_alone(result, judged)]), rest]))
+
+
+def _comparisons(result: BacktestResult) -> list[Comparison]:
+    return [c for name in baselines(result) if (c := compared(result, subject(result), name))]
+
+
+def _named(baseline: str) -> str:
+    return _IN_WORDS.get(baseline, baseline)
+
+
+def _luck_of(found: Comparison, among: Sequence[Comparison]) -> str:
+    noun, link = ("lead", "over") if found.difference > 0 else ("loss", "to")
+    ambiguous = len(among) == 2 and among[0].outcome == among[1].outcome
+    which = f" {link} {_named(found.baseline)}" * ambiguous
+    doubt = ": luck is not ruled out" * (found.evidence == "borderline" and len(among) == 1)
+    return f"the {noun}{which} {_LUCK[found.evidence]}{doubt}"
 
 
 def _against(result: BacktestResult, judged: str, found: Comparison) -> str:
-    ours, theirs = result.metrics.loc[judged], result.metrics.loc[found.baseline]
-    gain = float(ours["final_wealth"] - theirs["final_wealth"])  # type: ignore[arg-type]
-    amount = "the same" if abs(gain) < 0.0005 else "more" if gain > 0 else "less"
+    gain = _gain(result, judged, found.baseline)
+    amount = "the same" if not gain else "more" if gain > 0 else "less"
     pair = _side_by_side(result, "final_wealth", judged, found.baseline)
     money = f"ended with {amount} money ({pair} for each 1 invested)"
-    opening = f"Against {_IN_WORDS.get(found.baseline, found.baseline)}, {judged}"
+    opening = f"Against {_named(found.baseline)}, {brief(judged)}"
     if not is_known(found.difference):
-        without = found.baseline if is_known(result.metrics["sharpe"][judged]) else judged
+        without = found.baseline if is_known(result.metrics["sharpe"][judged]) else brief(judged)
         return f"{opening} {money}. There is no Sharpe ratio for {without}: {_why_none(result)}."
     rank = {"beat": "a higher", "lost to": "a lower", "matched": "practically the same"}
     pair = _side_by_side(result, "sharpe", judged, found.baseline)
-    opposed = found.outcome != "matched" and amount != "the same" and gain * found.difference < 0
+    opposed = found.outcome != "matched" and gain * found.difference < 0
     return (
         f"{opening} had {rank[found.outcome]} Sharpe ratio ({pair}) "
-        f"{'but' if opposed else 'and'} {money}. {_luck(found)}"
+        f"{'but' if opposed else 'and'} {money}. {_interval(found)}"
     )
+
+
+def _gain(result: BacktestResult, strategy: str, other: str) -> float:
+    final = result.metrics["final_wealth"]
+    gain = float(final[strategy] - final[other])
+    return gain if abs(gain) >= _SAME_MONEY * final[other] else 0.0
 
 
 def _side_by_side(result: BacktestResult, measure: str, first: str, second: str) -> str:
@@ -139,19 +115,14 @@ def _side_by_side(result: BacktestResult, measure: str, first: str, second: str)
     return " against ".join(number(value, digits) for value in values)
 
 
-def _luck(found: Comparison) -> str:
+def _interval(found: Comparison) -> str:
     if not found.tested:
         return "There are too few returns to test whether that is luck."
     difference, low, high = found.in_figures()
-    if found.beyond_luck:
-        judgement = (
-            "is tiny, but steady" if found.outcome == "matched" else "is unlikely to be luck"
-        )
-    else:
-        judgement = "could be luck"
+    judgement = "is too small to matter" if found.outcome == "matched" else _LUCK[found.evidence]
     return (
         f"The difference in Sharpe ratio, {difference}, {judgement}: its {LEVEL:.0%} interval, "
-        f"{low} to {high}, {'excludes' if found.beyond_luck else 'includes'} zero."
+        f"{low} to {high}, {_ZERO[found.evidence]} zero."
     )
 
 
@@ -161,13 +132,27 @@ def _why_none(result: BacktestResult) -> str:
 
 def _alone(result: BacktestResult, judged: str) -> str:
     value = result.metrics.T[judged]
-    sharpe = f"a Sharpe ratio of {number(value['sharpe'])}"
-    return (
-        f"After costs, {judged} turned each 1 invested into {number(value['final_wealth'])}, with "
-        f"a worst fall of {formats.percent(-value['max_drawdown'])} and "
-        + (sharpe if is_known(value["sharpe"]) else f"no Sharpe ratio: {_why_none(result)}")
-        + "."
-    )
+    fall = f"Its worst fall from a peak was {formats.percent(-value['max_drawdown'])}"
+    if is_known(value["sharpe"]):
+        return f"{fall}, and its Sharpe ratio {number(value['sharpe'])}."
+    return f"{fall}. It has no Sharpe ratio: {_why_none(result)}."
+
+
+def _rivals(result: BacktestResult, judged: str) -> list[str]:
+    """What the headline leaves out: cvxpy's showing, and a further baseline that made more."""
+    sharpe, said = result.metrics["sharpe"], []
+    if judged in PLANNERS[:-1] and is_known(sharpe.get("exact")) and is_known(sharpe[judged]):
+        if number(sharpe["exact"]) == number(sharpe[judged]):
+            said.append("The swarm added nothing here: cvxpy (exact) had the same Sharpe ratio.")
+        else:
+            pair = _side_by_side(result, "sharpe", "exact", judged)
+            rank = "higher" if sharpe["exact"] > sharpe[judged] else "lower"
+            said.append(f"Planning by cvxpy (exact) gave a {rank} Sharpe ratio ({pair}).")
+    for name in set(BASELINES) & set(sharpe.index) - {judged, *baselines(result)}:
+        if _gain(result, name, judged) > 0:
+            pair = _side_by_side(result, "final_wealth", name, judged)
+            said.append(f"Plain {name} ended with more money than {brief(judged)} ({pair}).")
+    return said
 
 
 def _caveats(result: BacktestResult, judged: str) -> list[str]:
@@ -182,6 +167,13 @@ def _caveats(result: BacktestResult, judged: str) -> list[str]:
         )
     if judged in PLANNERS and facts.stages(result.settings) == 1:
         caveats.append("With one stage, the plan looked no further ahead than single-stage.")
+    for name in (judged, "single-stage") if judged in PLANNERS else ("single-stage",):
+        failed = result.decisions["objective"][result.decisions["strategy"] == name].isna()
+        if failed.any():
+            caveats.append(
+                f"On {failed.sum():,} of {len(failed):,} dates {name} found no plan and kept "
+                "what it held."
+            )
     if years_spanned(result.wealth.index) < _SHORT_YEARS:
         caveats.append("A run of under three years says little, and its yearly rates mislead.")
     return caveats

@@ -10,7 +10,7 @@ from portfolio.plan.result import PlanResult
 from portfolio.report import formats, style
 from portfolio.report.chart import Key
 from portfolio.report.document import Document
-from portfolio.report.plan.outlook import wealth_by_stage
+from portfolio.report.plan.outlook import goal_key, is_wide, wealth_by_stage
 from portfolio.report.plan.verdict import SMALLEST_WEIGHT, stage_noun
 from portfolio.scenarios.tree import CASH
 
@@ -25,7 +25,7 @@ def shape(result: PlanResult) -> str:
         return formats.counted(leaves, "path")
     children = np.diff(tree.first_child)
     counts = [np.unique(children[tree.at_depth(depth)]) for depth in range(tree.stages)]
-    even = tree.stages <= 8 and all(len(count) == 1 for count in counts)
+    even = 1 < tree.stages <= 8 and all(len(count) == 1 for count in counts)
     branching = f", branching {' × '.join(str(count[0]) for count in counts)}" if even else ""
     return f"a tree of {formats.counted(leaves, 'scenario')}{branching}"
 
@@ -42,11 +42,12 @@ def tree(document: Document, result: PlanResult, colour: str) -> None:
     axes = document.chart(
         "tree",
         "The paths" if stagewise else "The scenario tree",
-        f"Wealth along {shape(result)}."
+        f"Wealth along {shape(result)}{', on a log scale' * is_wide(result)}."
         + ("" if stagewise else " Each dot is a decision, and likelier branches are heavier.")
         + some * (len(drawn) < scenarios.nodes - 1),
-        height=300,
-        least=200,
+        height=290,
+        least=190,
+        legend=goal_key(result),
     ).axes()
     points = np.column_stack([result.nodes["stage"], wealth])
     likelihood = result.nodes["probability"].to_numpy()[drawn]
@@ -70,8 +71,8 @@ def later_weights(document: Document, result: PlanResult) -> None:
     if result.tree.stages == 1:
         return
     noun = stage_noun(result)
-    if result.policy == "stagewise":
-        table, title = result.weights, f"Weights by {noun}"
+    if result.stage_weights is not None:
+        table, title = result.stage_weights, f"Weights by {noun}"
         caption = "A stagewise plan fixes these today, whatever happens on the way."
         labels, across = ["Today", *map(str, range(1, len(table)))], f"{noun.capitalize()}s ahead"
     else:
@@ -91,8 +92,8 @@ def later_weights(document: Document, result: PlanResult) -> None:
         "later_weights",
         title,
         caption,
-        height=230,
-        least=150,
+        height=180,
+        least=130,
         legend=[Key(name, colour, "box") for name, colour, _ in layers],
     ).axes()
     # Each column is followed by a sliver with no value, which parts it from the next.
@@ -102,7 +103,7 @@ def later_weights(document: Document, result: PlanResult) -> None:
         ceiling = floor + (shares[:, None] * [1, 1, np.nan]).ravel()
         axes.fill_between(x, floor, ceiling, color=colour, linewidth=0)
         floor = ceiling
-    ticks = range(0, len(table), -(-len(table) // 14))
+    ticks = range(0, len(table), -(-len(table) // 12))
     axes.set_xticks(ticks, [labels[tick] for tick in ticks])
     axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0%", "25%", "50%", "75%", "100%"])
     axes.set(xlim=(-0.55, len(table) - 0.45), ylim=(0, 1), xlabel=across)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from portfolio.plan.result import PlanResult
 from portfolio.report import axes as scales
-from portfolio.report import formats, style
+from portfolio.report import facts, formats, style
 from portfolio.report.chart import Key
 from portfolio.report.document import Document
 from portfolio.report.formats import number, percent
@@ -24,14 +24,15 @@ def fan(document: Document, result: PlanResult, colour: str) -> None:
     axes = document.chart(
         "fan",
         "Fan of wealth",
-        "What 1 invested may be worth after costs, on the plan's own scenarios.",
-        height=205,
-        least=150,
+        "What 1 invested may be worth after costs, on the plan's own scenarios"
+        + (" and a log scale." if is_wide(result) else "."),
+        height=220,
+        least=145,
         legend=[
             Key("Median", colour),
             Key("Middle half", inner, "box"),
             Key("5th to 95th percentile", outer, "box"),
-            *_goal_key(result),
+            *goal_key(result),
         ],
     ).axes()
     axes.fill_between(stages, table["p5"], table["p95"], color=outer, linewidth=0)
@@ -51,11 +52,21 @@ def wealth_by_stage(axes: Axes, result: PlanResult) -> None:
     axes.set_xticks(ticks, ["Today", *map(str, ticks[1:])])
     axes.set_xlim(0, stages)
     axes.set_xlabel(f"{stage_noun(result).capitalize()}s ahead")
-    scales.plain_ticks(axes.yaxis, most=6)
-    scales.widen_if_flat(axes)
+    if is_wide(result):
+        axes.set_yscale("log")
+        scales.log_ticks(axes.yaxis, *axes.get_ylim(), most=9)
+    else:
+        scales.plain_ticks(axes.yaxis, most=7)
+        scales.widen_if_flat(axes)
 
 
-def _goal_key(result: PlanResult) -> list[Key]:
+def is_wide(result: PlanResult) -> bool:
+    """Whether wealth ranges so far that on a plain scale the losses could not be seen."""
+    wealth = result.nodes["wealth"]
+    return bool(0 < 6 * wealth.min() < wealth.max())
+
+
+def goal_key(result: PlanResult) -> list[Key]:
     goal = result.settings.get("goal")
     return [Key(f"Goal, {goal:g}", style.INK, "dashed")] if goal else []
 
@@ -67,9 +78,9 @@ def spread(document: Document, result: PlanResult, colour: str) -> None:
         f"Wealth after {horizon(result)}",
         "Columns give the chance of each outcome on the plan's own scenarios. The bars above them "
         "span the 5th to 95th percentile and the middle half, with a dot at the median.",
-        height=175,
+        height=190,
         least=140,
-        legend=_goal_key(result),
+        legend=goal_key(result),
     ).axes()
     low, high = leaves["wealth"].min(), leaves["wealth"].max()
     chance, edges = np.histogram(
@@ -119,6 +130,9 @@ def scores(document: Document, result: PlanResult) -> None:
         ]
         for name, score in result.scores.iterrows()
     ]
-    note = "Final wealth for each 1 invested. Its own scenarios flatter a plan, as it fits them"
+    note = (
+        f"Final wealth for each 1 invested; risk is {facts.risk(result.settings)}. A plan is "
+        "fitted to its own scenarios, so they flatter it"
+    )
     fresh = "; it never saw the fresh ones." if "fresh" in result.scores.index else "."
     document.table([Column("Scenarios", "left"), *map(Column, titles)], rows, note=note + fresh)

@@ -23,7 +23,8 @@ def write(result: PlanResult, path: Path) -> list[Path]:
     pens = style.pens([result.solver])
     colour = pens[result.solver].colour
     dated = f" for {formats.day(date.fromisoformat(result.as_of))}" if result.as_of else ""
-    with Document(path, title=f"Driftfolio plan{dated}") as document:
+    title = f"Driftfolio plan{dated}: {facts.assets(result.tree.assets, 4)}"
+    with Document(path, title=title) as document:
         headline, *paragraphs = verdict.sentences(result)
         names = facts.assets(result.tree.assets, 8)
         document.title(
@@ -35,25 +36,31 @@ def write(result: PlanResult, path: Path) -> list[Path]:
         for paragraph in paragraphs:
             document.paragraph(paragraph)
         document.space(8)
+        # A long list of holdings must not push the settings off page one.
+        if many := today.is_long(result):
+            document.facts(_setup(result))
         today.weights(document, result, colour)
         today.orders(document, result)
-        document.facts(_setup(result))
+        if not many:
+            document.facts(_setup(result))
 
-        document.heading("What may come of it", keep=560)
+        document.heading("What may come of it", keep=200)
         outlook.fan(document, result, colour)
         outlook.spread(document, result, colour)
         outlook.scores(document, result)
 
-        document.heading("Inside the plan", keep=420)
+        document.heading("Inside the plan", keep=240)
         future.tree(document, result, colour)
         future.later_weights(document, result)
-        risk, history = result.settings["risk"], result.convergence.assign(strategy=result.solver)
-        search.frontier(document, result.frontier, risk=risk, planner=result.solver, height=200)
-        search.convergence(document, history, pens, height=135)
+        search.frontier(
+            document, result.frontier, settings=result.settings, planner=result.solver, height=190
+        )
+        history = result.convergence.assign(strategy=result.solver)
+        search.convergence(document, history, pens, height=125)
 
-        document.heading("Notes and assumptions")
+        document.heading("Notes and assumptions", keep=150)
         closing.data_warnings(document, result.data, stored_in=PLAN)
-        closing.rules(document, result.data, result.notes, stored_in=PLAN)
+        closing.notes(document, result.data, result.notes, stored_in=PLAN)
         closing.assumptions(document, _ASSUMPTIONS, names=result.tree.assets)
     return document.written
 
@@ -83,5 +90,5 @@ def _setup(result: PlanResult) -> list[tuple[str, str]]:
         ("Data", facts.source(result.data, len(result.tree.assets))),
         ("Costs", facts.sentence(facts.costs(settings), cash)),
         ("Objective", facts.sentence(facts.objective(settings), facts.limits(settings))),
-        ("Planning", facts.sentence(how, scenarios, f"seed {settings['seed']}")),
+        ("Planning", facts.sentence(how, scenarios, facts.seed(settings))),
     ]

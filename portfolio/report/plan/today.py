@@ -17,18 +17,29 @@ from portfolio.report.table import Cell, Column
 from portfolio.report.text import shorten, text_width
 from portfolio.scenarios.tree import CASH
 
-_MOST_BARS, _ONE_COLUMN, _MOST_ORDERS = 100, 20, 300
+_FEW, _ONE_COLUMN, _MOST_BARS, _MOST_ORDERS = 8, 14, 100, 300
 _VALUE_WIDTH, _GAP = 34.0, 18.0
 
 
-def weights(document: Document, result: PlanResult, colour: str) -> None:
-    """A bar for each asset that is or will be held, with a tick where it stands now."""
+def is_long(result: PlanResult) -> bool:
+    """Whether the weights and orders may fill page one."""
+    return len(_listed(result)) > _FEW
+
+
+def _listed(result: PlanResult) -> list[str]:
     before = _weights_before(result)
-    sold = [a for a in before.index[before >= SMALLEST_WEIGHT] if a != CASH]
-    names = [*list(dict.fromkeys([*held(result).index, *sold]))[: _MOST_BARS - 1], CASH]
+    owned = [asset for asset in before.index[before >= SMALLEST_WEIGHT] if asset != CASH]
+    return list(dict.fromkeys([*held(result).index, *owned]))
+
+
+def weights(document: Document, result: PlanResult, colour: str) -> None:
+    """A bar for each asset that is or will be held, with a dot where it stands now."""
+    before = _weights_before(result)
+    invested = bool((before.drop(CASH, errors="ignore") >= SMALLEST_WEIGHT).any())
+    names = [*_listed(result)[: _MOST_BARS - 1], CASH]
     rest = len(result.today) - len(names)
     what = "are not held" if len(names) < _MOST_BARS else f"are in {PLAN}"
-    columns = 1 if len(names) <= _ONE_COLUMN else 2 if len(names) <= 60 else 3
+    columns = 1 if len(names) <= _ONE_COLUMN else 2 if len(names) <= 44 else 3
     rows = -(-len(names) // columns)
     pitch = 20.0 if rows <= 6 else 15.0 if rows <= 12 else 11.5
     marks = [Key("Target", colour, "box"), Key("Before trading", style.INK, "dot")]
@@ -38,11 +49,11 @@ def weights(document: Document, result: PlanResult, colour: str) -> None:
         "The share of wealth to hold after today's trades."
         + (f" The other {rest} assets {what}." if rest > 1 else " One asset is not held." * rest),
         height=rows * pitch,
-        legend=marks if sold else (),
+        legend=marks if invested else (),
     )
     width = (style.WIDTH + _GAP) / columns - _GAP
     label = min(max(text_width(name, style.SMALL) for name in names), 0.4 * width)
-    largest = max(result.today.max(), before.max() if sold else 0.0)
+    largest = max(result.today.max(), before.max() if invested else 0.0)
     scale = (width - label - _VALUE_WIDTH - 11) / largest
     for place, name in enumerate(names):
         column, row = divmod(place, rows)
@@ -51,10 +62,10 @@ def weights(document: Document, result: PlanResult, colour: str) -> None:
         canvas, y = chart.canvas, middle + 2.8
         canvas.text(left, y, shorten(name, label, style.SMALL), size=style.SMALL)
         canvas.text(zero - 6, y, percent(weight), size=style.SMALL, bold=True, align="right")
-        canvas.box(zero, middle - 0.32 * pitch, largest * scale, 0.64 * pitch, style.WASH)
+        canvas.rule(zero, middle, largest * scale, style.GRID)
         fill = style.FAINT if name == CASH else colour
         canvas.box(zero, middle - 0.32 * pitch, weight * scale, 0.64 * pitch, fill)
-        if sold:
+        if invested:
             x = zero + before.get(name, 0.0) * scale
             canvas.dot(x, middle, 3.1, style.PAPER)
             canvas.dot(x, middle, 2.3, style.INK)
@@ -78,20 +89,23 @@ def orders(document: Document, result: PlanResult) -> None:
     )
     trades = table[(table["value"] != 0) & (table["asset"] != CASH)]
     document.subheading("Orders", keep=85)
-    action = (
-        f"buy {bought} and sell {sold}, at a cost of {costs}" if len(trades) else "trade nothing"
-    )
+    sides = [f"sell {sold}"] * bool(totals["sold"]) + [f"buy {bought}"] * bool(totals["bought"])
+    action = f"{formats.listed(sides)}, at a cost of {costs}" if len(trades) else "trade nothing"
+    currency = f" {result.data['currency']}" if result.data.get("currency") else ""
+    priced = bool(trades["shares"].notna().any())
     document.paragraph(
-        f"With a wealth of {wealth}, {action}. That leaves {left} in cash, and "
-        f"{percent(totals['distance'], 2)} of wealth away from the target weights.",
+        f"Of a wealth of {wealth}{currency}, {action}. That leaves {left} in cash, and the "
+        f"holdings {percent(totals['distance'], 2)} of wealth from their targets."
+        + " Before trading, read the notes on these prices in the last section."
+        * priced,
         size=style.SMALL,
         colour=style.MUTED,
     )
     if trades.empty:
+        document.space(8)
         return
     # Sales come first, as they pay for the purchases.
     trades = trades.sort_values("value", key=lambda v: v.where(v < 0, 1 / v), kind="stable")
-    priced = bool(trades["shares"].notna().any())
     titles = [*["Shares", "Price"] * priced, "Value", "Cost", "Weight after", "Target"]
     more = len(trades) - _MOST_ORDERS
     document.table(

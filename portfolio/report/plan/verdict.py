@@ -6,7 +6,7 @@ import pandas as pd
 
 from portfolio.plan.result import PlanResult
 from portfolio.report import facts, formats
-from portfolio.report.formats import is_known, number, percent
+from portfolio.report.formats import number, percent
 from portfolio.scenarios.tree import CASH
 
 # Weights below this print as 0.0%.
@@ -39,7 +39,7 @@ def _headline(result: PlanResult) -> str:
     if assets.empty:
         return "The plan stays in cash for now."
     in_cash = [f"{_share(cash)} in cash"] * bool(cash >= SMALLEST_WEIGHT)
-    named = [f"{_share(weight)} in {asset}" for asset, weight in assets.items()]
+    named = [f"{_share(weight)} in {formats.brief(asset)}" for asset, weight in assets.items()]
     headline = f"The plan puts {formats.listed([*named, *in_cash])}."
     if len(assets) <= _MOST_NAMED and len(headline) <= _LONGEST_HEADLINE:
         return headline
@@ -55,10 +55,11 @@ def _outlook(result: PlanResult) -> str:
     score = result.scores.iloc[-1]
     where = "fresh scenarios" if "fresh" in result.scores.index else "its own scenarios"
     mean, low, high = (percent(score[name] - 1, signed=True) for name in ("mean", "p5", "p95"))
-    text = (
-        f"Over {horizon(result)}, on {where} and after costs, wealth changes by {mean} on average; "
-        f"at least nine outcomes in ten lie from {low} to {high}."
-    )
+    text = f"Over {horizon(result)}, on {where} and after costs, wealth changes by {mean}"
+    if low == mean == high:
+        text += "."
+    else:
+        text += f" on average; at least nine outcomes in ten lie from {low} to {high}."
     if result.goal_chance is not None:
         text += (
             f" The chance of reaching the goal, {result.settings['goal']:g} for each 1 invested, "
@@ -68,28 +69,30 @@ def _outlook(result: PlanResult) -> str:
 
 
 def _trust(result: PlanResult) -> str:
-    if is_known(result.gap_bp):
-        text = (
-            f"Its objective, {number(result.objective, 4)}, is within {gap(result)} of the most "
-            "that any plan could reach on the scenarios that it was fitted to."
-        )
+    text = f"On the scenarios that it was fitted to, its objective is {number(result.objective, 4)}"
+    if result.gap_bp is None:
+        text += "; there is no bound to show how near that is to the best."
     else:
-        text = (
-            f"Its objective on the scenarios that it was fitted to is {number(result.objective, 4)}"
-            "; there is no bound to show how near that is to the best."
-        )
+        gap = _basis_points(max(result.gap_bp, 0.01))
+        text += f", within {gap} of the most that any plan could reach."
+    if result.gain_bp is not None and result.solver != "exact":
+        gain = _difference(result.gain_bp, "better than", "worse than", "no better than")
+        text += f" That is {gain} cvxpy's convex answer, adjusted to fit the problem."
     if "fresh" not in result.scores.index:
-        return f"{text} It was scored on no others, so these figures may flatter it."
+        return f"{text} It was scored on no other scenarios, so these figures may flatter it."
     fresh = result.scores["objective"]["fresh"]
-    change = 1e4 * (fresh - result.objective)
+    change = _difference(1e4 * (fresh - result.objective), "higher", "lower", "the same")
     return (
-        f"{text} On fresh scenarios it scores {number(fresh, 4)}, {number(abs(change), 0)} bp "
-        f"{'higher' if change > 0 else 'lower'}. Both come from one model of returns, which the "
-        "market need not follow."
+        f"{text} On fresh scenarios, which it never saw, it scores {number(fresh, 4)}, {change}. "
+        "Both sets come from one model of returns, which the market need not follow."
     )
 
 
-def gap(result: PlanResult) -> str:
-    if result.gap_bp is None:
-        return formats.MISSING
-    return f"{number(max(result.gap_bp, 0.01), 2 if result.gap_bp < 10 else 0)} bp"
+def _difference(size: float, above: str, below: str, level: str) -> str:
+    if abs(size) < 0.01:
+        return level
+    return f"{_basis_points(abs(size))} {above if size > 0 else below}"
+
+
+def _basis_points(size: float) -> str:
+    return f"{number(size, 2 if size < 1 else 1 if size < 10 else 0)} bp"

@@ -1,0 +1,76 @@
+"""Charts of the subject beside its baselines: could a difference be luck, and when did it arise?"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from portfolio.backtest import series
+from portfolio.backtest.result import BacktestResult
+from portfolio.backtest.significance import LEVEL
+from portfolio.report import axes as scales
+from portfolio.report import formats, style
+from portfolio.report.backtest.comparison import baselines, compared, subject
+from portfolio.report.document import Document
+from portfolio.report.style import Pen
+from portfolio.report.text import shorten
+
+
+def sharpe_differences(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) -> None:
+    against = baselines(result)
+    found = {(name, b): compared(result, name, b) for name in pens for b in against}
+    tested = {pair: each for pair, each in found.items() if each and each.tested}
+    names = list(dict.fromkeys(name for name, _ in tested))
+    if not names:
+        return
+    against = [baseline for baseline in against if any(b == baseline for _, b in tested)]
+    chart = document.chart(
+        "sharpe",
+        "Could it be luck?",
+        f"Sharpe ratio less the baseline's, with its {LEVEL:.0%} bootstrap interval. A bar that "
+        "crosses zero could be luck; a filled dot marks one that does not.",
+        height=min(32 + 13 * max(len(names), 2), 600),
+    )
+    # One scale for both, or a tiny difference would look as large as a real one.
+    reach = 1.1 * max(0.01, *(abs(end) for c in tested.values() for end in (c.low, c.high)))
+    panels = chart.grid(len(against), columns=len(against))
+    for axes, baseline in zip(panels, against, strict=True):
+        for row, name in enumerate(names):
+            if each := tested.get((name, baseline)):
+                colour = pens[name].colour
+                axes.plot([each.low, each.high], [row, row], color=colour, linewidth=1.6)
+                face = colour if each.excludes_zero else style.PAPER
+                axes.plot(each.difference, row, "o", color=colour, mfc=face, markersize=4.2)
+        axes.axvline(0, color=style.INK, linewidth=0.6, zorder=1)
+        axes.set_title(f"Against {baseline}")
+        labels = [shorten(name, 90, style.TINY) for name in names]
+        axes.set_yticks(range(len(names)), labels)
+        axes.set(xlim=(-reach, reach), ylim=(len(names) - 0.4, -0.6))
+        scales.plain_ticks(axes.xaxis, most=6)
+
+
+def lead(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) -> None:
+    judged = subject(result)
+    leads = {name: series.lead(result.wealth, judged, name).dropna() for name in baselines(result)}
+    chart = document.chart(
+        "lead",
+        "When was the difference made?",
+        f"How much more money {formats.brief(judged)} had than the baseline; below zero, it was "
+        "behind. The shading has the colour of whichever was ahead.",
+        height=135,
+        least=105,
+    )
+    low = min(-0.001, *(each.min() for each in leads.values()))
+    high = max(0.001, *(each.max() for each in leads.values()))
+    panels = chart.grid(len(leads), columns=len(leads))
+    for axes, (baseline, ahead) in zip(panels, leads.items(), strict=True):
+        ahead = ahead.iloc[scales.thinned(ahead.to_numpy())]
+        x, y = scales.days(ahead.index), ahead.to_numpy()
+        for side, name in ((y >= 0, judged), (y < 0, baseline)):
+            shade = style.tint(pens[name].colour, 0.55)
+            axes.fill_between(x, y, where=side.tolist(), interpolate=True, color=shade, linewidth=0)
+        axes.plot(x, y, color=style.INK, linewidth=0.45)
+        scales.reference_line(axes, 0.0)
+        axes.set_title(f"Against {baseline}: {formats.percent(y[-1], signed=True)} at the end")
+        axes.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))
+        scales.plain_ticks(axes.yaxis, most=6, percent=True)
+        scales.date_ticks(axes, result.wealth.index, most=12 // len(leads))

@@ -1,0 +1,76 @@
+"""How near to optimal each decision was, and what it cost to find."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from portfolio.backtest.result import BacktestResult
+from portfolio.report import axes as scales
+from portfolio.report import formats, search
+from portfolio.report.backtest.tables import name_cell
+from portfolio.report.document import Document
+from portfolio.report.formats import number
+from portfolio.report.style import Pen
+from portfolio.report.table import Column
+
+
+def gaps(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) -> None:
+    solved = result.decisions.dropna(subset=["gap_bp"])
+    by_name = {name: rows for name in pens if len(rows := solved[solved["strategy"] == name])}
+    if not by_name:
+        return
+    level = [name for name, rows in by_name.items() if rows["gap_bp"].max() <= search.GAP_FLOOR_BP]
+    shown = {name: rows for name, rows in by_name.items() if name not in level} or by_name
+    left_out = f" Not drawn, being under it on every date: {formats.listed(level)}."
+    axes = document.chart(
+        "gap",
+        "Gap to the bound at each date",
+        "The most that any other plan could have added to the objective on that date's scenarios. "
+        + search.FLOOR_NOTE
+        + left_out * (len(shown) < len(by_name)),
+        height=130,
+        least=95,
+        legend=scales.keys({name: pens[name] for name in shown}, mark="dot"),
+    ).axes()
+    for rank, (name, rows) in enumerate(shown.items()):
+        # Later strategies get larger dots, behind, so that equal gaps show as rings.
+        axes.plot(
+            scales.days(rows["date"]),
+            rows["gap_bp"].clip(lower=search.GAP_FLOOR_BP),
+            "o",
+            color=pens[name].colour,
+            markersize=(3.6 + 1.2 * rank) * (1.0 if len(rows) <= 100 else 0.65),
+            markeredgewidth=0,
+            zorder=3 - rank / len(shown),
+            clip_on=False,
+        )
+    search.gap_scale(axes, solved["gap_bp"])
+    scales.date_ticks(axes, result.wealth.index)
+
+
+def table(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) -> None:
+    solved, means = result.decisions.dropna(subset=["objective"]), result.plans
+    titles = (
+        *("Dates\nsolved", "Median\ngap, bp", "Largest\ngap, bp", "Median\nseconds"),
+        *("Objective on\nown scenarios", "Objective on\nfresh scenarios"),
+    )
+    document.table(
+        [Column("Strategy", "left"), *map(Column, titles)],
+        [
+            [
+                name_cell(name, pen),
+                f"{len(rows):,}",
+                number(rows["gap_bp"].dropna().median(), 3),
+                number(rows["gap_bp"].max(), 3),
+                number(rows["seconds"].median(), 3),
+                number(means["objective"][name], 4),
+                number(means["fresh_objective"][name], 4),
+            ]
+            for name, pen in pens.items()
+            if len(rows := solved[solved["strategy"] == name])
+        ],
+        note="Objectives are means over the dates. A plan is fitted to its own scenarios and never "
+        "sees the fresh ones, so a fall from one to the other is overfitting."
+        + " Single-stage looks one period ahead: its objective cannot be set against the others'."
+        * ("single-stage" in means.index and len(means) > 1),
+    )
