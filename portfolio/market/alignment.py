@@ -22,7 +22,7 @@ def trading_days(prices: pd.DataFrame) -> pd.DatetimeIndex:
     """
     quoted = prices.notna().to_numpy()
     usable = quoted.any(axis=1) & ~awaited(prices).any(axis=1)
-    return pd.DatetimeIndex(prices.index[usable])
+    return pd.DatetimeIndex(prices.index[np.flatnonzero(usable)])
 
 
 def awaited(prices: pd.DataFrame) -> np.ndarray:

@@ -1,16 +1,31 @@
 """The one way in for prices."""
 
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from portfolio.errors import InputError, did_you_mean
-from portfolio.market.market import Market
+from portfolio.errors import InputError
+from portfolio.market import bundled, checks
+from portfolio.market.alignment import ALIGNMENT_RULE, trading_days
+from portfolio.market.market import Finding, Market
+from portfolio.market.names import CASH, asset_list
+from portfolio.market.price_files import PriceFiles
+from portfolio.market.reading.dialect import Dialect
+from portfolio.market.reading.grid import listed, quoted
+from portfolio.market.returns import UNITS
+from portfolio.market.series import Series, tabulate
+from portfolio.market.yahoo import YAHOO, download_prices
 
 
 def load_market(
-    assets: Any = None,
+    assets: str | Sequence[str] | None = None,
     prices: Any = None,
     *,
     offline: bool = False,
@@ -18,27 +33,95 @@ def load_market(
     date_format: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    returns: bool = False,
+    returns: bool | str = False,
     currency: str | None = None,
 ) -> Market:
-    sample = prices is None or (isinstance(prices, list | tuple) and not prices)
-    if sample and assets:
-        raise InputError("Downloads are not available: give --prices.")
-    if sample:
-        prices = Path(__file__).with_name("sample") / "stocks.csv.gz"
-    if isinstance(prices, list | tuple):
-        prices = prices[0]
-    if isinstance(prices, pd.DataFrame | pd.Series):
-        table, source = pd.DataFrame(prices).astype(float), "a pandas table"
-    else:
-        table, source = pd.read_csv(prices, index_col=0, parse_dates=True), Path(prices).name
-    if assets:
-        assets = assets.split(",") if isinstance(assets, str) else list(assets)
-        for name in assets:
-            if name not in table:
-                raise InputError(f"No prices for '{name}'.{did_you_mean(name, table.columns)}")
-        table = table[assets]
-    source = "the bundled sample" if sample else source
-    return Market(
-        table.sort_index().dropna(how="all").rename_axis("date"), None, source, is_sample=sample
+    """Read `prices`, or download `assets` from Yahoo; with neither, take the bundled sample.
+
+    `prices` is a file, a folder, a pandas object, a list of these, or a mapping from asset to one
+    of these. With both arguments, `assets` chooses among the prices. `returns` is True if the
+    tables hold returns, or "percent" or "fraction" to state their unit too. The other keywords
+    are the command-line options of the same names.
+    """
+    wanted = asset_list(assets)
+    dialect = Dialect(price_column, date_format, decimal, encoding)
+    if not isinstance(returns, bool) and returns not in UNITS:
+        raise InputError(f"--returns-in must be percent or fraction, not {returns!r}.")
+    given = prices is not None and not (isinstance(prices, list | tuple) and not prices)
+    if not given and (returns or dialect != Dialect()):
+        raise InputError(
+            "--returns, --price-column, --date-format, --decimal and --encoding describe files. "
+            "Give --prices, or leave them out."
+        )
+    if wanted and not given:
+        series, currency, notes = download_prices(wanted, currency, offline=offline)
+        return replace(_market(series, YAHOO, notes, []), currency=currency, downloaded=True)
+
+    files = PriceFiles(wanted, dialect, returns)
+    series = files.read(prices if given else bundled.STOCKS)
+    stated, mixed = checks.check_currencies(series) if given else ("USD", [])
+    if currency is not None and currency.upper() != stated:
+        raise InputError(
+            "--currency converts downloads only. Leave it out, or give --assets without --prices."
+        )
+    if not given:
+        sample = _market(series, bundled.SOURCE, [bundled.NOTE], [])
+        return replace(sample, currency=stated, is_sample=True, findings=_in_one(sample.findings))
+    market = _market(series, _described(prices), files.notes, files.findings + mixed)
+    return replace(market, currency=stated, from_returns=bool(returns))
+
+
+def _in_one(findings: tuple[Finding, ...]) -> tuple[Finding, ...]:
+    """A newcomer cannot mend the sample, so one line about it is enough."""
+    if len(findings) < 2:
+        return findings
+    assets = sorted({finding.asset for finding in findings if finding.asset})
+    message = (
+        f"The sample has jumps or stale prices in {listed(assets)}; they are kept as they are."
     )
+    return (Finding("jump", None, None, message),)
+
+
+def _described(prices: Any) -> str:
+    if isinstance(prices, list | tuple):
+        more = f" and {len(prices) - 3} more" if len(prices) > 3 else ""
+        return ", ".join(dict.fromkeys(map(_described, prices[:3]))) + more
+    if isinstance(prices, str | os.PathLike):
+        return os.fsencode(Path(prices).absolute().name).decode(errors="replace")
+    return "a pandas table" if isinstance(prices, pd.DataFrame | pd.Series) else "your own tables"
+
+
+def _market(
+    series: Mapping[str, Series], source: str, notes: list[str], findings: list[Finding]
+) -> Market:
+    if CASH in series:
+        raise InputError(
+            f"'{CASH}' is the name of the cash account. Rename that asset in a price file, or "
+            "leave it out with --assets; what cash earns is set by --cash-rate."
+        )
+    if not series:
+        raise InputError("There are no prices: every cell is empty.")
+    sound = {}
+    for name, each in series.items():
+        sound[name], found = checks.without_bad_prices(name, each)
+        findings = findings + found
+        if np.isnan(sound[name].values).all():
+            raise InputError(f"{quoted(name)} has no price above zero. Leave it out with --assets.")
+    prices, unadjusted = tabulate(sound)
+    absent = np.isnan(prices.to_numpy())
+    if (empty := absent.all(axis=1)).any():
+        prices = prices[~empty]
+        unadjusted = None if unadjusted is None else unadjusted[~empty]
+        notes = [*notes, f"Dates with no price at all are left out: {empty.sum():,}."]
+    findings = findings + checks.check_prices(prices)
+    if absent[~empty].any():
+        lost = len(prices) - len(trading_days(prices))
+        cost = f" This leaves out {lost:,} of {len(prices):,} dates." if lost else ""
+        notes = [*notes, ALIGNMENT_RULE + cost]
+        if lost > 0.4 * len(prices):
+            message = (
+                f"The assets share only {len(prices) - lost:,} of {len(prices):,} dates. Check "
+                "that all have the same frequency and are dated alike, at month end for instance."
+            )
+            findings.append(Finding("calendar", None, None, message))
+    return Market(prices, unadjusted, source, tuple(notes), checks.by_urgency(findings))

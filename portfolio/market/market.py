@@ -27,6 +27,7 @@ class Market:
     `prices` are adjusted closes where the source has them. `unadjusted` has the same labels and
     holds the prices that shares traded at, if known. `is_sample` marks the bundled sample, and
     `from_returns` an index compounded from returns, whose level is no share's price.
+    `downloaded` prices are Yahoo's.
     """
 
     prices: pd.DataFrame
@@ -37,6 +38,7 @@ class Market:
     currency: str | None = None
     is_sample: bool = False
     from_returns: bool = False
+    downloaded: bool = False
 
     @cached_property
     def fingerprint(self) -> str:
@@ -62,6 +64,11 @@ class Market:
 def day_numbers(dates: Any) -> np.ndarray:
     """Days since 1970, whatever unit pandas holds the dates in."""
     return np.asarray(dates, dtype="datetime64[D]").astype(np.int64)
+
+
+def iso(day: Any) -> str:
+    """A day number as 2020-01-31."""
+    return str(np.datetime64(int(day), "D"))
 
 
 def fingerprint_of(table: pd.DataFrame) -> str:

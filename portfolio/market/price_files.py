@@ -1,0 +1,191 @@
+"""Prices from the user's own tables: any number of files, folders, sheets and pandas objects."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from portfolio.errors import InputError
+from portfolio.market import names
+from portfolio.market.market import Finding
+from portfolio.market.reading import vocabulary
+from portfolio.market.reading.date_columns import NoDatesError
+from portfolio.market.reading.dated import dated_tables
+from portfolio.market.reading.dialect import Dialect
+from portfolio.market.reading.grid import Grid, listed, quoted
+from portfolio.market.reading.layouts import Layout, Offer
+from portfolio.market.reading.sizes import check_assets
+from portfolio.market.reading.sources import Source, blamed, sources_in
+from portfolio.market.reading.vocabulary import price_rank, word
+from portfolio.market.returns import compound, look_like_returns
+from portfolio.market.series import Series, days_of, joined, one_a_day
+
+
+@dataclass(eq=False)
+class PriceFiles:
+    """Gathers the `wanted` assets, or all of them, with notes on how each table was read."""
+
+    wanted: Sequence[str]
+    dialect: Dialect
+    returns: bool | str = False
+    findings: list[Finding] = field(default_factory=list)
+    _series: dict[str, Series] = field(default_factory=dict)
+    _offered: dict[str, None] = field(default_factory=dict)
+    _notes: dict[str, list[str]] = field(default_factory=dict)
+
+    @property
+    def notes(self) -> list[str]:
+        """What holds for several files is said once."""
+        return [
+            f"{labels[0]}{f' and {len(labels) - 1} more' if labels[1:] else ''}: {note}"
+            for note, labels in self._notes.items()
+        ]
+
+    def read(self, given: Any) -> dict[str, Series]:
+        sources = _sources(given)
+        keys = {names.key(name) for name in self.wanted}
+        # A folder may hold thousands of files that are not asked for.
+        if keys and keys <= {names.key(source.stem) for source in sources}:
+            sources = [s for s in sources if not s.found or names.key(s.stem) in keys]
+        for source in sources:
+            with blamed(source.label):
+                self._read_source(source, keys, only=len(sources) == 1)
+        if not self._offered:
+            raise InputError("None of the files holds dated prices. Check the path.")
+        return self._chosen()
+
+    def _read_source(self, source: Source, keys: set[str], *, only: bool) -> None:
+        sheets = self._sheets(source, only=only)
+        several = len(sheets) > 1
+        taken: set[str] = set()
+        for grid, layouts in sheets:
+            offers = [offer for _, found in layouts for offer in found]
+            unnamed = grid.sheet if several or not source.stem else source.stem
+            offers = [replace(offer, name=offer.name or unnamed or _NAMELESS) for offer in offers]
+            if taken & (offered := {offer.name for offer in offers}):
+                self._note(
+                    source, f"The sheet {quoted(grid.sheet)} repeats assets, and is not read."
+                )
+                continue
+            taken |= offered
+            if len(offers) == 1 and names.key(source.stem) in keys - {names.key(offers[0].name)}:
+                offers = [replace(offers[0], name=source.stem)]
+            self._offered |= dict.fromkeys(offer.name for offer in offers)
+            offers = [offer for offer in offers if not keys or names.key(offer.name) in keys]
+            check_assets(len(self._series.keys() | {offer.name for offer in offers}))
+            self._take(source, offers)
+            for layout, _ in layouts if offers else ():
+                self._note(source, *layout.table.notes, *layout.notes)
+
+    def _sheets(
+        self, source: Source, *, only: bool
+    ) -> list[tuple[Grid, list[tuple[Layout, list[Offer]]]]]:
+        """The sheets with dated rows. One named 'Prices' or 'Adj Close' comes first."""
+        grids = sorted(source.grids(self.dialect), key=self._sheet_rank)
+        sheets, failures = [], []
+        for grid in grids:
+            try:
+                tables = dated_tables(grid, self.dialect)
+                layouts = [Layout(table, bool(self.returns), len(tables) == 1) for table in tables]
+                sheets.append((grid, [(layout, layout.offers()) for layout in layouts]))
+            except NoDatesError as error:
+                failures.append(error)
+                where = f"The sheet {quoted(grid.sheet)} has" if grid.sheet else "It has"
+                self._note(source, f"{where} no dated rows, and is not read.")
+            except InputError as error:
+                if len(grids) == 1:
+                    raise
+                raise InputError(f"Sheet {quoted(grid.sheet)}: {error}") from error
+        if not sheets and (only or not source.found):
+            raise failures[0]
+        return sheets
+
+    def _sheet_rank(self, grid: Grid) -> int:
+        if self.returns:
+            return word(grid.sheet) not in vocabulary.RETURN
+        rank = price_rank(grid.sheet)
+        return rank if rank is not None else 5 + (word(grid.sheet) in vocabulary.FIELDS)
+
+    def _take(self, source: Source, offers: list[Offer]) -> None:
+        series: dict[str, Series] = {}
+        stated = False
+        for offer in offers:
+            quotes, name = offer.read(), offer.name
+            in_percent = quotes.numbers.percent is not None or vocabulary.says_percent(offer.label)
+            values = quotes.numbers.values
+            if self.returns and quotes.numbers.percent is not None:
+                values = np.where(quotes.numbers.percent | (values == 0), values, values * 100)
+            stated |= in_percent
+            rows = Series(days_of(quotes.seconds), values, quotes.traded, quotes.currency)
+            rows, findings, intraday = one_a_day(name, quotes.seconds, rows)
+            self.findings += findings
+            if intraday:
+                self._note(source, "It has several times a day, and the last of each day is used.")
+            if not self.returns:
+                _refuse_returns(offer, rows, quotes.numbers.percent is not None)
+            self._add(series, name, rows)
+        if self.returns and series:
+            unit = self.returns if isinstance(self.returns, str) else None
+            series, reading, findings = compound(series, "percent" if stated else unit)
+            self.findings += findings
+            self._note(source, f"Read as simple returns in {reading}, and compounded from 100.")
+        for name, rows in series.items():
+            if self.returns and name in self._series:
+                raise InputError(f"Another file has returns of {quoted(name)} too. Keep one.")
+            self._add(self._series, name, rows)
+
+    def _add(self, series: dict[str, Series], name: str, rows: Series) -> None:
+        if name in series:
+            rows = joined(name, series[name], rows)
+            message = (
+                f"{quoted(name)} appears more than once. The parts do not contradict each other, "
+                "and are joined; that is right only if they are adjusted alike."
+            )
+            if (finding := Finding("duplicate_asset", name, None, message)) not in self.findings:
+                self.findings.append(finding)
+        series[name] = rows
+
+    def _note(self, source: Source, *notes: str) -> None:
+        for note in notes:
+            labels = self._notes.setdefault(note, [])
+            if source.short not in labels[-1:]:
+                labels.append(source.short)
+
+    def _chosen(self) -> dict[str, Series]:
+        if not self.wanted:
+            return self._series
+        chosen, offered = {}, list(self._offered)
+        for name in self.wanted:
+            found = names.find(name, offered)
+            if found is None or found not in self._series:
+                hint = names.suggestion(name, offered) if found is None else " Its cells are empty."
+                raise InputError(f"There are no prices for {quoted(name)}.{hint}")
+            # 'spy.csv' holds SPY, and so does a column 'SPY' asked for as 'spy'.
+            chosen[name if name.isupper() else found] = self._series[found]
+        return chosen
+
+
+_NAMELESS = "asset"
+
+
+def _sources(given: Any) -> list[Source]:
+    if isinstance(given, Mapping):
+        return [
+            replace(source, stem=str(name), label=f"the prices of {quoted(str(name))}")
+            for name, each in given.items()
+            for source in sources_in(each)
+        ]
+    parts = given if isinstance(given, list | tuple) else [given]
+    return [source for part in parts for source in sources_in(part)]
+
+
+def _refuse_returns(offer: Offer, rows: Series, percent: bool) -> None:
+    if percent or word(offer.label) in vocabulary.RETURN or look_like_returns(rows.values):
+        examples = listed([f"{value:.4g}" for value in rows.quoted().values[:3]]).replace("'", "")
+        raise InputError(
+            f"{quoted(offer.name)} looks like returns, not prices ({examples}). Give --returns if "
+            "the file holds returns; otherwise choose its prices with --assets or --price-column."
+        )

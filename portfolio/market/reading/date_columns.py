@@ -1,0 +1,111 @@
+"""Which columns of a grid hold its dates."""
+
+import numpy as np
+
+from portfolio.errors import InputError
+from portfolio.market.reading import sizes, vocabulary
+from portfolio.market.reading.dates import speller
+from portfolio.market.reading.dialect import Dialect
+from portfolio.market.reading.grid import Grid, quoted
+from portfolio.market.reading.numbers import is_missing, is_number
+from portfolio.market.reading.vocabulary import price_rank, word
+
+_TOP_ROWS = 30
+_SPREAD_ROWS = 12
+
+
+class NoDatesError(InputError):
+    """The grid is no table of dated numbers at all: a read-me, perhaps, or a cover sheet."""
+
+
+def split_at_dates(grid: Grid, dialect: Dialect) -> list[tuple[Grid, int]]:
+    """Each part of the grid that has dates of its own, and their column in it."""
+    filled = np.flatnonzero(grid.filled())
+    spread = (
+        filled[np.linspace(0, len(filled) - 1, _SPREAD_ROWS).astype(int)] if filled.size else []
+    )
+    rows = [*(grid.labels or ()), *grid.rows(np.union1d(filled[:_TOP_ROWS], spread).astype(int))]
+    columns = list(zip(*rows, strict=True))
+    if _dates_run_across(rows, dialect) and len(grid) <= 2 * sizes.MAX_ASSETS:
+        turned = zip(*(grid.labels or ()), *grid.rows(filled), strict=True)
+        grid = Grid.of_rows(list(turned), grid.sheet)
+        first = [row[:_TOP_ROWS] for row in grid.rows(range(min(len(grid), _TOP_ROWS)))]
+        columns = list(zip(*first, strict=True))
+    named = [
+        any(word(cell) in vocabulary.DATE for cell in cells if not cell[:1].isdigit())
+        for cells in columns
+    ]
+    found = [k for k, cells in enumerate(columns) if _holds_dates(cells, dialect, numbers=named[k])]
+    if not found and columns and _rises_like_dates(columns[0], dialect):
+        found = [0]
+    if not found:
+        raise NoDatesError(_no_dates(rows, columns, named, dialect))
+    if blocks := _blocks(found, columns):
+        return [(grid.only(first, stop), 0) for first, stop in blocks]
+    return [(grid, max(found, key=lambda k: _merit(columns[k], named[k], dialect)))]
+
+
+def _dates_run_across(rows: list, dialect: Dialect) -> bool:
+    spell = speller(dialect, numbers=False)
+    for at, row in enumerate(rows[:5]):
+        if len(row) > 3 and all(map(spell, row[-3:])) and rows[at + 1 :]:
+            return not any(spell(cell) for other in rows[at + 1 :] for cell in other[-3:])
+    return False
+
+
+def _holds_dates(cells: tuple[str, ...], dialect: Dialect, *, numbers: bool) -> bool:
+    """Titles and notes are allowed for, but a lone date among prices is a stray."""
+    spell = speller(dialect, numbers=numbers)
+    if not numbers and not dialect.date_format:
+        cells = tuple(cell for cell in cells if not is_missing(cell))
+        if sum(cell.replace(".", "", 1).isdigit() for cell in cells) * 2 > len(cells):
+            return False
+    dates = sum(spell(cell) is not None for cell in cells)
+    figures = sum(is_number(cell) and spell(cell) is None for cell in cells)
+    return dates > figures and (numbers or dates > 1 or len(cells) < 4)
+
+
+def _rises_like_dates(cells: tuple[str, ...], dialect: Dialect) -> bool:
+    """Unnamed numbers are dates only if they are whole and all run one way, as prices do not."""
+    figures = [cell for cell in cells if is_number(cell)]
+    spell = speller(dialect, numbers=True)
+    if not figures or not all(cell.isdecimal() and spell(cell) for cell in figures):
+        return False
+    steps = np.diff([float(cell) for cell in figures if len(cell) == len(figures[0])][:15])
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _merit(cells: tuple[str, ...], named: bool, dialect: Dialect) -> tuple[bool, bool, int]:
+    """'Date' beats 'Year', and both beat 'Ex-dividend date'."""
+    spell = speller(dialect, numbers=named)
+    dates = {cell for cell in cells if spell(cell)}
+    return named and len(dates) > 1, any(len(cell) > 4 for cell in dates), len(dates)
+
+
+def _blocks(found: list[int], columns: list[tuple[str, ...]]) -> list[tuple[int, int]]:
+    """Bloomberg and spreadsheets give each asset its own dates, which need not line up."""
+    spans = zip(found, [*found[1:], len(columns)], strict=True)
+    blocks = [
+        (first, stop)
+        for first, stop in spans
+        if any(is_number(cell) for cells in columns[first + 1 : stop] for cell in cells)
+    ]
+    priced = {
+        any(price_rank(cell) is not None for cells in columns[first:stop] for cell in cells)
+        for first, stop in (blocks if len(blocks) > 1 else ())
+    }
+    return blocks if len(priced) == 1 else []
+
+
+def _no_dates(rows: list, columns: list, named: list[bool], dialect: Dialect) -> str:
+    if len(rows) < 2:
+        return "It has no rows of data. Export or download it again."
+    remedy = dialect.remedy(
+        "Give their --date-format, such as %d/%m/%Y.", "Write them as 2020-01-31."
+    )
+    if any(named) and (example := columns[named.index(True)][-1]) and example[:1].isdigit():
+        return f"Its dates, such as {quoted(example)}, are not understood. {remedy}"
+    return (
+        f"It has no column of dates; it starts with {quoted(', '.join(rows[0][:5]))}. Give a table "
+        "with a date, such as 2020-01-31, in each row."
+    )

@@ -1,0 +1,244 @@
+"""Finding the dated rows of a grid, among its titles, notes and totals."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from portfolio.errors import InputError
+from portfolio.market.reading import vocabulary
+from portfolio.market.reading.date_columns import split_at_dates
+from portfolio.market.reading.dates import settle, speller
+from portfolio.market.reading.delimited import SPACES
+from portfolio.market.reading.dialect import Dialect
+from portfolio.market.reading.grid import TEXT, Grid, as_mask, distinct, quoted
+from portfolio.market.reading.numbers import NumberReader, Numbers, is_missing, is_number
+from portfolio.market.reading.vocabulary import word
+
+_MOST_HEADER_ROWS = 8
+_MOST_STRAY_ROWS = 20_000
+_SAMPLED = 15
+
+
+@dataclass(frozen=True, eq=False)
+class DatedTable:
+    """`header` holds the rows just above the data, top first. `seconds` count from 1970."""
+
+    grid: Grid
+    date_column: int
+    header: list[list[str]]
+    body: np.ndarray
+    seconds: np.ndarray
+    dialect: Dialect
+    remarks: list[str]
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.grid.notes, *self.remarks, *self._reader.notes]
+
+    def cells(self, column: int) -> pa.Array:
+        cells, first, last = self.grid.columns[column], self.body[0], self.body[-1]
+        whole = last - first + 1 == len(self.body)
+        return cells[first : last + 1] if whole else cells.take(self.body)
+
+    def numbers(self, column: int, label: str) -> Numbers:
+        return self._reader.read(self.cells(column), label)
+
+    @cached_property
+    def kinds(self) -> dict[int, str]:
+        """Each column but the dates is of 'numbers', of 'text' or 'empty'."""
+        others = (k for k in range(len(self.grid.columns)) if k != self.date_column)
+        return {column: _kind(self.cells(column)) for column in others}
+
+    def columns_of(self, *kinds: str) -> list[int]:
+        return [column for column, kind in self.kinds.items() if kind in kinds]
+
+    @cached_property
+    def _reader(self) -> NumberReader:
+        return NumberReader(
+            self.dialect,
+            self.grid.separator,
+            lambda: map(self.cells, self.columns_of("numbers")),
+            lambda row: self.grid.place(self.body[row]),
+        )
+
+
+def dated_tables(grid: Grid, dialect: Dialect) -> list[DatedTable]:
+    """One table, or several that stand side by side with dates of their own."""
+    return [_table(part, column, dialect) for part, column in split_at_dates(grid, dialect)]
+
+
+def _kind(cells: pa.Array) -> str:
+    if cells.null_count == len(cells):
+        return "empty"
+    if cells.type != TEXT:
+        return "numbers"
+    texts = [text for text in cells[-_SAMPLED:].to_pylist() if text and not is_missing(text)]
+    if len(texts) < _SAMPLED or not all(map(is_number, texts)):
+        texts = [
+            text for text in cells.drop_null().unique()[:500].to_pylist() if not is_missing(text)
+        ]
+    if not texts:
+        return "empty"
+    return "numbers" if 2 * sum(map(is_number, texts)) >= len(texts) else "text"
+
+
+def _table(grid: Grid, column: int, dialect: Dialect) -> DatedTable:
+    texts, codes = distinct(grid.columns[column])
+    spelled = list(map(speller(dialect, numbers=False), texts))
+    if 2 * sum(found is not None for found in spelled) < sum(map(is_number, texts)) or not any(
+        spelled
+    ):
+        spelled = list(map(speller(dialect, numbers=True), texts))
+    dated = np.array([found is not None for found in spelled])[codes]
+    filled = grid.filled()
+    first = 0 if grid.labels else _first_row(grid, column, dated, filled)
+    header = [list(row) for row in grid.labels or _header(grid, column, first, filled)]
+    body, remarks = _body(grid, column, header, first, dated, filled, codes)
+    header, more = _check_widths(grid, column, header, first, body)
+
+    used, rows = np.unique(codes[body], return_index=True)
+    order = np.argsort(rows)
+    used, rows = used[order], body[rows[order]]
+    found = [spelling for code in used if (spelling := spelled[code])]
+    seconds = np.zeros(len(texts), dtype=np.int64)
+    seconds[used], notes = settle(
+        [texts[k] for k in used], found, lambda k: grid.place(rows[k]), dialect
+    )
+    return DatedTable(
+        grid, column, header, body, seconds[codes[body]], dialect, remarks + more + notes
+    )
+
+
+def _has_numbers(row: list[str], column: int) -> bool:
+    return any(is_number(cell) for k, cell in enumerate(row) if k != column)
+
+
+def _first_row(grid: Grid, column: int, dated: np.ndarray, filled: np.ndarray) -> int:
+    """A date in a title is not the start of the data, and a first row without prices is."""
+    candidates = np.flatnonzero(dated)[:_MOST_HEADER_ROWS]
+    rows = grid.rows(candidates)
+    first = next(
+        (at for at, row in zip(candidates, rows, strict=True) if _has_numbers(row, column)),
+        candidates[-1],
+    )
+    below = np.flatnonzero(filled & ~dated)
+    below = below[(below > first) & (below < 4 * _MOST_HEADER_ROWS)]
+    named = [word(row[column]) in vocabulary.DATE for row in grid.rows(range(first))]
+    for at, row in zip(below, grid.rows(below), strict=True):
+        if word(row[column]) in vocabulary.DATE and not any(named) and dated[at:].any():
+            return int(at + dated[at:].argmax())
+    while first and (dated[first - 1] or not filled[first - 1]):
+        first -= 1
+    return int(first + dated[first:].argmax())
+
+
+def _header(grid: Grid, column: int, first: int, filled: np.ndarray) -> list[list[str]]:
+    above = np.flatnonzero(filled[:first])[-_MOST_HEADER_ROWS:]
+    header = []
+    for at, row in zip(above, grid.rows(above), strict=True):
+        figures = [cell for cell in row if is_number(cell) and not cell.isdecimal()]
+        if at == above[-1] and _has_numbers(row, column) and (figures or row[column][:1].isdigit()):
+            raise InputError(_not_a_date(grid, at, row[column]))
+        if not _is_rule(row):
+            header.append(row)
+    return header
+
+
+def _is_rule(row: list[str]) -> bool:
+    return not "".join(row).strip("-=_:+ ")
+
+
+def _not_a_date(grid: Grid, at: int, text: str) -> str:
+    if not text:
+        return f"{grid.place(at).capitalize()} has numbers and no date. Add it, or delete the row."
+    return f"{quoted(text)} on {grid.place(at)} is not a date. Correct it, or delete the row."
+
+
+def _body(
+    grid: Grid,
+    column: int,
+    header: list[list[str]],
+    first: int,
+    dated: np.ndarray,
+    filled: np.ndarray,
+    codes: np.ndarray,
+) -> tuple[np.ndarray, list[str]]:
+    """The rows of data, and a note on the others. A row with prices is never just skipped."""
+    body = np.flatnonzero(dated)
+    body = body[body >= first]
+    strays = np.flatnonzero(filled & ~dated)
+    strays = strays[strays > first] if grid.labels is None else strays
+    skipped: list[tuple[int, str]] = []
+    rows = grid.rows(strays[:_MOST_STRAY_ROWS])
+    for at, row in zip(strays.tolist(), rows, strict=False):
+        text, inside = " ".join(filter(None, row)), at < body[-1]
+        if skipped and _heads_a_table(row, header) and _starts_over(codes, body, at):
+            return body[body < at], [
+                f"Only the first table is read; another starts on {grid.place(at)}."
+            ]
+        if row in header or _is_rule(row):
+            continue
+        if _has_numbers(row, column) and not text.startswith("#"):
+            if inside or grid.labels or row[column][:1].isdigit():
+                raise InputError(_not_a_date(grid, at, row[column]))
+        elif inside and (word(row[column]) in vocabulary.DATE or _heads_a_table(row, header)):
+            raise InputError(
+                f"A different header starts on {grid.place(at)}. Put each table in its own file."
+            )
+        skipped.append((at, text))
+    if len(strays) > _MOST_STRAY_ROWS:
+        raise InputError(f"{len(strays):,} of its rows have no date. Delete them.")
+    if not skipped:
+        return body, []
+    more = f", and {len(skipped) - 1} more" if len(skipped) > 1 else ""
+    at, text = skipped[0]
+    return body, [f"Left out for having no date: {grid.place(at)}, {quoted(text)}{more}."]
+
+
+def _heads_a_table(row: list[str], header: list[list[str]]) -> bool:
+    if not header or any(map(is_number, row)):
+        return row in header
+    return sum(map(bool, row)) > 1 and list(map(bool, row)) == list(map(bool, header[-1]))
+
+
+def _starts_over(codes: np.ndarray, body: np.ndarray, at: int) -> bool:
+    """After a page break the dates go on; in a second table they begin again, or are years."""
+    later = body[body > at]
+    return not later.size or codes[later[0]] in codes[body[body < at]]
+
+
+def _check_widths(
+    grid: Grid, column: int, header: list[list[str]], first: int, body: np.ndarray
+) -> tuple[list[list[str]], list[str]]:
+    """A cell too many or too few puts every later price under the wrong name."""
+    if grid.widths is None:
+        return header, []
+    widths = grid.widths[body]
+    usual = int(np.bincount(widths).argmax())
+    above = np.flatnonzero(grid.filled()[:first])[-len(header) :] if header else body[:0]
+    named = int(grid.widths[above].max()) if header else usual
+    unnamed = header and (column or word(header[-1][0]) not in vocabulary.DATE)
+    if unnamed and grid.separator == SPACES and (widths == named + 1).all():
+        # R and pandas print no name over the row labels.
+        return [["", *row[:-1]] for row in header], []
+    for cells in grid.columns[named:]:
+        if (extra := as_mask(cells.take(body).is_valid())).any():
+            at = body[extra.argmax()]
+            raise InputError(
+                f"{grid.place(at).capitalize()} has {grid.widths[at]} cells, and the header "
+                f"{named}. Put quotes round any cell that holds the separator "
+                f"{grid.separator!r}, or add the missing name."
+            )
+    if not (short := widths < min(named, usual)).any():
+        return header, []
+    at = body[short.argmax()]
+    cause = f"{grid.place(at).capitalize()} has {grid.widths[at]} of {min(named, usual)} cells"
+    if grid.separator == SPACES:
+        raise InputError(
+            f"{cause}, and spaces do not show which is missing. Write NA in its place."
+        )
+    return header, [f"{cause}; the last ones are taken as empty."]

@@ -1,0 +1,263 @@
+"""Each asset's quotes, whether the table is wide, long or of one asset."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from portfolio.errors import InputError, did_you_mean
+from portfolio.files import unescape_cell
+from portfolio.market.reading import vocabulary
+from portfolio.market.reading.dated import DatedTable
+from portfolio.market.reading.grid import cell_text, distinct, listed, quoted
+from portfolio.market.reading.headers import Heading, headings
+from portfolio.market.reading.numbers import Numbers, currency_in
+from portfolio.market.reading.vocabulary import fold, price_rank, word
+
+_ROW_COUNTERS = {"", "unnamed0", "index", "no", "nr", "row", "id", "x"}
+_DATE_PARTS = vocabulary.DATE | {"quarter", "weekday"}
+_BEST_SYMBOLS = {"symbol", "ticker", "tic", "ric"}
+
+
+@dataclass(frozen=True, eq=False)
+class Quotes:
+    """One asset's rows, in the file's order. `traded` are its closes before adjustment."""
+
+    seconds: np.ndarray
+    numbers: Numbers
+    traded: np.ndarray | None = None
+    currency: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """An asset that a table has. Its cells are read only if it is wanted. No name: ask the file."""
+
+    name: str
+    label: str
+    read: Callable[[], Quotes]
+
+
+@dataclass(eq=False)
+class Layout:
+    table: DatedTable
+    returns: bool = False
+    alone: bool = True
+    notes: list[str] = field(default_factory=list)
+
+    def offers(self) -> list[Offer]:
+        table = self.table
+        heads = headings(table, alone=self.alone)
+        self._labels = {k: head.field or head.asset for k, head in heads.items()}
+        self._numbers = cache(lambda column: table.numbers(column, self._labels[column]))
+        symbols = self._symbol_column()
+        numeric = [k for k in table.columns_of("numbers") if k != symbols and not self._is_index(k)]
+        if not numeric:
+            raise InputError("It has dates, but no column of numbers beside them.")
+        if symbols is not None and (offers := self._long(symbols, numeric, heads)):
+            return offers
+        if any(head.field for head in heads.values()):
+            return self._by_field(heads, numeric)
+        return self._wide(numeric)
+
+    def _symbol_column(self) -> int | None:
+        """A column named as one, or else the text that tells the rows of a date apart."""
+        table, labels = self.table, self._labels
+        dates = np.unique(table.seconds, return_inverse=True)[1]
+        repeats = dates.max() + 1 < 0.75 * len(dates)
+
+        def merit(column: int) -> tuple[int, bool, bool]:
+            codes = distinct(table.cells(column))[1].astype(np.int64)
+            pairs = len(pd.unique(codes * len(dates) + dates))
+            return pairs, word(labels[column]) in _BEST_SYMBOLS, column in named
+
+        texts = table.columns_of("text")
+        named = [
+            k for k in table.columns_of("text", "numbers") if word(labels[k]) in vocabulary.SYMBOL
+        ]
+        named = [k for k in named if k in texts or (repeats and not self._is_index(k))]
+        candidates = sorted({*named, *(texts if repeats else ())})
+        if len(candidates) < 2:
+            return next(iter(candidates), None)
+        # A column with a new text in every row, such as a time or a remark, names no asset.
+        few = [
+            k for k in candidates if k in named or 2 * len(table.cells(k).unique()) <= len(dates)
+        ]
+        return max(few, key=merit, default=None)
+
+    def _is_index(self, column: int) -> bool:
+        """Row numbers, and the year or month repeated beside the date, are no prices."""
+        label = word(self._labels[column])
+        if label not in _ROW_COUNTERS and label not in _DATE_PARTS:
+            return False
+        texts = [cell_text(cell) for cell in self.table.cells(column)[:50].to_pylist()]
+        if not all(text.isdecimal() for text in texts):
+            return False
+        beside_others = len(self.table.columns_of("numbers")) > 1
+        counts = len(texts) > 1 and set(np.abs(np.diff([float(text) for text in texts]))) == {1}
+        unnamed_first = column < self.table.date_column and label in ("", "unnamed0")
+        return beside_others and (label in _DATE_PARTS or counts or unnamed_first)
+
+    def _long(self, symbols: int, numeric: list[int], heads: dict[int, Heading]) -> list[Offer]:
+        names, codes = distinct(self.table.cells(symbols))
+        fields = any(head.field for head in heads.values())
+        named = word(self._labels[symbols]) in vocabulary.SYMBOL
+        dates = len(np.unique(self.table.seconds))
+        if (not named and (len(names) < 2 or len(names) > dates * 500 or ":" in names[0][:3])) or (
+            not fields and len(numeric) > 1 and dates == len(codes)
+        ):
+            return []
+        price, traded = self._price_columns(numeric)
+        order = np.argsort(codes.astype(np.uint16) if len(names) < 2**16 else codes, kind="stable")
+        groups = np.split(order, np.cumsum(np.bincount(codes))[:-1])
+        if (
+            "" in names
+            and not np.isnan(self._numbers(price).values[rows := groups[names.index("")]]).all()
+        ):
+            place = self.table.grid.place(self.table.body[rows[0]])
+            raise InputError(f"{place.capitalize()} has a price and no symbol. Fill it in.")
+        return [
+            self._offer(unescape_cell(name), price, traded, rows)
+            for name, rows in zip(names, groups, strict=True)
+            if name
+        ]
+
+    def _by_field(self, heads: dict[int, Heading], numeric: list[int]) -> list[Offer]:
+        by_asset: dict[str, list[int]] = {}
+        for column in numeric:
+            by_asset.setdefault(heads[column].asset, []).append(column)
+        if len(by_asset) > 1:
+            by_asset.pop("", None)
+        offers = []
+        for name, columns in by_asset.items():
+            # yfinance writes a failed download as empty prices, at times with a volume of zero.
+            if len(by_asset) == 1 or any(self._rank(column) is not None for column in columns):
+                offers.append(self._offer(name, *self._price_columns(columns)))
+        if not offers:
+            self._price_columns(numeric)
+        empty = {head.asset for head in heads.values()} - {offer.name for offer in offers} - {""}
+        self._note_left_out("for having no prices", sorted(empty) if len(by_asset) > 1 else [])
+        return offers
+
+    def _wide(self, numeric: list[int]) -> list[Offer]:
+        labels, table = self._labels, self.table
+        if table.dialect.price_column:
+            self._price_columns(numeric)
+        if unnamed := [k for k in numeric if not labels[k]]:
+            if len(numeric) == 1:
+                return [self._offer("", numeric[0], None)]
+            raise InputError(
+                f"Column {unnamed[0] + 1} has numbers and no name. Put a header row above the "
+                "data, such as 'date,SPY,TLT' or 'date,open,high,low,close'."
+            )
+        if 4 <= len(numeric) <= 8 and not self.returns:
+            self._refuse_bars(numeric)
+        for kind, why in ("text", "for holding text"), ("empty", "for having no prices"):
+            self._note_left_out(why, [labels[k] for k in table.columns_of(kind) if labels[k]])
+        return [self._offer(labels[column], column, None) for column in numeric]
+
+    def _refuse_bars(self, numeric: list[int]) -> None:
+        """Open, high, low and close in a language that we lack must not pass for four assets."""
+        for start in range(len(numeric) - 3):
+            try:
+                bars = np.column_stack(
+                    [self._numbers(k).values for k in numeric[start : start + 4]]
+                )
+            except InputError:
+                continue  # It is reported if that asset is wanted.
+            bars = bars[~np.isnan(bars).any(axis=1)]
+            high = (
+                (bars == bars.max(axis=1, keepdims=True)).mean(axis=0) > 0.99 if len(bars) else []
+            )
+            if len(bars) < 20 or sum(high) != 1:
+                continue
+            low = (bars == bars.min(axis=1, keepdims=True)).mean(axis=0) > 0.99
+            inner = bars[:, ~(high | low)]
+            if (
+                inner.shape[1] == 2
+                and (np.diff(np.sign(inner[:, 0] - inner[:, 1])) != 0).mean() > 0.25
+            ):
+                raise InputError(
+                    f"Its columns {listed([self._labels[k] for k in numeric])} behave like one "
+                    "asset's open, high, low and close. Name the close with --price-column."
+                )
+
+    def _rank(self, column: int) -> int | None:
+        label, wanted = self._labels[column], self.table.dialect.price_column
+        if wanted:
+            exact = label.casefold() == wanted.casefold()
+            return 0 if exact else 1 if fold(wanted) in (fold(label), word(label)) else None
+        if self.returns:
+            change = word(label) in vocabulary.OTHER_FIELD and vocabulary.says_percent(label)
+            return 0 if word(label) in vocabulary.RETURN else 1 if change else None
+        return price_rank(label)
+
+    def _price_columns(self, columns: list[int]) -> tuple[int, int | None]:
+        """The column to use, and that of the prices at which shares traded."""
+        labels, dialect = [self._labels[k] for k in columns], self.table.dialect
+        ranks = {k: rank for k in columns if (rank := self._rank(k)) is not None}
+        if not ranks and dialect.price_column:
+            raise InputError(
+                f"It has no column of numbers named {quoted(dialect.price_column)} for "
+                f"--price-column, only {listed(list(dict.fromkeys(labels)))}."
+                + did_you_mean(dialect.price_column, labels)
+            )
+        if not ranks and len(columns) == 1 and word(labels[0]) not in vocabulary.OTHER_FIELD:
+            ranks = {columns[0]: 0}
+        best = [k for k, rank in ranks.items() if rank == min(ranks.values())]
+        if len(best) != 1:
+            raise InputError(self._undecided(labels, best))
+        label = self._labels[best[0]]
+        closes = [k for k in columns if price_rank(self._labels[k]) in (1, 2)]
+        adjusted = price_rank(label) == 0
+        unadjusted = "" if adjusted or self.returns or dialect.price_column else _NO_ADJUSTED
+        if label and (note := f"The column {quoted(label)} is used.{unadjusted}") not in self.notes:
+            self.notes.append(note)
+        return best[0], closes[0] if closes and adjusted else None
+
+    def _undecided(self, labels: list[str], best: list[int]) -> str:
+        if best and len({self._labels[k] for k in best}) == 1:
+            return (
+                f"It has {len(best)} columns named {quoted(self._labels[best[0]])}. Name each for "
+                "its asset, or put a row of tickers above them."
+            )
+        what = "returns" if self.returns else "closing prices"
+        return (
+            f"It is not clear which of {listed(list(dict.fromkeys(labels)))} holds the {what}. "
+            + self.table.dialect.remedy("Name it with --price-column.", "Keep only that column.")
+        )
+
+    def _offer(
+        self, name: str, price: int, traded: int | None, rows: np.ndarray | slice = slice(None)
+    ) -> Offer:
+        def read() -> Quotes:
+            numbers = self._numbers(price)
+            percent = None if numbers.percent is None else numbers.percent[rows]
+            return Quotes(
+                self.table.seconds[rows],
+                Numbers(numbers.values[rows], percent),
+                None if traded is None else self._numbers(traded).values[rows],
+                self._currency(price, rows),
+            )
+
+        return Offer(name, self._labels[price], read)
+
+    def _currency(self, price: int, rows: np.ndarray | slice) -> str | None:
+        row = 0 if isinstance(rows, slice) else int(rows[0])
+        for column in self.table.columns_of("text"):
+            if word(self._labels[column]) in vocabulary.CURRENCY:
+                return self.table.cells(column)[row].as_py()
+        if isinstance(rows, slice):
+            return self._numbers(price).currency
+        return currency_in(cell_text(self.table.cells(price)[row].as_py()))
+
+    def _note_left_out(self, why: str, names: list[str]) -> None:
+        if names:
+            self.notes.append(f"Left out {why}: {listed(names)}.")
+
+
+_NO_ADJUSTED = " There is no adjusted close, so dividends count only if the vendor put them in."

@@ -1,0 +1,107 @@
+"""Sources that keep their cells' types: workbooks, Parquet files and pandas objects."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from portfolio.errors import InputError
+from portfolio.market.reading.delimited import unwrapped
+from portfolio.market.reading.grid import Grid, cell_text, text_column
+from portfolio.market.reading.sizes import check_bytes, check_cells
+
+_FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
+
+
+@contextmanager
+def damage_reported(kind: str) -> Iterator[None]:
+    """Each library has errors of its own for a broken file; to the user they are all one."""
+    try:
+        yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in a Rust library is not an Exception.
+        raise InputError(
+            f"It is a damaged, cut off or password-protected {kind}. Save or download it again."
+        ) from error
+
+
+def read_workbook(content: bytes) -> list[Grid]:
+    """The visible sheets that have anything in them."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    with damage_reported("workbook"):
+        if content.startswith(b"PK"):
+            _check_extent(zipfile.ZipFile(io.BytesIO(content)))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = {
+            sheet.name: book.get_sheet_by_name(sheet.name)
+            for sheet in book.sheets_metadata
+            if sheet.visible == SheetVisibleEnum.Visible
+        }
+        rows = {name: sheet.to_python(skip_empty_area=False) for name, sheet in sheets.items()}
+    grids = [Grid.of_rows(cells, name) for name, cells in rows.items() if cells]
+    if not grids:
+        raise InputError("It is empty. Export or download it again.")
+    return [unwrapped(grid) for grid in grids]
+
+
+def _check_extent(book: zipfile.ZipFile) -> None:
+    """One stray cell in the far corner makes a tiny file into billions of cells."""
+    for name in book.namelist():
+        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            rows, widest = 0, b""
+            for cell in _FILLED_CELL.finditer(book.read(name)):
+                rows, widest = max(rows, int(cell[2])), max(widest, cell[1].rjust(3, b"@"))
+            check_cells(rows, sum((letter - 64) * 26**k for k, letter in enumerate(widest[::-1])))
+
+
+def read_parquet(content: bytes) -> Grid:
+    import pyarrow.parquet as parquet
+
+    with damage_reported("Parquet file"):
+        facts = parquet.read_metadata(pa.BufferReader(content))
+        check_cells(facts.num_rows, facts.num_columns)
+        check_bytes(sum(facts.row_group(k).total_byte_size for k in range(facts.num_row_groups)))
+        # Repeated text stays in its dictionary, or a small file could swell past every limit.
+        texts = [field.name for field in facts.schema if field.physical_type == "BYTE_ARRAY"]
+        table = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=texts).read()
+        return read_frame(table.to_pandas())
+
+
+def read_frame(source: pd.DataFrame | pd.Series) -> Grid:
+    """The index becomes the first columns, unless it only counts the rows."""
+    frame = source.to_frame(source.name or "") if isinstance(source, pd.Series) else source
+    check_cells(*frame.shape)
+    index, names = frame.index, frame.columns
+    # An index such as 202001 or 20200131 holds dates.
+    counts = index.name is None and index.dtype.kind in "iu" and not (index > 180_000).all()
+    levels = [] if counts else [index.get_level_values(k) for k in range(index.nlevels)]
+    labels = [
+        [*("" for _ in levels), *map(cell_text, names.get_level_values(k))]
+        for k in range(names.nlevels)
+    ]
+    labels[-1][: len(levels)] = [cell_text(level.name) for level in levels]
+    columns = [_column(pd.Series(level)) for level in levels]
+    columns += [_column(column) for _, column in frame.items()]
+    return Grid(columns, np.arange(1, len(frame) + 1), labels=labels)
+
+
+def _column(values: pd.Series) -> pa.Array:
+    if values.dtype.kind in "fiu":
+        return pa.array(values.to_numpy(dtype=float, na_value=np.nan), from_pandas=True)
+    if isinstance(values.dtype, pd.PeriodDtype):
+        values = values.dt.end_time.dt.normalize()
+    try:
+        codes, different = pd.factorize(values)
+    except TypeError:  # Lists and the like, which cannot be hashed.
+        return text_column(values)
+    texts = text_column(different)
+    lengths = np.array([len(text or "") for text in texts.to_pylist()] + [0])
+    check_bytes(int(lengths[codes].sum()))
+    return texts.take(pa.array(codes, mask=codes < 0))

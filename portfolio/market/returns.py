@@ -1,0 +1,144 @@
+"""Telling returns from prices, and compounding returns into an index."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from portfolio.errors import InputError
+from portfolio.market.market import Finding, iso
+from portfolio.market.reading.grid import quoted
+from portfolio.market.series import Series
+
+UNITS = ("percent", "fraction")
+BASE = 100.0
+# How Kenneth French's files mark a missing return.
+_MISSING_CODES = (-99.99, -999.0)
+# A year's typical move if the numbers are fractions: no market is above the second, and few
+# in percent come out below the first.
+_SURELY_FRACTIONS, _SURELY_PERCENT = 1.0, 3.0
+
+
+def look_like_returns(values: np.ndarray) -> bool:
+    """Prices are positive and stay near their last value; returns are neither."""
+    if not (values < 0).any():
+        return _are_gross(values)
+    values = values[np.isfinite(values)]
+    negative = values[(values < 0) & ~np.isin(values, _MISSING_CODES)]
+    if len(negative) < 0.1 * len(values) or not len(negative):
+        return False
+    # A few bad prices, or -1 for 'no quote', repeat one value or leave the rest as they were.
+    varied = len(np.unique(negative)) > 2 and np.median(np.abs(np.diff(values))) > 0.2 * np.median(
+        np.abs(values)
+    )
+    return bool(varied or np.abs(values).max() < 1)
+
+
+def _are_gross(values: np.ndarray) -> bool:
+    """Returns written as 1.02 for 2%: scattered round 1, with no memory of the last one."""
+    if np.nanmax(values[-50:], initial=0) > 3:
+        return False
+    values = values[np.isfinite(values)]
+    if len(values) < 30 or abs(np.median(values) - 1) > 0.05 or values.std() < 0.003:
+        return False
+    return bool(np.diff(values).var() > 1.5 * values.var())
+
+
+def compound(
+    series: Mapping[str, Series], unit: str | None
+) -> tuple[dict[str, Series], str, list[Finding]]:
+    """An index for each series of simple returns, a note on how they were read, and findings."""
+    series = {
+        name: replace(
+            each, values=np.where(np.isin(each.values, _MISSING_CODES), np.nan, each.values)
+        )
+        for name, each in series.items()
+    }
+    present = {name: each.quoted() for name, each in series.items() if len(each.quoted().days)}
+    if present and all(_are_gross(each.values) for each in present.values()):
+        scale, shift, reading = 1.0, 1.0, "growth factors (1.02 is 2%)"
+    else:
+        _refuse_prices(present)
+        percent = (unit or _unit(present)) == "percent"
+        scale, shift = 100.0 if percent else 1.0, 0.0
+        reading = "percent (2 is 2%)" if percent else "fractions (0.02 is 2%)"
+    findings: list[Finding] = []
+    indexes = {
+        name: _index(name, replace(each, values=each.values / scale - shift), findings)
+        for name, each in series.items()
+        if name in present
+    }
+    return indexes, reading, findings
+
+
+def _refuse_prices(series: Mapping[str, Series]) -> None:
+    for name, each in series.items():
+        values = each.values
+        high = len(values) > 2 and values.min() > 0 and np.median(values) > 2
+        if high and np.median(np.abs(np.diff(values))) < 0.2 * np.median(values):
+            raise InputError(
+                f"{quoted(name)} holds prices, not returns: its values are all positive and "
+                f"near {np.median(values):.4g}. Leave out --returns."
+            )
+
+
+def _unit(series: Mapping[str, Series]) -> str:
+    sizes, drifts = [0.0], [0.0]
+    for each in series.values():
+        periods = 365.25 / np.diff(each.days).mean() if len(each.days) > 1 else 1.0
+        sizes.append(1.48 * float(np.median(np.abs(each.values))) * np.sqrt(periods))
+        drifts.append(float(np.median(each.values)) * periods)
+    size, drift = (np.median(found[1:] or found) for found in (sizes, drifts))
+    ruinous = sum((each.values < -1).sum() for each in series.values())
+    if size > _SURELY_PERCENT or ruinous > 2 or (size > _SURELY_FRACTIONS and ruinous):
+        return "percent"
+    few = all(len(each.days) < 30 for each in series.values())
+    if size < _SURELY_FRACTIONS and (drift < 1.5 or few):
+        return "fraction"
+    raise InputError(
+        "Its returns may be in percent (0.5 is 0.5%) or fractions (0.5 is 50%). Give "
+        "--returns-in percent or --returns-in fraction."
+    )
+
+
+def _index(name: str, returns: Series, findings: list[Finding]) -> Series:
+    days, values = returns.days, returns.values
+    if (bad := (values <= -1) | np.isinf(values)).any():
+        raise InputError(
+            f"{quoted(name)} has a return of {values[bad][0]:.0%} on {iso(days[bad][0])}, which "
+            "leaves no price. Correct it, or give --returns-in percent if that is their unit."
+        )
+    known = np.flatnonzero(~np.isnan(values))
+    first, last = known[0], known[-1]
+    if (holes := np.isnan(values[first:last])).any():
+        date = iso(days[first:last][holes][0])
+        findings.append(
+            Finding(
+                "missing_return",
+                name,
+                date,
+                f"{quoted(name)} lacks {holes.sum():,} of its returns, first on {date}; its index "
+                "does not move on those dates.",
+            )
+        )
+    with np.errstate(over="ignore"):
+        levels = BASE * np.cumprod(1 + np.nan_to_num(values))
+    start = days[first - 1] if first else _period_before(days)
+    return Series(np.append(start, days[known]), np.append(BASE, levels[known]))
+
+
+def _period_before(days: np.ndarray) -> int:
+    """The date from which the first return runs, which the file does not give."""
+    first = np.datetime64(int(days[0]), "D")
+    gap = int(np.median(np.diff(days))) if len(days) > 1 else 1
+    if gap >= 28:
+        month = first.astype("datetime64[M]")
+        earlier = month - round(gap / 30.44)
+        into_month = first - month.astype("datetime64[D]")
+        end = (earlier + 1).astype("datetime64[D]") - 1
+        start = end if into_month >= 25 else earlier.astype("datetime64[D]") + into_month
+    elif gap == 1 and np.is_busday(days.astype("datetime64[D]")).all():
+        start = np.busday_offset(first, -1)
+    else:
+        start = first - gap
+    return int(start.astype(np.int64))

@@ -1,0 +1,82 @@
+"""Downloads kept on disk, one JSON file a symbol. A file is replaced whole, never added to."""
+
+from __future__ import annotations
+
+import json
+import os
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+import numpy as np
+import platformdirs
+
+from portfolio.files import write_atomically
+from portfolio.market.series import Series
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Download:
+    """A symbol's whole history, in Yahoo's own currency. `fetched` is in seconds since 1970."""
+
+    series: Series
+    fetched: float
+
+    @property
+    def age(self) -> float:
+        return time.time() - self.fetched
+
+
+class DamagedError(Exception):
+    """A cache file that exists and cannot be used."""
+
+
+def folder() -> Path:
+    chosen = os.environ.get("PORTFOLIO_CACHE")
+    return Path(chosen).expanduser() if chosen else platformdirs.user_cache_path("driftfolio")
+
+
+def path_of(symbol: str) -> Path:
+    # The prefix keeps CON.DE and the like from being a device on Windows.
+    return folder() / f"yahoo-{quote(symbol, safe='')}.json"
+
+
+def load(symbol: str) -> Download | None:
+    try:
+        stored = json.loads(path_of(symbol).read_bytes())
+        days = np.array(stored["dates"], dtype="datetime64[D]").astype(np.int64)
+        adjusted, traded = (np.array(stored[key], dtype=float) for key in ("adjusted", "traded"))
+        sound = (
+            (stored["format"], stored["symbol"]) == (FORMAT, symbol)
+            and days.shape == adjusted.shape == traded.shape == (len(days),)
+            and isinstance(stored["currency"], str | None)
+            and np.isfinite(np.append(adjusted, stored["fetched"])).all()
+            and len(days) > 0
+            and (np.diff(days) > 0).all()
+        )
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except (OSError, ValueError, TypeError, KeyError, RecursionError) as error:
+        raise DamagedError from error
+    if not sound:
+        raise DamagedError
+    return Download(Series(days, adjusted, traded, stored["currency"]), stored["fetched"])
+
+
+def store(symbol: str, download: Download) -> None:
+    series = download.series
+    traded = series.values if series.traded is None else series.traded
+    stored = {
+        "format": FORMAT,
+        "symbol": symbol,
+        "fetched": download.fetched,
+        "currency": series.currency,
+        "dates": series.days.astype("datetime64[D]").astype(str).tolist(),
+        "adjusted": series.values.tolist(),
+        "traded": [price if np.isfinite(price) else None for price in traded.tolist()],
+    }
+    folder().mkdir(parents=True, exist_ok=True)
+    write_atomically(path_of(symbol), json.dumps(stored))

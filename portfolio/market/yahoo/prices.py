@@ -1,0 +1,94 @@
+"""The downloaded prices of several assets, all in one currency."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from portfolio.errors import InputError
+from portfolio.market.market import iso
+from portfolio.market.reading.grid import listed, quoted
+from portfolio.market.series import Series
+from portfolio.market.yahoo.downloads import Downloads
+
+YAHOO = "Yahoo Finance"
+# The case matters: GBp is pence, and GBP pounds.
+_HUNDREDTHS = {"GBp": "GBP", "GBX": "GBP", "ZAc": "ZAR", "ILA": "ILS"}
+_OLDEST_RATE_DAYS = 7
+
+
+def download_prices(
+    assets: Sequence[str], currency: str | None, *, offline: bool
+) -> tuple[dict[str, Series], str | None, list[str]]:
+    """Each asset's prices, their common currency, and notes."""
+    if currency is not None and (
+        currency in _HUNDREDTHS or not re.fullmatch("[A-Za-z]{3}", currency)
+    ):
+        raise InputError(f"--currency must be a code such as USD, EUR or GBP, not {currency!r}.")
+    downloads = Downloads(offline)
+    found = {asset.upper(): downloads.get(asset.upper()) for asset in assets}
+    series = {symbol: each for symbol, each in found.items() if each is not None}
+    if unknown := [symbol for symbol in found if symbol not in series]:
+        raise InputError(
+            f"Yahoo has no prices for {listed(unknown)}. Check the spelling on finance.yahoo.com: "
+            "a class of shares takes a dash (BRK-B), and an exchange outside the US an ending "
+            "(VOD.L, SAP.DE)."
+        )
+    notes = ["Prices are Yahoo's closes, adjusted for splits and dividends."]
+    series = {symbol: _in_whole_units(symbol, each, notes) for symbol, each in series.items()}
+    own = [each.currency for each in series.values() if each.currency]
+    target = currency.upper() if currency else "USD" if "USD" in own else next(iter(own), None)
+    for source in dict.fromkeys(code for code in own if code != target):
+        symbols = [symbol for symbol, each in series.items() if each.currency == source]
+        pair = f"{source}{target}=X"
+        if (rates := downloads.get(pair)) is None:
+            raise InputError(
+                f"Yahoo has no exchange rate {pair} for {listed(symbols)}. Choose another "
+                "--currency, or leave those assets out."
+            )
+        notes.append(
+            f"Converted from {source} to {target} at each day's {pair}: {listed(symbols)}."
+        )
+        series |= {
+            symbol: _converted(symbol, series[symbol], rates, target, notes) for symbol in symbols
+        }
+    if unstated := [symbol for symbol, each in series.items() if not each.currency]:
+        notes.append(f"Yahoo states no currency for {listed(unstated)}, so it is not converted.")
+    return series, target, notes + downloads.notes
+
+
+def _scaled(series: Series, factor: float | np.ndarray, currency: str | None) -> Series:
+    traded = None if series.traded is None else series.traded * factor
+    return Series(series.days, series.values * factor, traded, currency)
+
+
+def _in_whole_units(symbol: str, series: Series, notes: list[str]) -> Series:
+    if (whole := _HUNDREDTHS.get(series.currency or "")) is None:
+        return series
+    notes.append(
+        f"{quoted(symbol)} is quoted in {series.currency}, and is divided by 100 to give {whole}."
+    )
+    return _scaled(series, 0.01, whole)
+
+
+def _converted(
+    symbol: str, series: Series, rates: Series, target: str | None, notes: list[str]
+) -> Series:
+    """At the day's rate, or the last one before it; never at a later one."""
+    rates = rates.rows(rates.values > 0)
+    rows = np.searchsorted(rates.days, series.days, side="right") - 1
+    known = rows >= 0
+    known[known] = series.days[known] - rates.days[rows[known]] <= _OLDEST_RATE_DAYS
+    if not known.any():
+        raise InputError(
+            f"Yahoo has no exchange rates for the dates of {quoted(symbol)}. Leave it out."
+        )
+    if not known.all():
+        lost = series.days[~known]
+        notes.append(
+            f"{len(lost):,} prices of {quoted(symbol)}, between {iso(lost[0])} and "
+            f"{iso(lost[-1])}, are left out for want of an exchange rate."
+        )
+    return _scaled(series.rows(known), rates.values[rows[known]], target)
