@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from portfolio.cli import terminal
-from portfolio.cli.config import config_option, save_settings, warn_if_changed
+from portfolio.cli.config import check_replaceable, config_option, save_settings, warn_if_changed
 from portfolio.cli.options import (
     PATH,
     Options,
@@ -32,7 +32,7 @@ SETTINGS = "plan.toml"
 _SOLVERS = ("dpso", "pso", "ga", "exact")
 _ABOUT_PRICES = (
     *("assets", "prices", "as_of", "price_column", "date_format", "decimal", "encoding"),
-    *("returns", "currency"),
+    *("returns", "returns_in", "currency"),
 )
 
 _plan_options = group(
@@ -83,13 +83,13 @@ def command(**options: Any) -> None:
     """Plan several periods ahead, and list today's orders."""
     settings = settings_from(options)
     check_choice("--solver", options["solver"], _SOLVERS)
-    check_writable(options["out"])
+    check_replaceable(check_writable(options["out"]) / SETTINGS)
     from portfolio.cli.plan_screen import show
     from portfolio.plan.run import make_plan
 
     source = _source(options)
     terminal.announce_compiling()
-    with terminal.progress("Plan") as progress:
+    with terminal.progress("Solving") as progress:
         result = make_plan(
             source,
             settings,
@@ -101,10 +101,10 @@ def command(**options: Any) -> None:
             progress=progress,
         )
     warn_if_changed(result.data["fingerprints"])
-    terminal.notes(result.notes)
+    terminal.notes(note for note in result.notes if note not in result.solver_notes)
     _save(result, options)
     show(result, frontier=bool(options["frontier"]))
-    terminal.say(f"The results are in {options['out']}.")
+    terminal.written(options["out"], report=options["report"])
 
 
 def _source(options: Options) -> Market | Tree:
@@ -121,11 +121,12 @@ def _source(options: Options) -> Market | Tree:
 
 
 def _save(result: PlanResult, options: Options) -> None:
+    """All files or none, so that a folder never holds the halves of two runs."""
     from portfolio.plan.result import ORDERS
     from portfolio.report import REPORT_FILES, write_report
 
-    # An earlier run's report would be taken for this one's.
-    with staged(options["out"], replaces=(ORDERS, *REPORT_FILES)) as draft:
+    stale = (ORDERS, *REPORT_FILES) if options["report"] else (ORDERS,)
+    with staged(options["out"], replaces=stale) as draft:
         result.save(draft)
         # With the date fixed, the file repeats this plan even after more prices have come in.
         dated = {**options, "as_of": result.as_of}

@@ -16,7 +16,7 @@ _SCORES = {
     "objective": ("Objective", ".4f"),
     "mean": ("Mean", ".4f"),
     "volatility": ("Standard deviation", ".4f"),
-    "risk": ("Risk", ".4f"),
+    "risk": ("Risk ({})", ".4f"),
     "p5": ("5th percentile", ".4f"),
     "p25": ("25th percentile", ".4f"),
     "p50": ("Median", ".4f"),
@@ -95,8 +95,7 @@ def _scores(result: PlanResult) -> None:
     terminal.table(
         ["Final wealth, per unit", *(f"{name} scenarios".capitalize() for name in scores.index)],
         [
-            [f"{title} ({result.settings['risk']})" if name == "risk" else title]
-            + _cells(scores[name], spec)
+            [title.format(result.settings["risk"]), *_cells(scores[name], spec)]
             for name, (title, spec) in _SCORES.items()
             if name in scores
         ],
@@ -122,6 +121,8 @@ def _search(result: PlanResult) -> None:
             f"The repaired convex solution scores {result.repaired:.6f}; "
             f"the plan gains {result.gain_bp:z.2f} bp on it."
         )
+    for note in result.solver_notes:
+        terminal.say(note)
 
 
 def _cells(values: pd.Series, spec: str) -> list[str]:

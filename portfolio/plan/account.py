@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,46 +14,63 @@ from portfolio.market import Market, read_holdings
 from portfolio.scenarios.tree import CASH
 from portfolio.settings import Settings
 
+# A weekend and a holiday; a quote that lags the others by more points to a halt.
+_STALE = pd.Timedelta(days=4)
+
 
 @dataclass(frozen=True, eq=False)
 class Quotes:
-    """Each asset's last share price before the decision; None if there are no such prices."""
+    """Each asset's last share `price`, its `date` and whether it is `adjusted`.
 
-    prices: pd.Series | None
-    notes: tuple[str, ...]
+    Where there are no share prices, `table` is None and `reason` says why.
+    """
+
+    table: pd.DataFrame | None
+    reason: str = ""
 
     @classmethod
     def last_of(cls, market: Market) -> Quotes:
         if market.from_returns:
-            return cls(None, ("The data are returns, not share prices, so orders are in money.",))
-        past = market.prices
-        adjusted, day = past.ffill().iloc[-1], f"{past.index[-1]:%Y-%m-%d}"
-        # The unadjusted price must be of the same row, or a split between the two would be missed.
-        traded = pd.Series(float("nan"), index=past.columns)
-        if market.unadjusted is not None:
-            for asset in past.columns[adjusted.notna()]:
-                traded[asset] = market.unadjusted[asset].loc[past[asset].dropna().index[-1]]
-        unknown = past.columns[adjusted.notna() & ~(traded > 0)]
-        notes = [f"Orders are priced at the last closes up to {day}; today's prices will differ."]
-        if unknown.size:
-            which = "" if unknown.size == adjusted.count() else f" for {', '.join(unknown)}"
+            return cls(None, "The data are returns, not share prices, so orders are in money.")
+        rows = {}
+        for asset, prices in market.prices.dropna(axis=1, how="all").items():
+            date = prices.last_valid_index()
+            # It must be of the same row, or a split between the two would be missed.
+            traded = math.nan if market.unadjusted is None else market.unadjusted[asset][date]
+            rows[asset] = (traded, date, False) if traded > 0 else (prices[date], date, True)
+        return cls(pd.DataFrame.from_dict(rows, "index", columns=["price", "date", "adjusted"]))
+
+    def describe(self, traded: Iterable[str]) -> list[str]:
+        """Sentences on the prices of orders in the assets `traded`."""
+        if self.table is None:
+            return [self.reason]
+        used, last = self.table.loc[list(traded)], self.table["date"].max()
+        notes = [f"Orders are priced at the closes of {last:%Y-%m-%d}; today's prices will differ."]
+        for asset, date in used["date"][last - used["date"] > _STALE].items():
+            notes.append(
+                f"'{asset}' was last quoted on {date:%Y-%m-%d}, so its order has a stale price. If "
+                "it is halted, plan again once it trades."
+            )
+        if (adjusted := used.index[used["adjusted"]]).size:
+            which = "" if adjusted.size == len(used) else f" for {', '.join(adjusted)}"
             notes.append(
                 f"No unadjusted prices are known{which}, so the orders use the adjusted ones. "
                 "After a later dividend or split these are not what a share cost."
             )
-        return cls(traded.where(traded > 0, adjusted), tuple(notes))
+        return notes
 
 
-NO_QUOTES = Quotes(None, ("A tree has no prices, so orders are in money.",))
+NO_QUOTES = Quotes(None, "A tree has no prices, so orders are in money.")
 
 
 @dataclass(frozen=True, eq=False)
 class Account:
-    """Money by asset, CASH last. `opening` marks a first purchase out of cash."""
+    """Money by asset, CASH last. `opening` marks a first purchase out of cash, and `per_unit`
+    a portfolio of unknown size, counted as 1."""
 
     money: pd.Series
     opening: bool
-    in_weights: bool = False
+    per_unit: bool = False
     notes: tuple[str, ...] = ()
 
     @property
@@ -77,7 +95,9 @@ def open_account(
                 "--fixed-fee is money, and the holdings are weights. Give --capital, or holdings "
                 "in shares or money."
             )
-        return Account(money * (capital or 1.0), opening=False, in_weights=True, notes=read.notes)
+        return Account(
+            money * (capital or 1.0), opening=False, per_unit=not capital, notes=read.notes
+        )
     if read.unit == "shares":
         money = _valued(money, quotes)
     if capital is not None and abs(capital - money.sum()) > 0.005:
@@ -89,12 +109,12 @@ def open_account(
 
 
 def _valued(shares: pd.Series, quotes: Quotes) -> pd.Series:
-    if quotes.prices is None:
+    if quotes.table is None:
         raise InputError(
             "The holdings are in shares, and there are no share prices to value them at. Give "
             "them in money (a column 'value') or as weights (a column 'weight')."
         )
-    prices = quotes.prices.reindex(shares.index)
+    prices = quotes.table["price"].reindex(shares.index)
     prices[CASH] = 1.0
     if (unpriced := shares.index[(shares != 0) & prices.isna()]).size:
         raise InputError(

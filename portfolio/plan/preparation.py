@@ -69,22 +69,21 @@ def from_prices(
             f"The {value:,.2f} held in '{asset}' is left as it is, outside the plan's wealth."
             for asset, value in outside[outside > 0].items()
         ]
-    if settings.capital is None and account and account.in_weights:
-        quotes = Quotes(None, ("Without --capital, orders are in shares of wealth.",))
-    paths = min(_FRESH_PATHS, _FRESH_CELLS // (problem.tree.stages * len(problem.tree.assets)))
-    fingerprints = {"prices": market.fingerprint, "cash rate": cash_rate.fingerprint}
+    stages = problem.tree.stages
+    paths = min(_FRESH_PATHS, _FRESH_CELLS // (stages * (len(problem.tree.assets) + 2)))
+    fingerprints = {"prices": market.fingerprint, "rates": cash_rate.fingerprint}
     return Setup(
         terms=planner.terms,
         problem=problem,
         single_stage=lambda: planner.problem(date, held, single_stage=True),
-        fresh=scenarios.outlook.paths(problem.tree.stages, max(paths, 2), fresh=True),
+        fresh=scenarios.outlook.paths(stages, max(paths, 2), fresh=True),
         seed=planner.seed(date),
         account=account,
-        quotes=quotes,
+        quotes=_for_orders(quotes, account),
         as_of=f"{date:%Y-%m-%d}",
         data=market.describe()
         | {"cash_rate": cash_rate.description}
-        | {"fingerprints": fingerprints | _own_fingerprints(planner.terms, account)},
+        | {"fingerprints": fingerprints | _holdings_fingerprint(account)},
         notes=tuple(notes),
     )
 
@@ -116,16 +115,22 @@ def from_tree(
         fresh=None,
         seed=settings.seed,
         account=account,
-        quotes=NO_QUOTES,
+        quotes=_for_orders(NO_QUOTES, account),
         as_of=None,
         data={
             "source": "a scenario tree",
             "assets": list(tree.assets),
             "fingerprint": fingerprint,
-            "fingerprints": {"tree": fingerprint} | _own_fingerprints(terms, account),
+            "fingerprints": {"tree": fingerprint} | _holdings_fingerprint(account),
         },
         notes=tuple(notes),
     )
+
+
+def _for_orders(quotes: Quotes, account: Account | None) -> Quotes:
+    if account and account.per_unit:
+        return Quotes(None, "Without --capital, orders are in fractions of wealth.")
+    return quotes
 
 
 def _known_before(market: Market, date: pd.Timestamp) -> Market:
@@ -139,15 +144,10 @@ def _known_before(market: Market, date: pd.Timestamp) -> Market:
     )
 
 
-def _own_fingerprints(terms: Terms, account: Account | None) -> dict[str, str]:
-    """Of what the limits and holdings files mean, however they are spelled."""
-    found = {}
-    if terms.settings.limits is not None:
-        groups = [(group.assets, group.cap) for group in terms.limits.groups]
-        found["limits"] = _digest(json.dumps([terms.limits.bounds, terms.costs.per_asset, groups]))
-    if account and not account.opening:
-        found["holdings"] = _digest(json.dumps(account.money.to_dict()))
-    return found
+def _holdings_fingerprint(account: Account | None) -> dict[str, str]:
+    if account is None or account.opening:
+        return {}
+    return {"holdings": _digest(json.dumps(account.money.to_dict()))}
 
 
 def _digest(text: str) -> str:

@@ -62,15 +62,17 @@ class PlanResult:
     """`wealth` before trading, `bought`, `sold`, `costs`, `cash_left`, and `distance`: the share
     of wealth that would have to move to reach the target weights."""
     frontier: pd.DataFrame
-    """`curve, risk_aversion, mean, risk, volatility`; empty if it was not asked for."""
+    """`curve, risk_aversion, mean, risk, volatility, assets`; empty if it was not asked for."""
     convergence: pd.DataFrame
     """`evaluations, objective, gap_bp` of the best plan so far."""
     settings: dict[str, Any]
     """`Settings.to_dict()`, with `assets`, `as_of`, `holdings`, `solver` and `fractional`."""
     data: dict[str, Any]
-    """The source of the prices or the tree, any warnings, and `fingerprints` of every input."""
+    """The source of the prices or the tree, any warnings, and `fingerprints` of the inputs."""
     notes: tuple[str, ...] = ()
     """The rules that this run applied, in sentences."""
+    solver_notes: tuple[str, ...] = ()
+    """The notes that qualify the objective: a time limit, or a stand-in that was solved."""
 
     @property
     def today(self) -> pd.Series:
@@ -122,6 +124,7 @@ class PlanResult:
             "scores": _stored(self.scores).to_dict("index"),
             "order_totals": self.order_totals,
             "notes": self.notes,
+            "solver_notes": self.solver_notes,
             "settings": self.settings,
             "data": self.data,
             "fan": _stored(self.fan).to_dict("list"),
@@ -185,6 +188,7 @@ class PlanResult:
             settings=plan["settings"],
             data=plan["data"],
             notes=tuple(plan["notes"]),
+            solver_notes=tuple(plan["solver_notes"]),
         )
 
 

@@ -13,9 +13,10 @@ from portfolio.decision import frontiers
 from portfolio.decision.following import on_other_scenarios
 from portfolio.model import evaluate
 from portfolio.plan import spread
-from portfolio.plan.orders import breach, make_orders
+from portfolio.plan.orders import make_orders
 from portfolio.plan.preparation import Setup, from_prices, from_tree
 from portfolio.plan.result import PlanResult, weight_table
+from portfolio.plan.rounding import breach
 from portfolio.scenarios.tree import CASH, Tree
 from portfolio.settings import Settings
 from portfolio.solvers import Solution
@@ -48,9 +49,10 @@ def make_plan(
         setup = from_prices(prices, settings, assets=assets, as_of=as_of, holdings=holdings)
     report = progress or (lambda done, total: None)
     problem, stagewise = setup.problem, settings.policy == "stagewise"
-    report(0, 1)
+    solves = 1 + (frontiers.count_points(problem, stagewise) if frontier else 0)
+    report(0, solves)
     solution = setup.terms.solve(problem, solver, seed=setup.seed, bound=True)
-    report(1, 1 + frontier)
+    report(1, solves)
 
     own = evaluate(problem, solution.weights)
     scores = {"own": spread.score(own, settings.goal)}
@@ -65,7 +67,7 @@ def make_plan(
             setup.single_stage(),
             stagewise=stagewise,
             seed=setup.seed,
-            progress=lambda done, total: report(1 + done, 1 + total),
+            progress=lambda done, _: report(1 + done, solves),
         )
     names = [*problem.tree.assets, CASH]
     stages = solution.weights if solution.stage_weights is None else solution.stage_weights
@@ -92,7 +94,8 @@ def make_plan(
         convergence=_convergence(solution),
         settings=settings.to_dict() | choices,
         data=setup.data,
-        notes=(*setup.notes, *solution.notes, *order_notes),
+        notes=(*setup.notes, *solution.notes, *order_notes, *frontiers.describe(curves)),
+        solver_notes=solution.notes,
     )
 
 
@@ -103,14 +106,14 @@ def _orders(
         return None, None, []
     problem, assets = setup.problem, list(setup.problem.tree.assets)
     money = setup.account.money[[*assets, CASH]].to_numpy()
-    quotes = setup.quotes.prices
-    prices = None if quotes is None else quotes[assets].to_numpy()
+    quotes = setup.quotes.table
+    prices = None if quotes is None else quotes["price"][assets].to_numpy()
     orders, totals = make_orders(problem, money, solution.weights[0], prices, fractional=fractional)
-    notes = list(setup.quotes.notes)
-    if (missed := breach(problem, money, orders["value_after"].to_numpy())) > 1e-5:
+    notes = setup.quotes.describe(orders["asset"][orders["action"].isin(["buy", "sell"])])
+    if (missed := breach(problem, money, orders["value_after"].to_numpy())) > 5e-5:
         notes.append(
-            f"The target weights meet every limit, but whole shares miss them by {missed:.2%} of "
-            "wealth in all. --fractional meets them."
+            f"The target weights meet every limit, but after rounding the orders miss the limits "
+            f"by {missed:.2%} of wealth in all.{'' if fractional else ' Try --fractional.'}"
         )
     return orders, totals, notes
 
