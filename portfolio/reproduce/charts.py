@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -60,7 +61,7 @@ def frontiers(document: Document, table: pd.DataFrame) -> None:
     etas = table["eta"].unique()
     for method, own in table.groupby("method", sort=False):
         # The two that reach the optimum lie on top of each other.
-        look = {"color": COLOURS[str(method)], "marker": "o", "markersize": 2.6}
+        look: dict[str, Any] = {"color": COLOURS[str(method)], "marker": "o", "markersize": 2.6}
         if method == CLASSICAL:
             look |= {"linewidth": 3.0, "markersize": 5.5, "alpha": 0.55, "zorder": 1}
         curves.plot(np.sqrt(own["variance"]), own["mean"] - 1, **{"linewidth": 0.8, **look})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
@@ -62,8 +63,8 @@ def run_study(
         with progress(label) if progress else nullcontext() as report:
             return _run(listed, seeds, design.budget, runner, report)
 
-    searches = [search for name in FLAT for search in candidates[name]]
-    listed = [_Trial("tuning", c, s) for c in cases.tuning for s in [CLASSICAL, *searches]]
+    searches: list[FlatSearch | str] = [CLASSICAL, *itertools.chain(*candidates.values())]
+    listed = [_Trial("tuning", case, search) for case in cases.tuning for search in searches]
     tuning = run("Tuning", listed, range(design.seed, first))
     scores = tuning_scores(tuning)
     tuned = {

@@ -63,11 +63,11 @@ def run_sweep(
 def _with_files_read(points: Sequence[Point], market: Market, offline: bool) -> list[Settings]:
     """A worker cannot open our files, and a task's key must follow what is in them."""
     assets = list(market.prices.columns)
-    rates = {
+    rates: dict[Any, Any] = {
         spec: load_cash_rate(spec, market, offline=offline)
         for spec in {point.settings.cash_rate for point in points}
     }
-    limits = {
+    limits: dict[Any, Any] = {
         spec: spec and read_limits(spec, assets)
         for spec in {point.settings.limits for point in points}
     }
@@ -101,4 +101,5 @@ def _rows(result: BacktestResult) -> list[dict[str, Any]]:
         table[name] = pairs["sharpe_difference"]
         table[f"{name}_low"], table[f"{name}_high"] = pairs["low"], pairs["high"]
     dates = {"start": f"{wealth.index[0]:%Y-%m-%d}", "end": f"{wealth.index[-1]:%Y-%m-%d}"}
-    return [{"strategy": name, **dates, **row} for name, row in table.to_dict("index").items()]
+    rows: dict[Any, Any] = table.to_dict("index")
+    return [{"strategy": name, **dates, **row} for name, row in rows.items()]

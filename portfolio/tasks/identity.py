@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 _ROOT = Path(__file__).parents[2]
 _PACKAGES = ("swarm", "portfolio")
@@ -59,6 +58,8 @@ class Keys:
 
 
 def _parts(value: Any) -> list[Any]:
+    import pandas as pd  # A worker names no task, and starts sooner without it.
+
     if isinstance(value, tuple | list):
         return list(value)
     if isinstance(value, Mapping):

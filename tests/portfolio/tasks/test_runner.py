@@ -9,11 +9,36 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
+import toy_tasks as toys
+from loopback_cluster import LoopbackCluster, wait_until
+from made_up_prices import random_walks
+from small_study import SMALL, steady_tables
 
 from portfolio.errors import DriftfolioError, InputError
+from portfolio.reproduce.study import run_study
 from portfolio.tasks import Runner, Task
 from portfolio.tasks.identity import code_versions
 from portfolio.tasks.task import execute
+
+
+@pytest.fixture(scope="module")
+def _shared_cluster(tmp_path_factory):
+    pytest.importorskip("distributed")
+    with LoopbackCluster(tmp_path_factory.mktemp("dask")) as started:
+        yield started
+
+
+@pytest.fixture
+def cluster(_shared_cluster):
+    _shared_cluster.keep_workers(2)
+    return _shared_cluster
+
+
+@pytest.fixture
+def empty_cluster(tmp_path_factory):
+    pytest.importorskip("distributed")
+    with LoopbackCluster(tmp_path_factory.mktemp("dask")) as started:
+        yield started
 
 
 def run(folder, tasks, **options):
@@ -21,7 +46,7 @@ def run(folder, tasks, **options):
         return runner.run(tasks), runner
 
 
-def draws(toys, seeds):
+def draws(seeds):
     return [Task(toys.draw, (seed,), f"Seed {seed}") for seed in seeds]
 
 
@@ -35,45 +60,45 @@ def halfway(folder):
     return len(list(folder.glob("tasks/*.json"))) == 4 and len(starts(folder)) == 6
 
 
-def assert_whole_and_nothing_redone(toys, folder, results):
+def assert_whole_and_nothing_redone(folder, results):
     assert results == [toys.draw(seed) for seed in range(8)]
     counts = Counter(seed for seed, _ in starts(folder))
     assert [counts[seed] for seed in range(4)] == [1, 1, 1, 1]
 
 
-def test_answers_come_in_order_and_equal_tasks_run_once(toys, tmp_path):
+def test_answers_come_in_order_and_equal_tasks_run_once(tmp_path):
     seen = []
     with Runner(tmp_path, workers=1) as runner:
-        results = runner.run(draws(toys, [3, 1, 3]), lambda *step: seen.append(step))
+        results = runner.run(draws([3, 1, 3]), lambda *step: seen.append(step))
     assert results == [toys.draw(3), toys.draw(1), toys.draw(3)]
     assert seen == [(0, 2), (1, 2), (2, 2)]
 
 
-def test_a_larger_study_does_only_the_new_tasks(toys, tmp_path):
-    run(tmp_path, draws(toys, range(3)), workers=1)
-    results, runner = run(tmp_path, draws(toys, range(5)), workers=1)
+def test_a_larger_study_does_only_the_new_tasks(tmp_path):
+    run(tmp_path, draws(range(3)), workers=1)
+    results, runner = run(tmp_path, draws(range(5)), workers=1)
     assert (runner.reused, runner.computed) == (3, 2)
     assert results == [toys.draw(seed) for seed in range(5)]
 
 
 @pytest.mark.parametrize("damage", ["", "{", "[]", '{"format": 1, "key": "other", "result": 0}'])
-def test_a_damaged_result_is_computed_again(toys, tmp_path, damage):
-    run(tmp_path, draws(toys, [1]), workers=1)
+def test_a_damaged_result_is_computed_again(tmp_path, damage):
+    run(tmp_path, draws([1]), workers=1)
     next(tmp_path.glob("tasks/*.json")).write_text(damage)
-    assert run(tmp_path, draws(toys, [1]), workers=1)[0] == [toys.draw(1)]
+    assert run(tmp_path, draws([1]), workers=1)[0] == [toys.draw(1)]
 
 
-def test_a_newer_format_is_refused_and_kept(toys, tmp_path):
-    run(tmp_path, draws(toys, [1]), workers=1)
+def test_a_newer_format_is_refused_and_kept(tmp_path):
+    run(tmp_path, draws([1]), workers=1)
     file = next(tmp_path.glob("tasks/*.json"))
     file.write_text('{"format": 2}')
     with pytest.raises(InputError, match="Upgrade"):
-        run(tmp_path, draws(toys, [1]), workers=1)
+        run(tmp_path, draws([1]), workers=1)
     assert json.loads(file.read_text()) == {"format": 2}
 
 
 @pytest.mark.parametrize("place", ["this process", "processes", "cluster"])
-def test_every_place_has_one_thread_and_names_a_failing_task(toys, tmp_path, request, place):
+def test_every_place_has_one_thread_and_names_a_failing_task(tmp_path, request, place):
     if place == "cluster":
         options = {"scheduler": request.getfixturevalue("cluster").address}
     else:
@@ -84,14 +109,29 @@ def test_every_place_has_one_thread_and_names_a_failing_task(toys, tmp_path, req
             runner.run([Task(toys.refuse, (), "Seed 9")])
 
 
-def test_a_worker_with_other_code_refuses(toys):
+def test_one_process_all_cores_and_a_cluster_give_the_same_tables(tmp_path, cluster):
+    places = [{"workers": 1}, {"workers": 2}, {"scheduler": cluster.address}]
+    tables = []
+    for number, place in enumerate(places):
+        with Runner(tmp_path / str(number), **place) as runner:
+            tables.append(steady_tables(run_study(random_walks(), SMALL, runner)))
+        assert runner.reused == 0
+    assert tables[0] == tables[1] == tables[2]
+
+
+def test_the_test_cluster_listens_on_loopback_only(cluster):
+    processes = [psutil.Process(each.pid) for each in [cluster.scheduler, *cluster.workers]]
+    assert {link.laddr.ip for each in processes for link in each.net_connections()} == {"127.0.0.1"}
+
+
+def test_a_worker_with_other_code_refuses():
     with pytest.raises(DriftfolioError, match=r"numpy .*, not 0\.1"):
-        execute(draws(toys, [1])[0], {**code_versions(), "numpy": "0.1"})
+        execute(draws([1])[0], {**code_versions(), "numpy": "0.1"})
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs process groups")
 @pytest.mark.parametrize("how", ["kill", "ctrl-c"])
-def test_a_stopped_study_leaves_no_process_and_resumes(toys, tmp_path, wait_until, how):
+def test_a_stopped_study_leaves_no_process_and_resumes(tmp_path, how):
     study = subprocess.Popen(
         [sys.executable, toys.__file__, str(tmp_path), "2"],
         stderr=subprocess.PIPE,
@@ -114,7 +154,7 @@ def test_a_stopped_study_leaves_no_process_and_resumes(toys, tmp_path, wait_unti
     (tmp_path / "go").touch()
     results, runner = run(tmp_path, toys.logged_tasks(tmp_path), workers=1)
     assert (runner.reused, runner.computed) == (4, 4)
-    assert_whole_and_nothing_redone(toys, tmp_path, results)
+    assert_whole_and_nothing_redone(tmp_path, results)
 
 
 def is_alive(process):
@@ -125,7 +165,7 @@ def is_alive(process):
 
 
 @pytest.mark.parametrize("place", ["processes", "cluster"])
-def test_a_study_survives_a_killed_worker(toys, tmp_path, wait_until, request, place):
+def test_a_study_survives_a_killed_worker(tmp_path, request, place):
     options = {"workers": 2}
     if place == "cluster":
         options = {"scheduler": request.getfixturevalue("cluster").address}
@@ -140,26 +180,26 @@ def test_a_study_survives_a_killed_worker(toys, tmp_path, wait_until, request, p
         finally:
             (tmp_path / "go").touch()
         results, _ = study.result(timeout=180)
-    assert_whole_and_nothing_redone(toys, tmp_path, results)
+    assert_whole_and_nothing_redone(tmp_path, results)
     assert sum(started == seed for started, _ in starts(tmp_path)) == 2
 
 
-def test_a_task_that_always_kills_its_worker_ends_the_study(toys, tmp_path):
+def test_a_task_that_always_kills_its_worker_ends_the_study(tmp_path):
     with pytest.raises(DriftfolioError, match="died 3 times"):
         run(tmp_path, [Task(toys.die, (), "")], workers=2)
 
 
 def test_a_cluster_without_workers_and_a_lost_one_are_reported(
-    toys, tmp_path, empty_cluster, monkeypatch
+    tmp_path, empty_cluster, monkeypatch
 ):
     monkeypatch.setattr("portfolio.tasks.cluster.WORKERLESS_SECONDS", 0.1)
     monkeypatch.setattr("portfolio.tasks.cluster.CONNECT_SECONDS", 4.0)
     with Runner(tmp_path, scheduler=empty_cluster.address) as runner:
         with pytest.raises(DriftfolioError, match="no workers"):
-            runner.run(draws(toys, [1]))
+            runner.run(draws([1]))
         empty_cluster.stop()
         with pytest.raises(DriftfolioError, match="was lost"):
-            runner.run(draws(toys, [1]))
+            runner.run(draws([1]))
 
 
 def test_an_unreachable_scheduler_is_bad_input(tmp_path, monkeypatch):

@@ -1,4 +1,5 @@
-import importlib
+"""A Dask cluster that can be reached from this machine only."""
+
 import json
 import os
 import subprocess
@@ -7,31 +8,18 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-import pytest
-
 HERE = Path(__file__).parent
 # Given no host, Dask looks up a route to the internet to learn its own address. Its status
 # pages listen on every interface, even with the dashboard off, unless told otherwise.
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
-def _wait_until(condition):
+def wait_until(condition):
     deadline = time.monotonic() + 180
     while not (value := condition()):
         assert time.monotonic() < deadline, "waited three minutes in vain"
         time.sleep(0.02)
     return value
-
-
-@pytest.fixture(scope="session")
-def wait_until():
-    return _wait_until
-
-
-@pytest.fixture
-def toys(monkeypatch):
-    monkeypatch.syspath_prepend(HERE)
-    return importlib.import_module("toy_tasks")
 
 
 class LoopbackCluster:
@@ -46,7 +34,17 @@ class LoopbackCluster:
             with suppress(FileNotFoundError, ValueError):
                 return json.loads(file.read_text())["address"]
 
-        self.address = _wait_until(address)
+        try:
+            self.address = wait_until(address)
+        except BaseException:
+            self.stop()
+            raise
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
 
     def keep_workers(self, count):
         from distributed import Client
@@ -55,7 +53,7 @@ class LoopbackCluster:
         while len(self.workers) < count:
             self.workers.append(self._start("worker", self.address, "--nthreads=1", "--no-nanny"))
         with Client(self.address, set_as_default=False) as client:
-            _wait_until(lambda: len(client.nthreads()) == count)
+            wait_until(lambda: len(client.nthreads()) == count)
 
     def stop(self):
         for process in self._started:
@@ -76,28 +74,3 @@ class LoopbackCluster:
             )
         self._started.append(process)
         return process
-
-
-def _cluster(folder):
-    pytest.importorskip("distributed")
-    started = LoopbackCluster(folder)
-    try:
-        yield started
-    finally:
-        started.stop()
-
-
-@pytest.fixture(scope="session")
-def _shared_cluster(tmp_path_factory):
-    yield from _cluster(tmp_path_factory.mktemp("dask"))
-
-
-@pytest.fixture
-def cluster(_shared_cluster):
-    _shared_cluster.keep_workers(2)
-    return _shared_cluster
-
-
-@pytest.fixture
-def empty_cluster(tmp_path_factory):
-    yield from _cluster(tmp_path_factory.mktemp("dask"))

@@ -1,0 +1,95 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from command_line import refusal, succeeds
+from loopback_cluster import wait_until
+from made_up_prices import random_walks
+from page_layout import picture_faults, recorded_text, text_faults
+from pypdf import PdfReader
+from small_study import SMALL
+
+from portfolio.reproduce.output import PICTURES
+
+QUICK = ("reproduce", "--quick", "--workers", "1")
+
+
+def steady_files(folder):
+    return {f.name: f.read_text() for f in folder.glob("*.csv") if not f.name.startswith("time")}
+
+
+@pytest.fixture(scope="module")
+def quick(tmp_path_factory):
+    out = tmp_path_factory.mktemp("quick")
+    with recorded_text() as pages:
+        ended = succeeds(*QUICK, "--out", out)
+    return out, ended, pages
+
+
+def test_page_one_and_the_terminal_give_the_verdicts_of_the_tables(quick):
+    out, ended, _ = quick
+    verdicts = pd.concat(pd.read_csv(out / f"{name}verdicts.csv") for name in ("", "time_"))
+    page = PdfReader(out / "replication.pdf").pages[0].extract_text()
+    for text in page, ended.out:
+        words = "".join(text.split())
+        for row in verdicts.itertuples():
+            assert f"{row.claim}{row.verdict}{row.ahead}".replace(" ", "") in words
+    by_claim = verdicts.set_index("claim")["verdict"]
+    assert by_claim["DPSO reaches a better fitness than a classical solver"] == "does not hold"
+    assert by_claim["Nested DPSO ends within 1 bp of cvxpy"] == "holds"
+
+
+def test_nothing_overlaps_or_is_cut_off(quick):
+    out, _, pages = quick
+    assert {file.name for file in out.glob("*.p*")} == set(PICTURES)
+    assert text_faults(pages) == []
+    assert [fault for file in out.glob("*.png") for fault in picture_faults(file)] == []
+    assert json.loads((out / "replication.json").read_text())["format"] == 1
+
+
+def test_a_killed_study_resumes_to_the_same_tables(quick, tmp_path):
+    # Most tasks are lent by the finished study, to keep the test short.
+    shutil.copytree(quick[0] / "tasks", tmp_path / "tasks")
+    finished = sorted(tmp_path.glob("tasks/*.json"))
+    for file in finished[:20]:
+        file.unlink()
+    command = [sys.executable, "-m", "portfolio.reproduce", *QUICK[1:], "--out", tmp_path]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as study:
+        try:
+            wait_until(lambda: len(list(tmp_path.glob("tasks/*.json"))) > len(finished) - 15)
+        finally:
+            study.kill()
+    saved = {file: file.stat().st_mtime_ns for file in tmp_path.glob("tasks/*.json")}
+    assert not steady_files(tmp_path)
+    config = quick[0] / "replication.toml"
+    ended = succeeds("reproduce", "--config", config, "--no-report", "--out", tmp_path)
+    assert f" {len(saved)} reused" in ended.err
+    assert saved == {file: file.stat().st_mtime_ns for file in saved}
+    assert steady_files(tmp_path) == steady_files(quick[0])
+    assert not list(tmp_path.glob("*.p*"))
+
+
+def test_one_falling_asset_leaves_every_plan_in_cash_and_still_has_a_report(tmp_path, monkeypatch):
+    monkeypatch.setattr("portfolio.cli.reproduce.QUICK", SMALL)
+    random_walks("A", drift=-0.3).to_csv(tmp_path / "prices.csv")
+    with recorded_text() as pages:
+        succeeds(*QUICK, "--prices", tmp_path / "prices.csv", "--out", tmp_path)
+    assert text_faults(pages) == []
+    frontier = pd.read_csv(tmp_path / "frontiers.csv").query("method == 'cvxpy'")
+    assert list(frontier["mean"]) == pytest.approx([1.02**0.5] * 2)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--seeds", "1"], "--seeds must be"),
+        (["--seed", "-1"], "--seed must be"),
+        (["--workers", "0"], "--workers must be"),
+        (["--scheduler", "nowhere"], "must be an address"),
+    ],
+)
+def test_bad_options_are_refused(tmp_path, options, message):
+    assert message in refusal("reproduce", *options, "--out", tmp_path)
