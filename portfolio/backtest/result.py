@@ -36,7 +36,7 @@ DECISION_COLUMNS = [
     "note",
 ]
 CONVERGENCE_COLUMNS = ["date", "strategy", "evaluations", "gap_bp"]
-FRONTIER_COLUMNS = ["curve", "risk_aversion", "mean", "risk", "volatility"]
+FRONTIER_COLUMNS = ["curve", "risk_aversion", "mean", "risk", "volatility", "assets"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

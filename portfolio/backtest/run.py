@@ -17,7 +17,7 @@ from portfolio.backtest.result import FRONTIER_COLUMNS, BacktestResult
 from portfolio.backtest.significance import compare
 from portfolio.backtest.strategies import OwnStrategy
 from portfolio.backtest.tape import Tape
-from portfolio.decision import Planner
+from portfolio.decision import Planner, frontiers
 from portfolio.decision.terms import Terms
 from portfolio.errors import InputError, SolverError
 from portfolio.market import ALIGNMENT_RULE, Market, load_cash_rate, load_market, trading_days
@@ -85,7 +85,11 @@ def run_backtest(
     cash = pd.Series(tape.cash, days, name="cash")
     stage_years = schedule.MONTHS[settings.rebalance] / 12
     decisions = _by_date(journal.decisions(stage_years) for journal in journals)
-    notes += [*_rules_applied(market, days, terms, chosen), *tape.notes()]
+    notes += [
+        *_rules_applied(market, days, terms, chosen),
+        *tape.notes(),
+        *frontiers.describe(curves),
+    ]
     period = {"start": f"{days[0]:%Y-%m-%d}", "end": f"{days[-1]:%Y-%m-%d}"}
     return BacktestResult(
         wealth=wealth,

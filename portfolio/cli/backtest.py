@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -20,6 +21,7 @@ from portfolio.cli.options import (
 )
 from portfolio.cli.parsing import Command, group, version_option
 from portfolio.files import check_writable, staged
+from portfolio.settings import Settings
 
 if TYPE_CHECKING:
     from portfolio.backtest.result import BacktestResult
@@ -55,6 +57,7 @@ def command(**options: Any) -> None:
     market = market_from(options)
     if names.keys() & set(strategies.PLANNED):
         terminal.announce_compiling()
+    _warn_if_slow(settings, names)
     with terminal.progress("Backtest") as progress:
         result = run_backtest(
             market,
@@ -69,6 +72,17 @@ def command(**options: Any) -> None:
     _write(result, options)
     backtest_summary.show(result)
     terminal.written(options["out"], report=options["report"])
+
+
+def _warn_if_slow(settings: Settings, strategies: Collection[str]) -> None:
+    counted = settings.max_assets or settings.min_assets or settings.min_weight
+    by_cvxpy = [name for name in ("exact", "single-stage") if name in strategies]
+    if by_cvxpy and (counted or settings.fixed_fee or settings.risk == "var"):
+        terminal.note(
+            f"Note: On each date, a mixed-integer program may take {settings.time_limit:g} s for "
+            f"{' and again for '.join(by_cvxpy)}. To save time, lower --time-limit or choose "
+            "--strategies."
+        )
 
 
 def _write(result: BacktestResult, options: Options) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import sys
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ from portfolio.cli import terminal
 from portfolio.errors import DriftfolioError, InputError
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
+_FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
 def exit_status(command: click.Command, arguments: Sequence[str] | None) -> int:
@@ -48,7 +50,8 @@ def _message(error: Exception) -> str:
         return "Out of memory. Use fewer assets or a smaller --branching."
     if isinstance(error, OSError):
         place = f" ('{error.filename}')" if error.filename else ""
-        return f"{error.strerror or error}{place}."
+        remedy = " Free some space, or write to another disk." * (error.errno in _FULL)
+        return f"{error.strerror or error}{place}.{remedy}"
     return (
         f"{type(error).__name__}: {error}. This is a fault in driftfolio; "
         "set PORTFOLIO_DEBUG=1 to see where."

@@ -128,7 +128,7 @@ def test_every_trade_meets_the_limits(strategy):
         fixed_fee=2,
         capital=10_000,
         limits=limits,
-        time_limit=2,
+        time_limit=0.3,
     )
     result = run([strategy], settings, random_walks("ABCDE"))
     weights, slack = weights_of(result, strategy), 1e-9
@@ -141,7 +141,7 @@ def test_every_trade_meets_the_limits(strategy):
 
 
 def test_a_plan_that_leaves_its_holdings_alone_pays_no_fee():
-    result = run("dpso,single-stage", replace(SMALL, fixed_fee=40, capital=10_000))
+    result = run("dpso,exact", replace(SMALL, fixed_fee=40, capital=10_000, time_limit=0.2))
     later = result.decisions[result.decisions["date"] > TRADES[0]]
     assert (result.decisions["turnover"].iloc[0]) > 0.5
     assert (later["turnover"] == 0).any()

@@ -10,6 +10,7 @@ import sys
 import pandas as pd
 import pytest
 from command_line import contents, refusal, succeeds
+from fake_yahoo import yahoo  # noqa: F401
 from made_up_prices import random_walks
 from pypdf import PdfReader
 
@@ -131,3 +132,34 @@ def test_only_a_run_that_has_to_compile_says_so(cached, tmp_path, monkeypatch):
     quick = [*QUICK, "--strategies", "dpso", "--no-report"]
     ended = succeeds("backtest", "--prices", prices, *quick, "--out", tmp_path)
     assert ("Compiling" in ended.err) != cached
+
+
+def test_downloads_in_two_currencies_are_replayed_in_one_and_then_from_the_cache(
+    yahoo,  # noqa: F811
+    tmp_path,
+):
+    days = pd.bdate_range("2020-01-06", periods=5)
+    yahoo.add("AAPL", pd.Series(100.0, days))
+    yahoo.add("VOD.L", pd.Series(150.0, days), currency="GBp", zone="Europe/London")
+    pound = pd.Series([1.25, 1.25, 1.3, 1.4, 1.5], days)
+    yahoo.add("GBPUSD=X", pound, zone="Europe/London")
+    job = ["backtest", "--assets", "AAPL,VOD.L", "--strategies", "buy-and-hold", "--cost-bps", "0"]
+    succeeds(*job, "--no-report", "--out", tmp_path / "online")
+    wealth = pd.read_csv(tmp_path / "online" / "wealth.csv")
+    assert list(wealth["buy-and-hold"]) == pytest.approx(list(0.5 + 0.5 * pound / 1.25))
+
+    yahoo.asked.clear()
+    succeeds(*job, "--no-report", "--offline", "--out", tmp_path / "offline")
+    assert not yahoo.asked
+    assert (
+        contents(tmp_path / "offline")["wealth.csv"] == contents(tmp_path / "online")["wealth.csv"]
+    )
+
+
+def test_mixed_integer_programs_are_announced_and_their_outcome_stated(tmp_path):
+    random_walks().to_csv(prices := tmp_path / "prices.csv")
+    job = ["--strategies", "exact", "--max-assets", "1", "--time-limit", "0.2", "--no-report"]
+    ended = succeeds("backtest", "--prices", prices, *QUICK, *job, "--out", tmp_path)
+    before, after = ended.err.split("Backtest: 0 of 2")
+    assert "may take 0.2 s for exact" in before
+    assert "time limit of 0.2 s" in after
