@@ -80,7 +80,7 @@ def _columns(records: Records, assets: list[str]) -> tuple[dict[str, int], list[
     found = {name: records.find(group) for name, group in _COLUMNS.items()}
     for column, label in enumerate(records.labels):
         if word(label) in ("cost", "costs", "fee") and re.search(r"\bbps?\b", label, re.IGNORECASE):
-            found["cost_bps"].append(column)
+            found["cost_bps"] = sorted({*found["cost_bps"], column})
     keys = set(map(names.key, assets))
     unnamed = [k for k, label in enumerate(records.labels) if not label and any(records.texts(k))]
     candidates = found["asset"] or unnamed[:1] * any(records.labels)

@@ -23,6 +23,9 @@ from portfolio.market.reading.vocabulary import price_rank, word
 from portfolio.market.returns import compound, look_like_returns
 from portfolio.market.series import Series, days_of, joined, one_a_day
 
+_NAMELESS = "asset"
+_UNRANKED = 9
+
 
 @dataclass(eq=False)
 class PriceFiles:
@@ -71,7 +74,8 @@ class PriceFiles:
                 )
                 continue
             taken |= offered
-            if len(offers) == 1 and names.key(source.stem) in keys - {names.key(offers[0].name)}:
+            asked = names.key(source.stem) in keys - {names.key(offer.name) for offer in offers}
+            if len(offers) == 1 and not several and (source.named or asked):
                 offers = [replace(offers[0], name=source.stem)]
             self._offered |= dict.fromkeys(offer.name for offer in offers)
             offers = [offer for offer in offers if not keys or names.key(offer.name) in keys]
@@ -83,8 +87,11 @@ class PriceFiles:
     def _sheets(
         self, source: Source, *, only: bool
     ) -> list[tuple[Grid, list[tuple[Layout, list[Offer]]]]]:
-        """The sheets with dated rows. One named 'Prices' or 'Adj Close' comes first."""
+        """The sheets with dated rows; just one, if it is named 'Prices' or the like."""
         grids = sorted(source.grids(self.dialect), key=self._sheet_rank)
+        if len(grids) > 1 and self._sheet_rank(grids[0]) < _UNRANKED:
+            self._note(source, f"Only the sheet {quoted(grids[0].sheet)} is read.")
+            grids = grids[:1]
         sheets, failures = [], []
         for grid in grids:
             try:
@@ -105,9 +112,9 @@ class PriceFiles:
 
     def _sheet_rank(self, grid: Grid) -> int:
         if self.returns:
-            return word(grid.sheet) not in vocabulary.RETURN
+            return 0 if word(grid.sheet) in vocabulary.RETURN else _UNRANKED
         rank = price_rank(grid.sheet)
-        return rank if rank is not None else 5 + (word(grid.sheet) in vocabulary.FIELDS)
+        return _UNRANKED if rank is None else rank
 
     def _take(self, source: Source, offers: list[Offer]) -> None:
         series: dict[str, Series] = {}
@@ -168,13 +175,10 @@ class PriceFiles:
         return chosen
 
 
-_NAMELESS = "asset"
-
-
 def _sources(given: Any) -> list[Source]:
     if isinstance(given, Mapping):
         return [
-            replace(source, stem=str(name), label=f"the prices of {quoted(str(name))}")
+            replace(source, stem=str(name), named=True, label=f"the prices of {quoted(str(name))}")
             for name, each in given.items()
             for source in sources_in(each)
         ]

@@ -36,6 +36,7 @@ def split_at_dates(grid: Grid, dialect: Dialect) -> list[tuple[Grid, int]]:
         for cells in columns
     ]
     found = [k for k, cells in enumerate(columns) if _holds_dates(cells, dialect, numbers=named[k])]
+    found = [k for k in found if not _are_years(columns[k])] or found
     if not found and columns and _rises_like_dates(columns[0], dialect):
         found = [0]
     if not found:
@@ -65,6 +66,10 @@ def _holds_dates(cells: tuple[str, ...], dialect: Dialect, *, numbers: bool) -> 
     return dates > figures and (numbers or dates > 1 or len(cells) < 4)
 
 
+def _are_years(cells: tuple[str, ...]) -> bool:
+    return all(len(cell) == 4 for cell in cells if cell[:1].isdigit())
+
+
 def _rises_like_dates(cells: tuple[str, ...], dialect: Dialect) -> bool:
     """Unnamed numbers are dates only if they are whole and all run one way, as prices do not."""
     figures = [cell for cell in cells if is_number(cell)]
@@ -75,11 +80,11 @@ def _rises_like_dates(cells: tuple[str, ...], dialect: Dialect) -> bool:
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
-def _merit(cells: tuple[str, ...], named: bool, dialect: Dialect) -> tuple[bool, bool, int]:
-    """'Date' beats 'Year', and both beat 'Ex-dividend date'."""
+def _merit(cells: tuple[str, ...], named: bool, dialect: Dialect) -> tuple[bool, int]:
+    """'Date' beats 'Ex-dividend date'."""
     spell = speller(dialect, numbers=named)
     dates = {cell for cell in cells if spell(cell)}
-    return named and len(dates) > 1, any(len(cell) > 4 for cell in dates), len(dates)
+    return named and len(dates) > 1, len(dates)
 
 
 def _blocks(found: list[int], columns: list[tuple[str, ...]]) -> list[tuple[int, int]]:

@@ -97,7 +97,7 @@ def _table(grid: Grid, column: int, dialect: Dialect) -> DatedTable:
     filled = grid.filled()
     first = 0 if grid.labels else _first_row(grid, column, dated, filled)
     header = [list(row) for row in grid.labels or _header(grid, column, first, filled)]
-    body, remarks = _body(grid, column, header, first, dated, filled, codes)
+    body, remarks = _body(grid, column, header, first, dated, filled)
     header, more = _check_widths(grid, column, header, first, body)
 
     used, rows = np.unique(codes[body], return_index=True)
@@ -165,7 +165,6 @@ def _body(
     first: int,
     dated: np.ndarray,
     filled: np.ndarray,
-    codes: np.ndarray,
 ) -> tuple[np.ndarray, list[str]]:
     """The rows of data, and a note on the others. A row with prices is never just skipped."""
     body = np.flatnonzero(dated)
@@ -176,7 +175,7 @@ def _body(
     rows = grid.rows(strays[:_MOST_STRAY_ROWS])
     for at, row in zip(strays.tolist(), rows, strict=False):
         text, inside = " ".join(filter(None, row)), at < body[-1]
-        if skipped and _heads_a_table(row, header) and _starts_over(codes, body, at):
+        if skipped and _heads_a_table(row, header) and _starts_over(grid, column, body, at):
             return body[body < at], [
                 f"Only the first table is read; another starts on {grid.place(at)}."
             ]
@@ -205,10 +204,13 @@ def _heads_a_table(row: list[str], header: list[list[str]]) -> bool:
     return sum(map(bool, row)) > 1 and list(map(bool, row)) == list(map(bool, header[-1]))
 
 
-def _starts_over(codes: np.ndarray, body: np.ndarray, at: int) -> bool:
+def _starts_over(grid: Grid, column: int, body: np.ndarray, at: int) -> bool:
     """After a page break the dates go on; in a second table they begin again, or are years."""
-    later = body[body > at]
-    return not later.size or codes[later[0]] in codes[body[body < at]]
+    earlier, later = (
+        distinct(grid.columns[column].take(part))[0]
+        for part in (body[body < at], body[body > at][:1])
+    )
+    return not later or later[0] in earlier or len(later[0]) == 4 != len(earlier[0])
 
 
 def _check_widths(

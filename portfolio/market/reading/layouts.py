@@ -112,8 +112,11 @@ class Layout:
         ):
             return []
         price, traded = self._price_columns(numeric)
+        if "" in names[1:] and (own := codes != names.index("")).sum() == len(names) - 1:
+            # Each symbol stands once, over its rows, as merged cells leave it.
+            codes = codes[np.maximum.accumulate(np.where(own, np.arange(len(codes)), 0))]
         order = np.argsort(codes.astype(np.uint16) if len(names) < 2**16 else codes, kind="stable")
-        groups = np.split(order, np.cumsum(np.bincount(codes))[:-1])
+        groups = np.split(order, np.cumsum(np.bincount(codes, minlength=len(names)))[:-1])
         if (
             "" in names
             and not np.isnan(self._numbers(price).values[rows := groups[names.index("")]]).all()

@@ -41,13 +41,15 @@ _CHUNK = 1 << 22
 class Source:
     """`label` is for messages. `stem` names the asset if the table does not, and may be empty.
 
-    A source `found` in a folder or an archive may be a read-me, not a table.
+    A source `found` in a folder or an archive may be a read-me, not a table. The stem of a `named`
+    one is the user's own choice, and beats the table's.
     """
 
     label: str
     stem: str
     grids: Callable[[Dialect], list[Grid]]
     found: bool = False
+    named: bool = False
 
     @property
     def short(self) -> str:
@@ -145,6 +147,12 @@ def _bounded(stream: Any, check: Callable[[int], None] = sizes.check_bytes) -> b
     return b"".join(chunks)
 
 
+def _unpacked(content: bytes, unpack: Callable[[IO[bytes]], Any]) -> bytes:
+    packed = io.BytesIO(content)
+    with damage_reported("archive"), unpack(packed) as stream:
+        return _bounded(stream, lambda size: sizes.check_unpacked(size, packed.tell()))
+
+
 def _archive(content: bytes) -> zipfile.ZipFile:
     with damage_reported("archive or workbook"):
         archive = zipfile.ZipFile(io.BytesIO(content))
@@ -173,8 +181,7 @@ def _grids(content: bytes, dialect: Dialect) -> list[Grid]:
     """The content decides the format, since names often lie."""
     for magic, unpack in _PACKED.items():
         if content.startswith(magic):
-            with damage_reported("archive"), unpack(io.BytesIO(content)) as stream:
-                content = _bounded(stream, partial(sizes.check_unpacked, packed=len(content)))
+            content = _unpacked(content, unpack)
             break
     if content.startswith(b"PK\x03\x04"):
         _archive(content)

@@ -4,7 +4,10 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_ASIDE = re.compile(r"\(.*?\)|\[.*?\]|^\d\.\s|\s(in|en|w)\s+(%|[$€£]|[A-Z]{3})$")
+_ASIDE = re.compile(
+    r"\(.*?\)|\[.*?\]|^\d\.\s|\s(in|en|w)\s+(%|[$€£]|[A-Z]{3})$"
+    r"|(?<=Close)\s+(Close|Adjusted close) price.*"  # the tooltips on Yahoo's page
+)
 _CODES = """USD EUR GBP GBX CHF JPY CAD AUD NZD SEK NOK DKK PLN CZK HUF RON RUB TRY CNY HKD SGD INR
     KRW TWD BRL MXN ZAR ILS"""
 CURRENCIES = frozenset(_CODES.split())

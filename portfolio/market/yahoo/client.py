@@ -8,6 +8,7 @@ import time
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from time import sleep
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,7 @@ def fetch(symbol: str) -> Series:
                 raise
             wait = BACK_OFF_SECONDS[attempt]
             log.warning("%s; trying %s again in %d s.", failure.cause, symbol, wait)
-            time.sleep(wait)
+            sleep(wait)
             attempt += 1
 
 
