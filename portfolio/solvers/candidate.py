@@ -18,8 +18,9 @@ from portfolio.solvers.rollout import (
     terrain_for,
 )
 
-# Objective lost for each unit of turnover past the limit: enough that a legal plan always wins.
-EXCESS_PENALTY = 1e4
+# In units of the rounding width: how gently turnover past the limit is charged for, and how far
+# inside the limit to aim, so that the trades which other limits force still fit once it is enforced.
+_GIVE, _MARGIN = 50.0, 0.03
 
 
 class Candidate:
@@ -33,11 +34,14 @@ class Candidate:
             target=np.zeros(shape),
             keep=np.zeros(shape, dtype=bool),
             multiplier=np.zeros(shape),
+            toll=np.zeros(shape[0]),
             weights=np.zeros(shape),
             after=np.ones(shape[0]),
-            excess=np.zeros(shape[0]),
+            volume=np.zeros(shape[0]),
+            penalty=np.zeros(shape[0]),
         )
         self.wealth = np.ones(problem.tree.nodes)
+        self._margin = np.full(shape[0], _MARGIN)
         self.try_plans(np.broadcast_to(weights, shape)[None].copy())
         if keep is not None:
             self.walk.keep[:, :-1] = keep
@@ -48,6 +52,52 @@ class Candidate:
         twin.walk = Walk(*(array.copy() for array in self.walk))
         twin.wealth = self.wealth.copy()
         return twin
+
+    def softened(self) -> Candidate:
+        """A copy that may pass the turnover limit at a price, unless fees rule that out.
+
+        Held to the limit exactly, a node cannot move without its children moving too.
+        """
+        twin = self.copy()
+        if self.terrain.keeps and not self.terrain.fee:
+            twin.terrain = self.terrain._replace(keeps=False)
+            twin.walk.target[:], twin.walk.keep[:] = self.walk.weights, False
+            twin.walk.penalty[:] = 0.0
+        return twin
+
+    def legal(self) -> Candidate:
+        """This plan with nothing rounded and the turnover limit enforced."""
+        if self.terrain.keeps or self.problem.limits.max_turnover is None:
+            self.follow()
+            return self
+        enforced = Candidate(self.problem, self.walk.weights)
+        widened = np.where(enforced.walk.penalty > 0, 1.2, 0.95) * self._margin
+        self._margin = np.clip(widened, _MARGIN, 1.0)
+        return enforced
+
+    def round_costs(self, width: float, *, settle: bool = True) -> None:
+        """Follow with `|trade|` rounded over `width`. `settle` first updates the multipliers."""
+        if not self.terrain.keeps:
+            aim = np.maximum(self.problem.turnover_caps - self._margin * width, 0.0)
+            self.terrain = self.terrain._replace(give=_GIVE * width, turnover=aim)
+        terrain, walk = self.terrain, self.walk
+        self.follow(width)
+        if settle and not terrain.keeps:
+            trades = self.trades(slice(0, walk.after.size))
+            np.clip(walk.multiplier + trades / width, -1, 1, out=walk.multiplier)
+            np.maximum(
+                walk.toll + (walk.volume - terrain.turnover) / terrain.give, 0, out=walk.toll
+            )
+            self.follow(width)
+
+    def adopt(self, nodes: slice, weights: Floats, keep: Flags) -> None:
+        """Make `weights`, once repaired, the targets of `nodes`."""
+        self.walk.target[nodes] = weights
+        keep, every = keep.copy(), self.walk.keep.copy()
+        self.try_plans(self.walk.target[None].copy())
+        every[nodes] = keep
+        self.walk.keep[:] = every
+        self.follow()
 
     def follow(
         self,
@@ -60,15 +110,17 @@ class Candidate:
     ) -> None:
         """Bring wealth and weights up to date with the targets, from node `first` on."""
         stop = self.wealth.size if stop is None else stop
-        roll(self.terrain, self.rules, self.walk, self.wealth, first, stop, reread, width, tolerance)
+        roll(
+            self.terrain, self.rules, self.walk, self.wealth, first, stop, reread, width, tolerance
+        )
 
     def try_plans(
         self, plans: Floats, *, project: bool = False, width: float = 0.0
     ) -> tuple[Outcomes, Floats]:
         """Repair whole `plans` in place; return their outcomes and penalties. Adopts the last."""
-        wealth, excess = np.empty((len(plans), self.wealth.size)), np.empty(len(plans))
-        score_plans(self.terrain, self.rules, self.walk, plans, wealth, excess, project, width)
-        return Outcomes(self.problem.tree, wealth), EXCESS_PENALTY * excess
+        wealth, penalty = np.empty((len(plans), self.wealth.size)), np.empty(len(plans))
+        score_plans(self.terrain, self.rules, self.walk, plans, wealth, penalty, project, width)
+        return Outcomes(self.problem.tree, wealth), penalty
 
     @property
     def outcomes(self) -> Outcomes:
@@ -76,8 +128,7 @@ class Candidate:
 
     def objective(self) -> float:
         """The objective as last followed, less the penalty for breaking the turnover limit."""
-        penalty = EXCESS_PENALTY * self.walk.excess.sum()
-        return float(self.problem.objective(self.outcomes) - penalty)
+        return float(self.problem.objective(self.outcomes) - self.walk.penalty.sum())
 
     def drifted(self, nodes: slice) -> Floats:
         """The weights with which wealth arrives at `nodes`: all of one stage, or all decisions."""

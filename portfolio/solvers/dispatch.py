@@ -15,7 +15,7 @@ from portfolio.solvers.exact import solve_exact
 from portfolio.solvers.flat import search_flat
 from portfolio.solvers.nested import search_nested
 from portfolio.solvers.node_search import Rule
-from portfolio.solvers.relaxation import relax, repaired_relaxation, upper_bound
+from portfolio.solvers.relaxation import Relaxation, relax, upper_bound
 from portfolio.solvers.repair import Floats
 from portfolio.solvers.solution import Found, Solution
 from portfolio.solvers.stagewise import search_stagewise
@@ -52,11 +52,11 @@ def solve(
         raise InputError("cvxpy cannot express a stagewise policy. Use dpso, pso or ga.")
     check_first_trade(problem)
     warm = search != "stagewise" and not problem.convex
-    start = repaired_relaxation(problem) if warm else None
+    relaxed = relax(problem, for_start=True) if warm else None
     # The convex program may have been solved already; its time counts all the same.
     borrowed = relax(problem, for_start=True).seconds if warm or solver == "exact" else 0.0
     started = time.perf_counter()
-    found = _find(problem, solver, search, seed, time_limit, start)
+    found = _find(problem, solver, search, seed, time_limit, relaxed)
     seconds = borrowed + time.perf_counter() - started
 
     evaluation = evaluate(problem, found.weights)
@@ -72,7 +72,9 @@ def solve(
         search=search,
         held=found.held,
         stage_weights=found.stage_weights,
-        repaired=evaluate(problem, start.finish()).objective if start else None,
+        repaired=evaluate(problem, relaxed.repaired(problem).finish()).objective
+        if relaxed
+        else None,
     )
 
 
@@ -96,12 +98,13 @@ def _find(
     search: str,
     seed: int | None,
     time_limit: float,
-    start: Candidate | None,
+    relaxed: Relaxation | None,
 ) -> Found:
     if solver == "exact":
         return solve_exact(problem, time_limit)
     if search == "stagewise":
         return search_stagewise(problem, _RULES[solver], seed=seed)
     if search == "flat":
-        return search_flat(problem, _RULES[solver], seed=seed, start=start and start.finish())
-    return search_nested(problem, _RULES[solver], seed=seed, start=start)
+        start = relaxed.repaired(problem).finish() if relaxed else None
+        return search_flat(problem, _RULES[solver], seed=seed, start=start)
+    return search_nested(problem, _RULES[solver], seed=seed, relaxed=relaxed)

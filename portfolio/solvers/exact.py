@@ -6,14 +6,14 @@ import importlib.util
 import math
 import time
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from portfolio.errors import DriftfolioError
 from portfolio.model import Problem
 from portfolio.solvers.candidate import Candidate
-from portfolio.solvers.relaxation import relax, repaired_relaxation, solve_convex
+from portfolio.solvers.relaxation import relax, solve_convex
 from portfolio.solvers.repair import Floats
 from portfolio.solvers.solution import Found
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 # A plan within 0.01 bp of its bound counts as optimal.
 _PROVEN = 1e-6
+_ONE_WAY_ROUNDS = 4
 # Where the first tangents touch each square, measured from the relaxed solution's deviations.
 _TANGENT_OFFSETS = (0.0, 0.01, -0.01, 0.03, -0.03, 0.08, -0.08, 0.2, -0.2)
 
@@ -29,12 +30,14 @@ _TANGENT_OFFSETS = (0.0, 0.01, -0.01, 0.03, -0.03, 0.08, -0.08, 0.2, -0.2)
 def solve_exact(problem: Problem, time_limit: float, *, engine: str | None = None) -> Found:
     """`time_limit` is in seconds, for the mixed-integer part. `engine` is "SCIP" or "HiGHS"."""
     relaxed = relax(problem)
-    best, bound, notes = repaired_relaxation(problem), relaxed.bound, []
+    best, bound, notes = relax(problem, for_start=True).repaired(problem), relaxed.bound, []
     if relaxed.stand_in:
         notes.append(
             f"cvxpy cannot express {problem.risk.name}: in its program {relaxed.stand_in}. "
             "The plan is scored on the real measure."
         )
+    if problem.convex and bound is not None:
+        best = _one_way(best, relaxed.trades, bound, "relaxed")
     if not problem.convex and (problem.discrete or not relaxed.stand_in):
         quadratic = relaxed.deviation is not None
         engine = engine or ("SCIP" if quadratic and _has_scip() else "HiGHS")
@@ -70,8 +73,7 @@ def _branch_and_cut(
             break
         value = float(program.cvxpy.objective.value)
         bound = min(bound, value + gap)
-        polished = _polish(program)
-        plan = Candidate(problem, polished.weights(), polished.untraded())
+        plan, polished = _polish(program)
         best = max(best, plan, key=Candidate.objective)
         finished = bound - float(polished.cvxpy.objective.value) <= 2 * _PROVEN
         if not tangents or polished is program:
@@ -110,13 +112,44 @@ def _solve_integer(program: Program, engine: str, seconds: float) -> float | Non
     return float(abs(details.objective_function_value - details.mip_dual_bound))
 
 
-def _polish(program: Program) -> Program:
+def _polish(program: Program) -> tuple[Candidate, Program]:
     """Solve again with the choices fixed: branch-and-cut leaves the weights approximate."""
     from portfolio.solvers.program import Program
 
-    fixed = Program(program.problem, [np.round(choice.value) for choice in program.choices])
+    problem, choices = program.problem, [np.round(choice.value) for choice in program.choices]
+    fixed = Program(problem, choices)
     try:
         solve_convex(fixed)
     except DriftfolioError:
-        return program
-    return fixed
+        return _plan_of(program), program
+    ceiling = float(fixed.cvxpy.value)
+    return _one_way(_plan_of(fixed), fixed.trades(), ceiling, choices), fixed
+
+
+def _one_way(
+    plan: Candidate, trades: Floats, ceiling: float, choices: Literal["relaxed"] | list[Floats]
+) -> Candidate:
+    """Improve a plan whose program bought and sold one asset at once, which no plan can do.
+
+    Each trade is held to the direction of its net, and one that ends at zero tries the other.
+    """
+    from portfolio.solvers.program import Program
+
+    buying = trades >= 0
+    for _ in range(_ONE_WAY_ROUNDS):
+        if ceiling - plan.objective() <= _PROVEN:
+            break
+        program = Program(plan.problem, choices, buying=buying)
+        try:
+            solve_convex(program)
+        except DriftfolioError:
+            break
+        before, plan = plan, max(plan, _plan_of(program), key=Candidate.objective)
+        if plan.objective() - before.objective() <= _PROVEN:
+            break
+        buying = buying ^ (program.trades() == 0)
+    return plan
+
+
+def _plan_of(program: Program) -> Candidate:
+    return Candidate(program.problem, program.weights(), program.trades() == 0)

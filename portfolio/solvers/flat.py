@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -23,11 +24,13 @@ def search_flat(
     seed: int | None = None,
     repair: Literal["project", "rescale"] = "project",
     start: Floats | None = None,
+    watch: Callable[[Floats], None] | None = None,
 ) -> Found:
     """Start from random weights, one particle being `start` if given.
 
     Each node's weights are repaired by Euclidean projection, or by clipping and rescaling, and
-    written back into the particle. It takes `particles * iterations` evaluations.
+    written back into the particle. It takes `particles * iterations` evaluations. `watch` is
+    shown the repaired plans of each iteration.
     """
     random = np.random.default_rng(seed)
     shape = (problem.tree.decisions, len(problem.start))
@@ -47,6 +50,8 @@ def search_flat(
     for step in range(iterations):
         plans = flock.ask().reshape(particles, *shape)
         outcomes, penalty = scorer.try_plans(plans, project=repair == "project")
+        if watch:
+            watch(plans)
         flock.tell((penalty - problem.objective(outcomes))[None])
         history[step] = particles * (step + 1), -flock.best_f[0]
     best = Candidate(problem, flock.best_x.reshape(shape))

@@ -1,4 +1,4 @@
-"""The nested search: sweeps of node swarms, with kinks rounded less and less."""
+"""The nested search: a small swarm for each node, stage after stage."""
 
 from __future__ import annotations
 
@@ -6,34 +6,50 @@ import numpy as np
 
 from portfolio.model import Problem
 from portfolio.solvers.candidate import Candidate
-from portfolio.solvers.node_search import NodeSearch, Rule, T
+from portfolio.solvers.descent import Descent
+from portfolio.solvers.node_search import NodeSearch, Rule
+from portfolio.solvers.relaxation import Relaxation
 from portfolio.solvers.solution import Found
+
+# A gain, in units of the objective, that is worth more rounds of leaps.
+_WORTH_A_ROUND = 3e-6
+# Nodes times assets times rounds. Effort is counted, not timed, so that a seed repeats exactly.
+_EFFORT = 400_000
 
 
 def search_nested(
-    problem: Problem, rule: Rule, *, seed: int | None = None, start: Candidate | None = None
+    problem: Problem, rule: Rule, *, seed: int | None = None, relaxed: Relaxation | None = None
 ) -> Found:
+    """Start from equal weights; or from the `relaxed` solution, and then leap between optima."""
     search = NodeSearch(problem, rule, np.random.default_rng(seed))
     size = len(problem.start)
-    plan = start.copy() if start else Candidate(problem, np.full(size, 1 / size))
-    best, history = plan.copy(), [(0, plan.objective())]
-    memory = None
-    everything = slice(0, problem.tree.decisions)
-    values = []
-    for sweep in range(T("SW", 200)):
-        width = max(T("W0", 0.1) * T("WD", 0.9) ** sweep, T("WMIN", 0.01))
-        rwidth = max(T("R0", 0.1) * T("RDD", 0.9) ** sweep, T("RWMIN", 0.01))
-        plan.follow(width)
-        if not plan.terrain.keeps and T("MULT", 1) and sweep:
-            multiplier = plan.walk.multiplier
-            np.clip(multiplier + plan.trades(everything) / width, -1, 1, out=multiplier)
-        risk = problem.risk.separate(plan.outcomes, rwidth, memory)
-        memory = risk.memory
-        plan.follow(width)
-        search.sweep(plan, risk, width)
-        plan.follow()
-        objective = plan.objective()
-        if objective > history[-1][1]:
-            best = plan.copy()
-        history.append((search.evaluations, max(objective, history[-1][1])))
-    return Found(best.finish(), best.untraded_today(), search.evaluations, np.array(history))
+    start = relaxed.repaired(problem) if relaxed else Candidate(problem, np.full(size, 1 / size))
+    descent = Descent(search, start)
+    descent.converge(start.softened())
+    if relaxed:
+        _leap_until_stale(descent, relaxed)
+    if problem.limits.max_turnover is not None:
+        descent.converge(descent.best.legal().copy(), skip=40, most=4)
+    best = descent.best.legal()
+    return Found(
+        best.finish(), best.untraded_today(), search.evaluations, np.array(descent.history)
+    )
+
+
+def _leap_until_stale(descent: Descent, relaxed: Relaxation) -> None:
+    problem = descent.problem
+    ceiling = np.inf if relaxed.bound is None else relaxed.bound
+    affordable = _EFFORT // (problem.tree.nodes * len(problem.start))
+    patience = np.clip(affordable // 8, 3, 8 if problem.risk.convex else 12)
+    marks = [descent.objective]
+    for _ in range(np.clip(affordable, 2, 40)):
+        stale = len(marks) > patience and marks[-1] - marks[-1 - patience] < _WORTH_A_ROUND
+        if stale or ceiling - marks[-1] < _WORTH_A_ROUND:
+            break
+        plan = descent.best.softened()
+        for stage in reversed(range(problem.tree.stages)):
+            descent.leap(plan, stage, relaxed.weights)
+        descent.converge(plan, skip=30, most=2)
+        marks.append(descent.objective)
+    if marks[-1] > marks[0]:
+        descent.converge(descent.best.softened(), skip=40)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 
 import numpy as np
@@ -10,16 +9,12 @@ import numpy as np
 import swarm
 from portfolio.model import Outcomes, Problem
 from portfolio.model.risk.measure import LeafRisk
-from portfolio.solvers.candidate import EXCESS_PENALTY, Candidate
+from portfolio.solvers.candidate import Candidate
 from portfolio.solvers.repair import Floats
 from portfolio.solvers.rollout import score_stage
 from portfolio.solvers.seeding import DRAWS, seed_particles
 
 Rule = swarm.DPSO | swarm.PSO | swarm.GA
-
-
-def T(name, default):
-    return type(default)(os.environ.get(name, default))
 
 
 class NodeSearch:
@@ -28,9 +23,9 @@ class NodeSearch:
     def __init__(self, problem: Problem, rule: Rule, random: np.random.Generator) -> None:
         self.problem, self.tree, self.rule, self.random = problem, problem.tree, rule, random
         size = len(problem.start)
-        self.explorers = min(size, T("EX", 10))
-        self.particles = 3 + self.explorers + T("PO", 4)
-        self.iterations = T("IT", 6)
+        self.explorers = min(size, 10)
+        self.particles = 3 + self.explorers + 4
+        self.iterations = 6
         self.evaluations = 0
         self.turn = 0
         self._bounds = np.tile([0.0, 1.0], (size, 1))
@@ -71,7 +66,7 @@ class NodeSearch:
             current = np.where(np.abs(plan.trades(nodes)) < 1e-7, drifted, current)
         positions = self.seed(plan, nodes, current, drifted)
         base = plan.wealth, plan.walk.after.copy()
-        wealth, excess = self._wealth, np.empty(positions.shape[:2])
+        wealth, penalty = self._wealth, np.empty(positions.shape[:2])
         wealth[:] = plan.wealth
         outcomes = Outcomes(self.tree, wealth)
         depth = self.tree.stages + 1 if keeps else 2
@@ -79,9 +74,9 @@ class NodeSearch:
         def score(positions: Floats) -> Floats:
             score_stage(
                 *(plan.terrain, plan.rules, plan.walk, nodes.start, positions),
-                *(*base, wealth, excess, depth, False, width),
+                *(*base, wealth, penalty, depth, False, width),
             )
-            return loss(outcomes).T + EXCESS_PENALTY * excess
+            return loss(outcomes).T + penalty
 
         best = self.fly(positions, score)
         self.record(nodes, best - current)
@@ -111,6 +106,6 @@ class NodeSearch:
 
     def record(self, nodes: slice, step: Floats) -> None:
         """Let the next particles start about as far out as this step went."""
-        self._momentum[nodes] = step + T("MOM", 0.5) * self._momentum[nodes]
+        self._momentum[nodes] = step + 0.5 * self._momentum[nodes]
         moved = np.abs(step).max(axis=1)
-        self._reach[nodes] = np.clip(np.maximum(moved, T("RD", 0.4) * self._reach[nodes]), T("RMIN", 1e-4), 0.3)
+        self._reach[nodes] = np.clip(np.maximum(moved, 0.4 * self._reach[nodes]), 1e-4, 0.3)

@@ -25,7 +25,8 @@ class Program:
 
     `choices` says what the yes-or-no decisions are: "relaxed" (dropped, which bounds every plan
     from above), "integer", or fixed at given values. With `tangents`, each square is replaced by
-    its tangents at those points, so that a linear solver can bound it.
+    its tangents at those points, so that a linear solver can bound it. With `buying`, each asset
+    at each node may only be bought (True) or only be sold (False).
     """
 
     def __init__(
@@ -35,6 +36,8 @@ class Program:
         *,
         risk: RiskMeasure | None = None,
         tangents: Sequence[Floats] = (),
+        buying: NDArray[np.bool_] | None = None,
+        spare_turnover: float = 0.0,
     ) -> None:
         self.problem, self.tree = problem, problem.tree
         self.probability = self.tree.reach[self.tree.decisions :]
@@ -43,7 +46,10 @@ class Program:
         self._mode, self._tangents = choices, tangents
         self._constraints: list[Any] = []
         self._add_trading()
-        self._add_convex_limits()
+        if buying is not None:
+            self._constraints.append(self._sold[buying] == 0)
+            self._constraints.append(self._bought[~buying] == 0)
+        self._add_convex_limits(spare_turnover)
         if problem.rules.discrete and choices != "relaxed":
             self._add_asset_choice()
         risk = risk or problem.risk
@@ -59,15 +65,12 @@ class Program:
 
     def mean_square(self, deviation: Any) -> Any:
         self.squared = deviation
-        if self._mode != "integer":
+        if not self._tangents:
             return cp.sum_squares(cp.multiply(np.sqrt(self.probability), deviation))
-        # One small cone a leaf: branch-and-cut approximates these far better than one large cone.
         scaled, squares = cp.Variable(deviation.size), cp.Variable(deviation.size, nonneg=True)
         self._constraints.append(scaled == _DEVIATION_SCALE * deviation)
         for point in (_DEVIATION_SCALE * tangent for tangent in self._tangents):
             self._constraints.append(squares >= cp.multiply(2 * point, scaled) - point**2)
-        if not self._tangents:
-            self._constraints.append(squares >= cp.square(scaled))
         return self.probability @ squares / _DEVIATION_SCALE**2
 
     def choice(self, count: int | tuple[int, int]) -> Any:
@@ -76,7 +79,7 @@ class Program:
         elif self._mode == "relaxed":
             made = cp.Variable(count, bounds=[0, 1])
         else:
-            made = self._mode[len(self.choices)]
+            made = cp.Constant(self._mode[len(self.choices)])
         self.choices.append(made)
         return made
 
@@ -97,8 +100,10 @@ class Program:
         money[money < _DUST * money.sum(axis=1, keepdims=True)] = 0.0
         return money / np.maximum(money.sum(axis=1, keepdims=True), 1e-300)
 
-    def untraded(self) -> NDArray[np.bool_]:
-        return np.abs(self._bought.value - self._sold.value) < _DUST
+    def trades(self) -> Floats:
+        """Money bought less money sold, 0 where that is dust."""
+        net = self._bought.value - self._sold.value
+        return np.where(np.abs(net) < _DUST, 0.0, net)
 
     def _add_trading(self) -> None:
         tree, fee = self.tree, self.problem.costs.fixed_fee
@@ -117,10 +122,11 @@ class Program:
         cash = held[:, -1] - self._bought @ (1 + rates) + self._sold @ (1 - rates)
         if fee:
             cash = cash - fee * cp.sum(self._trades_made(), axis=1)
+        # Relaxed fees are less than real ones, and the difference must be allowed to vanish.
+        leaks = fee and self._mode == "relaxed"
         self._constraints += [
             self._money[:, :-1] == held[:, :-1] + self._bought - self._sold,
-            # Relaxed fees are less than real ones, and the difference must be allowed to vanish.
-            self._money[:, -1] <= cash if fee else self._money[:, -1] == cash,
+            self._money[:, -1] <= cash if leaks else self._money[:, -1] == cash,
             self.final == cp.sum(grown[decisions - 1 :], axis=1),
             self._mean == self.probability @ self.final,
         ]
@@ -148,7 +154,7 @@ class Program:
         self._constraints.append(after == cp.sum(self._money, axis=1, keepdims=True))
         return after
 
-    def _add_convex_limits(self) -> None:
+    def _add_convex_limits(self, spare_turnover: float) -> None:
         rules, money, limits = self.problem.rules, self._money, []
         if (capped := np.flatnonzero(rules.high < 1)).size:
             limits.append(money[:, capped] <= self._after @ rules.high[None, capped])
@@ -159,7 +165,8 @@ class Program:
         if rules.most < len(self.tree.assets) and capped.size:
             slots = np.divide(1, rules.high, out=np.zeros_like(rules.high), where=rules.high > 0)
             limits.append(money[:, :-1] @ slots[:-1, None] <= rules.most * self._after)
-        caps = self.problem.turnover_caps
+        # A hair inside the limit: the solver's rounding must not carry a forced trade past it.
+        caps = np.maximum(self.problem.turnover_caps - 10 * _DUST - spare_turnover, 0.0)
         if (nodes := np.flatnonzero(np.isfinite(caps))).size:
             volume = cp.sum(self._bought + self._sold, axis=1)
             limits.append(volume[nodes] <= cp.multiply(caps[nodes], self._arriving[nodes]))

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 from portfolio.errors import InputError, SolverError
 from portfolio.model import Problem, RiskMeasure
 from portfolio.solvers.candidate import Candidate
-from portfolio.solvers.repair import Flags, Floats
+from portfolio.solvers.repair import Floats
 
 if TYPE_CHECKING:
     from portfolio.solvers.program import Program
@@ -19,14 +19,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
-    """`bound` is None if the risk measure has no program; `seconds` covers building and solving."""
+    """`bound` is None if this program bounds no plan; `seconds` covers building and solving."""
 
     bound: float | None
     weights: Floats
-    untraded: Flags
+    trades: Floats
     deviation: Floats | None
     stand_in: str | None
     seconds: float
+
+    def repaired(self, problem: Problem) -> Candidate:
+        """This solution, moved onto the limits node by node."""
+        return Candidate(problem, self.weights, self.trades == 0)
 
 
 # Every solver of a problem is measured against the same bound, so it is solved once.
@@ -34,23 +38,26 @@ _SOLVED: WeakKeyDictionary[Problem, dict[bool, Relaxation]] = WeakKeyDictionary(
 
 
 def relax(problem: Problem, *, for_start: bool = False) -> Relaxation:
-    """Solve with the yes-or-no choices relaxed; `for_start` prefers the risk's convex cousin."""
-    cousin = problem.risk.convex_cousin() if for_start else None
+    """Solve with the yes-or-no choices relaxed.
+
+    `for_start` gives up being a bound to repair better: it takes the risk's convex cousin, and
+    leaves room in a turnover limit for the trades that pay the fees.
+    """
+    cousin, spare = None, 0.0
+    if for_start:
+        cousin = problem.risk.convex_cousin()
+        spare = min(
+            4 * problem.costs.fixed_fee * len(problem.start), (problem.limits.max_turnover or 0) / 4
+        )
     solved = _SOLVED.setdefault(problem, {})
-    if (key := cousin is not None) not in solved:
-        solved[key] = _relax(problem, cousin)
+    if (key := cousin is not None or spare > 0) not in solved:
+        solved[key] = _relax(problem, cousin, spare)
     return solved[key]
 
 
 def upper_bound(problem: Problem) -> float | None:
     """An objective that no plan can exceed; None if the risk measure has no cvxpy form."""
     return relax(problem).bound
-
-
-def repaired_relaxation(problem: Problem) -> Candidate:
-    """The convex solution, moved onto the limits node by node."""
-    relaxed = relax(problem, for_start=True)
-    return Candidate(problem, relaxed.weights, relaxed.untraded)
 
 
 def solve_convex(program: Program) -> None:
@@ -84,16 +91,18 @@ def unreachable_limits(problem: Problem) -> InputError:
     )
 
 
-def _relax(problem: Problem, risk: RiskMeasure | None) -> Relaxation:
+def _relax(problem: Problem, cousin: RiskMeasure | None, spare: float) -> Relaxation:
     from portfolio.solvers.program import Program
 
     started = time.perf_counter()
-    program = Program(problem, risk=risk)
+    program = Program(problem, risk=cousin, spare_turnover=spare)
     solve_convex(program)
     return Relaxation(
-        bound=float(program.cvxpy.value) if program.bounds_plans else None,
+        bound=float(program.cvxpy.value)
+        if program.bounds_plans and not (cousin or spare)
+        else None,
         weights=program.weights(),
-        untraded=program.untraded(),
+        trades=program.trades(),
         deviation=None if program.squared is None else program.squared.value,
         stand_in=program.stand_in,
         seconds=time.perf_counter() - started,

@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolio.model import Problem
-import numba
+from swarm.compiled import kernel
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 # The kernels allocate nothing, and reference counting would cost more than their arithmetic.
-# "Fast" arithmetic may reorder sums, but must keep infinities.
-hot_kernel = numba.njit(fastmath={"reassoc", "contract", "nsz"}, error_model="numpy", _nrt=False, cache=True, no_cfunc_wrapper=True)
+hot_kernel = kernel(allocates=False)
 
 _ROUNDING = 1e-14
 _UNPLACED = 1e-12

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -10,24 +9,33 @@ from numpy.typing import NDArray
 
 from portfolio.model import Problem
 from portfolio.solvers.repair import Flags, Floats, Rules, copy, hot_kernel, repair
-from portfolio.solvers.settle import rebalance, settle
+from portfolio.solvers.settle import rebalance, rounded_volume, settle
+from swarm.compiled import is_cached
 
 SEARCH_TOLERANCE = 1e-7
 FULL_PRECISION = 1e-15
+# Objective lost for each unit of turnover past the limit: enough that a legal plan always wins.
+_EXCESS_PENALTY = 1e4
 
 
 class Terrain(NamedTuple):
-    """The tree and its costs. `keeps` says that "do not trade" is a state of its own."""
+    """The tree and its costs.
+
+    `keeps` says that "do not trade" is a state of its own, and that `turnover` is enforced.
+    Without it turnover past the limit is only charged for, at a rate that `give` makes gentle.
+    """
 
     parent: NDArray[np.int64]
     first_child: NDArray[np.int64]
     growth: Floats
+    reach: Floats
     start: Floats
     rates: Floats
     turnover: Floats
     fee: float
     keeps: bool
     band: float
+    give: float
     scratch: Floats
 
 
@@ -35,27 +43,32 @@ class Walk(NamedTuple):
     """`target` and `keep` are the plan; the other arrays follow from it.
 
     A target within `Terrain.band` of the drifted weight is read as `keep`. Stored so, the choice
-    not to trade survives a change at the parent.
+    not to trade survives a change at the parent. `multiplier` and `toll` are the multipliers of
+    the trading costs and of the turnover limit; `penalty` is what that limit takes from the
+    objective.
     """
 
     target: Floats
     keep: Flags
     multiplier: Floats
+    toll: Floats
     weights: Floats
     after: Floats
-    excess: Floats
+    volume: Floats
+    penalty: Floats
 
 
 def terrain_for(problem: Problem) -> Terrain:
     tree, fee = problem.tree, float(problem.costs.fixed_fee)
     return Terrain(
-        *(tree.parent, tree.first_child, tree.growth_with_cash, problem.start),
+        *(tree.parent, tree.first_child, tree.growth_with_cash, tree.reach, problem.start),
         rates=np.append(problem.rates, 0.0),
         turnover=problem.turnover_caps,
         fee=fee,
         keeps=fee > 0 or problem.limits.max_turnover is not None,
         # No trade of less than a few fees can earn its fee back.
         band=min(max(3 * fee, 1e-6), 0.01),
+        give=1.0,
         scratch=np.empty((4, len(problem.start))),
     )
 
@@ -81,7 +94,13 @@ def roll(
         if not terrain.keeps:
             copy(target, weights)
             multiplier = walk.multiplier[node]
-            walk.after[node] = rebalance(held, arrived, weights, terrain.rates, multiplier, width)
+            after = rebalance(held, arrived, weights, terrain.rates, multiplier, width)
+            walk.after[node] = after
+            if terrain.turnover[node] < np.inf:
+                volume = rounded_volume(held, arrived, weights, after, multiplier, width)
+                toll = max(walk.toll[node] + (volume - terrain.turnover[node]) / terrain.give, 0.0)
+                walk.volume[node] = volume
+                walk.penalty[node] = terrain.reach[node] * terrain.give * toll * toll / 2
             continue
         keep = walk.keep[node]
         if reread:
@@ -89,7 +108,7 @@ def roll(
                 keep[j] = abs(max(target[j], 0.0) - held[j] / arrived) <= terrain.band and (
                     target[j] > 0 or held[j] == 0
                 )
-        walk.after[node], walk.excess[node] = settle(
+        walk.after[node], excess = settle(
             target,
             keep,
             held,
@@ -101,6 +120,7 @@ def roll(
             tolerance,
             terrain.scratch,
         )
+        walk.penalty[node] = _EXCESS_PENALTY * excess
     for leaf in range(max(first, decisions), stop):
         parent = terrain.parent[leaf]
         growth = 0.0
@@ -132,14 +152,14 @@ def score_stage(
     base_wealth: Floats,
     base_after: Floats,
     wealth: Floats,
-    excess: Floats,
+    penalty: Floats,
     depth: int,
     reread: bool,
     width: float,
 ) -> None:
     """Repair each particle of each node from `first` on, and follow it through its subtree.
 
-    Fills `wealth` (particles, nodes) and `excess` (swarms, particles). Past `depth` stages, the
+    Fills `wealth` (particles, nodes) and `penalty` (swarms, particles). Past `depth` stages, the
     base plan's wealth is only rescaled, which is exact for target weights without fees.
     """
     decisions = walk.after.size
@@ -156,7 +176,7 @@ def score_stage(
                     anew = reread or level == 0
                     roll(terrain, rules, walk, row, start, stop, anew, width, SEARCH_TOLERANCE)
                     for below in range(start, min(stop, decisions)):
-                        broken += walk.excess[below]
+                        broken += walk.penalty[below]
                 else:
                     for below in range(start, stop):
                         parent = terrain.parent[below]
@@ -166,7 +186,7 @@ def score_stage(
                             walk.after[below] = ratio * base_after[below]
                 start, stop = terrain.first_child[start], terrain.first_child[stop]
                 level += 1
-            excess[swarm, particle] = broken
+            penalty[swarm, particle] = broken
             if terrain.keeps:
                 # A kept asset is written as its drifted weight, which reads as kept again.
                 shrink = walk.after[node] / row[node]
@@ -181,7 +201,7 @@ def score_plans(
     walk: Walk,
     plans: Floats,
     wealth: Floats,
-    excess: Floats,
+    penalty: Floats,
     project: bool,
     width: float,
 ) -> None:
@@ -191,12 +211,11 @@ def score_plans(
             repair(plans[plan, node], rules, project)
             copy(plans[plan, node], walk.target[node])
         roll(terrain, rules, walk, wealth[plan], 0, wealth.shape[1], True, width, SEARCH_TOLERANCE)
-        excess[plan] = 0.0
+        penalty[plan] = 0.0
         for node in range(plans.shape[1]):
-            excess[plan] += walk.excess[node]
+            penalty[plan] += walk.penalty[node]
 
 
 def kernels_cached() -> bool:
     """False if the first solve will have to compile, which takes some seconds."""
-    folder = score_plans.stats.cache_path  # type: ignore[attr-defined]
-    return folder is not None and any(Path(folder).glob("rollout.score_plans-*.nbi"))
+    return is_cached(score_plans)

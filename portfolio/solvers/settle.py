@@ -34,6 +34,19 @@ def rebalance(
 
 
 @hot_kernel
+def rounded_volume(
+    held: Floats, wealth: float, weights: Floats, after: float, multiplier: Floats, width: float
+) -> float:
+    """Money bought plus sold over `wealth`, rounded as in `rebalance`."""
+    softness, volume = max(width, 1e-15), 0.0
+    for j in range(held.size - 1):
+        moved = (after * weights[j] - held[j]) / wealth
+        side = min(max(multiplier[j] + moved / softness, -1.0), 1.0)
+        volume += side * moved - softness / 2 * (side - multiplier[j]) ** 2
+    return volume
+
+
+@hot_kernel
 def settle(
     target: Floats,
     keep: Flags,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from portfolio.model import Outcomes, Problem
-from portfolio.solvers.candidate import EXCESS_PENALTY, Candidate
+from portfolio.solvers.candidate import Candidate
 from portfolio.solvers.node_search import NodeSearch, Rule
 from portfolio.solvers.repair import Floats, repair
 from portfolio.solvers.rollout import score_stage
@@ -67,7 +67,9 @@ class _Policy:
         def score(positions: Floats) -> Floats:
             for position in positions[0]:
                 repair(position, self.plan.rules, False)
-            scored = self._try_stage(nodes, positions) if len(span) == 1 else self._try_all(positions)
+            scored = (
+                self._try_stage(nodes, positions) if len(span) == 1 else self._try_all(positions)
+            )
             return (scored[1] - self.problem.objective(scored[0]))[None]
 
         weights = self.weights.copy()
@@ -84,11 +86,14 @@ class _Policy:
     def _try_stage(self, nodes: slice, positions: Floats) -> tuple[Outcomes, Floats]:
         plan = self.plan.copy()
         everywhere = np.repeat(positions, nodes.stop - nodes.start, axis=0)
-        wealth, excess = np.tile(plan.wealth, (positions.shape[1], 1)), np.empty(everywhere.shape[:2])
+        wealth, penalty = (
+            np.tile(plan.wealth, (positions.shape[1], 1)),
+            np.empty(everywhere.shape[:2]),
+        )
         # With fees the rescaling is approximate, which is why `improve` checks the result.
         depth = 4 if plan.terrain.keeps else 2
         score_stage(
             *(plan.terrain, plan.rules, plan.walk, nodes.start, everywhere),
-            *(self.plan.wealth, self.plan.walk.after, wealth, excess, depth, True, 0.0),
+            *(self.plan.wealth, self.plan.walk.after, wealth, penalty, depth, True, 0.0),
         )
-        return Outcomes(self.tree, wealth), EXCESS_PENALTY * excess.sum(axis=0)
+        return Outcomes(self.tree, wealth), penalty.sum(axis=0)
