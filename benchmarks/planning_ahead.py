@@ -96,7 +96,7 @@ def main() -> None:
     with Runner(options.out / "tasks", workers=options.workers) as runner:
         table = backtests(Path(data), runner)
     write_table(table, options.out / "planning_ahead.csv")
-    groups = list(table.groupby(["assets", "cost_bps"], sort=False))
+    groups = list(table.astype({"cost_bps": str}).groupby(["assets", "cost_bps"], sort=False))
     print(f"Means over {SEEDS} seeds, as {' / '.join(STRATEGIES)}.\n")
     print_table(
         ["assets", "cost, bp", "growth a year", "volatility", "Sharpe ratio", "turnover a year"],

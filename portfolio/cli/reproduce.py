@@ -7,10 +7,10 @@ from typing import Any
 import click
 
 from portfolio.cli import terminal
-from portfolio.cli.config import check_replaceable, config_option, save_settings, warn_if_changed
+from portfolio.cli.config import check_replaceable, config_option, warn_if_changed
 from portfolio.cli.options import data_options, market_from, out_option, report_option
 from portfolio.cli.parsing import Command, group, version_option
-from portfolio.cli.studies import runner_from, worker_options
+from portfolio.cli.studies import runner_from, save_study_settings, worker_options
 from portfolio.files import check_writable, staged
 from portfolio.reproduce.design import FULL, QUICK
 
@@ -63,7 +63,7 @@ def command(**options: Any) -> None:
     tables = tabulate(study)
     with staged(out, replaces=output.PICTURES) as draft:
         output.write_study(study, tables, market, draft, report=options["report"])
-        save_settings(draft / "replication.toml", options, fingerprints)
+        save_study_settings(draft / "replication.toml", options, fingerprints)
     if caution := method_notes.caution(design):
         terminal.notes([caution])
     terminal.say(f"{findings.headline(tables)}. Nested DPSO is our addition.\n")

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from portfolio.cli import terminal
+from portfolio.cli.config import save_settings
 from portfolio.cli.options import Options
 from portfolio.cli.parsing import group
 
@@ -43,3 +45,8 @@ def runner_from(options: Options) -> Iterator[Runner]:
             terminal.note(f"Finished tasks are in '{folder}': the same command resumes the study.")
             raise
     terminal.note(f"Tasks: {runner.computed} computed, {runner.reused} reused from '{folder}'.")
+
+
+def save_study_settings(path: Path, options: Options, fingerprints: Mapping[str, str]) -> None:
+    """Where the tasks ran changes no result, and a repeat may well run elsewhere."""
+    save_settings(path, {**options, "workers": None, "scheduler": None}, fingerprints)

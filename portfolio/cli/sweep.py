@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from portfolio.cli import terminal
-from portfolio.cli.config import check_replaceable, config_option, save_settings, warn_if_changed
+from portfolio.cli.config import check_replaceable, config_option, warn_if_changed
 from portfolio.cli.options import (
     data_options,
     market_from,
@@ -18,7 +18,7 @@ from portfolio.cli.options import (
     settings_options,
 )
 from portfolio.cli.parsing import Command, group, version_option
-from portfolio.cli.studies import runner_from, worker_options
+from portfolio.cli.studies import runner_from, save_study_settings, worker_options
 from portfolio.files import check_writable, staged, write_table
 from portfolio.sweep.grid import expand, parse_grid
 
@@ -86,7 +86,7 @@ def command(**options: Any) -> None:
         )
     with staged(out, replaces=_PICTURES) as draft:
         write_table(sweep.table, draft / "sweep.csv")
-        save_settings(draft / "sweep.toml", options, fingerprints)
+        save_study_settings(draft / "sweep.toml", options, fingerprints)
         if options["report"]:
             from portfolio.sweep.drawing import draw_sweep
 

@@ -35,6 +35,7 @@ class Design:
     swarm_sizes: tuple[int, ...]
     budget: int
     """Plans that a flat search may evaluate."""
+    tuning_seeds: int = 2
     particles: int = 40
     eta: float = 0.25
     longer: int = 4
@@ -60,13 +61,13 @@ FULL = Design(
     budget=10_000,
 )
 QUICK = Design(
-    sizes=(Size(4, 2), Size(4, 3), Size(8, 2)),
-    focus=Size(4, 2),
-    tuning_sizes=(Size(5, 2),),
+    sizes=(Size(3, 2), Size(3, 3), Size(6, 2)),
+    focus=Size(3, 2),
+    tuning_sizes=(Size(4, 2),),
     seeds=12,
     etas=(0.05, 0.25, 0.9),
-    alphas=(0.0, 0.4, 0.7, 0.9, 1.2),
-    swarm_sizes=(10, 20, 50),
-    particles=20,
+    alphas=(0.0, 0.6, 0.9, 1.2),
+    swarm_sizes=(20, 40, 100),
     budget=2_000,
+    longer=2,
 )

@@ -75,8 +75,8 @@ def choices(study: Study, market: Market) -> list[tuple[str, str]]:
         (
             "Tuning",
             f"Each tried {len(study.tuned['dpso'].candidates())} settings (two coefficients and "
-            f"the repair) on {formats.counted(len(cases.tuning), 'other tree')}, with a seed that "
-            "is not used again, and kept the one with the least geometric mean gap.",
+            f"the repair) on {formats.counted(len(cases.tuning), 'other tree')}, with seeds that "
+            "are not used again, and kept the one with the least geometric mean gap.",
         ),
         *(
             (NAMES[name], f"{search.settings}, repair: {search.repair}.")

@@ -57,7 +57,7 @@ def run_study(
     cases = draw_cases(prices, design)
     defaults = {name: FlatSearch.default(name, design.particles, design.budget) for name in FLAT}
     candidates = {name: search.candidates() for name, search in defaults.items()}
-    first = design.seed + 1  # The one before it is for tuning.
+    first = design.seed + design.tuning_seeds
 
     def run(label: str, listed: Sequence[_Trial], seeds: range) -> pd.DataFrame:
         with progress(label) if progress else nullcontext() as report:

@@ -68,7 +68,10 @@ def expand(base: Settings, grid: Mapping[str, Sequence[Any]], seeds: int) -> lis
 
 def describe(values: Mapping[str, Any]) -> str:
     """`cost-bps 10, stages 3`."""
-    parts = [f"{name.replace('_', '-')} {value}" for name, value in values.items()]
+    parts = [
+        f"{name.replace('_', '-')} {value:{'.15g' if isinstance(value, float) else ''}}"
+        for name, value in values.items()
+    ]
     return ", ".join(parts) or "the given settings"
 
 
@@ -99,7 +102,7 @@ def _value(name: str, text: str) -> Any:
     return text
 
 
-def _shown(value: Any) -> str:
+def _shown(value: Any) -> str | float:
     if isinstance(value, tuple):
         return "x".join(map(str, value))
-    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+    return str(value).lower() if value is None or isinstance(value, bool) else value

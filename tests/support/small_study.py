@@ -8,6 +8,7 @@ SMALL = Design(
     focus=Size(2, 2),
     tuning_sizes=(Size(3, 2),),
     seeds=3,
+    tuning_seeds=1,
     etas=(0.1, 0.25),
     alphas=(0.0, 0.9),
     swarm_sizes=(5,),

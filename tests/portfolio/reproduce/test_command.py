@@ -65,7 +65,9 @@ def test_a_killed_study_resumes_to_the_same_tables(quick, tmp_path):
     saved = {file: file.stat().st_mtime_ns for file in tmp_path.glob("tasks/*.json")}
     assert not steady_files(tmp_path)
     config = quick[0] / "replication.toml"
-    ended = succeeds("reproduce", "--config", config, "--no-report", "--out", tmp_path)
+    ended = succeeds(
+        "reproduce", "--config", config, "--workers", 1, "--no-report", "--out", tmp_path
+    )
     assert f" {len(saved)} reused" in ended.err
     assert saved == {file: file.stat().st_mtime_ns for file in saved}
     assert steady_files(tmp_path) == steady_files(quick[0])
