@@ -12,7 +12,7 @@ from portfolio.report.document import Document
 from portfolio.report.table import Column
 from portfolio.report.text import lacks_font
 
-_MOST_WARNINGS, _MOST_NOTES, _MOST_ALIKE = 24, 40, 3
+_MOST_WARNINGS, _MOST_NOTES, _MOST_ALIKE = 18, 40, 3
 _NO_FONT = (
     "No installed font has some characters of the names, so they are written as code points such "
     "as [U+65E5]. Install a font that has them, such as Noto Sans CJK, and draw the report again."
@@ -57,7 +57,7 @@ def notes(
     alike = defaultdict(list)
     for note in dict.fromkeys(filter(None, [*data.get("notes", ()), *applied])):
         alike[re.sub(r"'[^']*'|[-\d.,]+", "", note)].append(note)
-    items = []
+    items: list[str] = []
     for group in alike.values():
         rest = f"{group[0]} {len(group) - 1:,} more like it are in {stored_in}."
         items += group if len(group) <= _MOST_ALIKE else [rest]

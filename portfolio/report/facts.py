@@ -23,6 +23,8 @@ def source(data: Stored, count: int) -> str:
         first, last = (date.fromisoformat(data[end]) for end in ("first_date", "last_date"))
         text += f"; prices from {formats.day(first)} to {formats.day(last)}"
     text += "."
+    if data.get("sample"):
+        text += " These stocks were picked with hindsight and serve only as an example."
     if warnings := len(data.get("findings", ())):
         text += f" See the {formats.counted(warnings, 'data warning')} in the last section."
     return text

@@ -52,7 +52,7 @@ def frontier(
         "A dot for each risk aversion; higher and further left is better. All are scored on the "
         "scenarios that the multi-stage plans were fitted to, which flatters those plans.",
         height=height,
-        least=0.75 * height,
+        least=125,
         legend=legend + [ring] * len(chosen[:1]),
     ).axes()
     across = "volatility" if settings["risk"] == "variance" else "risk"
@@ -94,10 +94,15 @@ def convergence(
         "The bound is an objective that no plan can exceed. This is how far below it the best plan "
         f"lay as the search went on, in basis points (bp) of wealth. {FLOOR_NOTE}"
     )
+    if not bounded:
+        caption = "The objective of the best plan as the search went on. It has no known bound."
+    measured = table.groupby("strategy")["gap_bp" if bounded else "objective"]
+    if (measured.max() - measured.min()).max() < 1e-9:
+        caption += " The search never improved on the plan that it started from."
     axes = document.chart(
         "convergence",
         f"Convergence {when}".strip(),
-        caption if bounded else "The objective of the best plan so far. It has no known bound.",
+        caption,
         height=height,
         least=0.75 * height,
         legend=scales.keys(shown),
@@ -116,9 +121,11 @@ def convergence(
     if bounded:
         gap_scale(axes, table["gap_bp"])
     else:
+        axes.set_ylabel("Objective")
         scales.plain_ticks(axes.yaxis)
         scales.widen_if_flat(axes)
-    axes.set_xlim(0, max(1.03 * table["evaluations"].max(), 10))
+    reach = max(table["evaluations"].max(), 10)
+    axes.set_xlim(-0.01 * reach, 1.03 * reach)
     axes.set_xlabel("Plans evaluated")
     scales.plain_ticks(axes.xaxis, most=8)
 

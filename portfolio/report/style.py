@@ -20,18 +20,18 @@ INK, MUTED, FAINT = "#1b2430", "#566270", "#9aa4b0"
 RULE, GRID, WASH, PAPER = "#c9d0d8", "#e6eaee", "#f3f5f8", "#ffffff"
 ACCENT = "#0072b2"
 
-# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+# After Okabe and Ito's palette, which colour-blind readers can tell apart.
 _STRATEGY_COLOURS = {
     "dpso": "#0072b2",
     "pso": "#56b4e9",
-    "ga": "#cc79a7",
+    "ga": "#d487ae",
     "exact": "#009e73",
     "single-stage": "#d55e00",
     "equal-weight": "#e69f00",
-    "buy-and-hold": "#6f7782",
+    "buy-and-hold": "#41464e",
 }
-# Paul Tol's muted palette, likewise: for users' strategies, and for assets.
-_OTHER_COLOURS = ("#332288", "#882255", "#999933", "#000000", "#aa4499", "#117733")
+# After Paul Tol's muted palette, likewise: for users' strategies, and for assets.
+_OTHER_COLOURS = ("#332288", "#882255", "#999933", "#a6a6a6", "#aa4499", "#117733")
 ASSET_COLOURS = ("#332288", "#44aa99", "#ddcc77", "#cc6677", "#88ccee", "#882255", "#999933")
 CASH_COLOUR = "#d9dde2"
 _DASHES = ("solid", "dashed", "dotted", "dashdot")

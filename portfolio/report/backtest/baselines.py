@@ -56,19 +56,19 @@ def lead(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) ->
         "When was the difference made?",
         f"How much more money {formats.brief(judged)} had than the baseline; below zero, it was "
         "behind. The shading has the colour of whichever was ahead.",
-        height=135,
+        height=160,
         least=105,
     )
     low = min(-0.001, *(each.min() for each in leads.values()))
     high = max(0.001, *(each.max() for each in leads.values()))
     panels = chart.grid(len(leads), columns=len(leads))
     for axes, (baseline, ahead) in zip(panels, leads.items(), strict=True):
-        ahead = ahead.iloc[scales.thinned(ahead.to_numpy())]
+        ahead = ahead.iloc[scales.thinned(ahead.to_numpy(), 400 // len(leads))]
         x, y = scales.days(ahead.index), ahead.to_numpy()
         for side, name in ((y >= 0, judged), (y < 0, baseline)):
             shade = style.tint(pens[name].colour, 0.55)
             axes.fill_between(x, y, where=side.tolist(), interpolate=True, color=shade, linewidth=0)
-        axes.plot(x, y, color=style.INK, linewidth=0.45)
+        axes.plot(x, y, color=style.MUTED, linewidth=0.4)
         scales.reference_line(axes, 0.0)
         axes.set_title(f"Against {baseline}: {formats.percent(y[-1], signed=True)} at the end")
         axes.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))

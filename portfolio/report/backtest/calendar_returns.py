@@ -28,16 +28,16 @@ def by_year(document: Document, result: BacktestResult, pens: Mapping[str, Pen])
     """A few years stand side by side; many get a lane for each strategy, all on one scale."""
     returns = series.yearly_returns(result.wealth)[list(pens)]
     partial = _partial_years(result.wealth.index) & set(returns.index)
+    cut = " and of ".join(map(str, sorted(partial)))
     distinct = len({pen.colour for pen in pens.values()}) == len(pens)
     grouped = (returns.size <= _MOST_GROUPED_BARS and distinct) or len(pens) == 1
     months = _months_height(result)
     chart = document.chart(
         "yearly_returns",
         "Returns by year",
-        "In percent, after costs."
-        + "".join(f" {year} is covered only in part." for year in sorted(partial)),
+        "In percent, after costs." + f" The run covers only part of {cut}." * bool(cut),
         height=190 if grouped else min(_LANE * len(pens) + _FOOT, 640),
-        least=150 if grouped else min(0.72 * _LANE * len(pens) + _FOOT, 640),
+        least=150 if grouped else min(0.68 * _LANE * len(pens) + _FOOT, 640),
         keep=months + 48,
         legend=scales.keys(pens, mark="box") if grouped else (),
     )
@@ -97,7 +97,7 @@ def _months_height(result: BacktestResult) -> float:
     years = len(series.yearly_returns(result.wealth))
     if not series.periods_a_year(dates) >= 11 or years > _MOST_YEARS:
         return 0.0
-    return (years + 1) * (17.0 if years <= 12 else 12.0 if years <= 24 else 9.6)
+    return (years + 1) * (17.0 if years <= 12 else 12.0 if years <= 24 else 9.0)
 
 
 def _draw_lane(

@@ -34,13 +34,16 @@ def predicted_against_realised(
     if first in risks.index:
         predicted, realised = map(formats.percent, risks.T[first])
         record += f"; it predicted a volatility of {predicted} and met {realised}"
+    keys = [
+        Key(name, pen.colour, "dot" if name == first else "ring") for name, pen in shown.items()
+    ]
     chart = document.chart(
         "forecasts",
         "Predicted against realised",
         f"Each dot is one {period}. {record}.",
-        height=250,
+        height=270,
         least=170,
-        legend=[*scales.keys(shown, mark="dot"), Key("As predicted", style.MUTED, "dashed")],
+        legend=[*keys, Key("As predicted", style.MUTED, "dashed")],
     )
     for axes, measure in zip(chart.grid(2, columns=2), _MEASURES, strict=True):
         _scatter(axes, result, shown, measure)
@@ -52,15 +55,17 @@ def _scatter(axes: Axes, result: BacktestResult, pens: Mapping[str, Pen], measur
     known = result.decisions[result.decisions["strategy"].isin(pens)].dropna(subset=columns)
     for rank, (name, pen) in enumerate(pens.items()):
         x, y = known[known["strategy"] == name][columns].to_numpy(float).T
-        size = (4.5 if len(x) < 30 else 3.4) + 1.2 * rank
-        axes.plot(x, y, "o", color=pen.colour, ms=size, mew=0, alpha=0.85, zorder=3 - rank / 2)
-    axes.set_xlabel("Predicted")
-    axes.set_ylabel("Realised")
+        # The second strategy's are rings, as they often fall on the first one's dots.
+        size, face = (5.6, "none") if rank else (3.8, pen.colour)
+        axes.plot(
+            x, y, "o", color=pen.colour, ms=size, mew=0.6 * rank, mfc=face, zorder=3 - rank / 2
+        )
     if known.empty:
         axes.set(xticks=[], yticks=[])
         words = "Too few prices in a period to measure it"
         axes.text(0.5, 0.5, words, ha="center", color=style.MUTED, transform=axes.transAxes)
         return
+    axes.set(xlabel="Predicted", ylabel="Realised")
     # The diagonal must cross the whole picture, however far off the forecasts were.
     axes.update_datalim([(value, value) for value in known[columns[0]].agg(["min", "max"])])
     axes.autoscale_view()

@@ -22,7 +22,8 @@ from portfolio.scenarios.tree import CASH
 
 # The least weight of each shade, and the strength of the strategy's colour in it.
 _SHADES = {0.005: 0.14, 0.025: 0.3, 0.10: 0.55, 0.25: 1.0, 0.50: 1.6}
-_ROW, _FRAME, _MOST_ROWS, _TALLEST = 8.6, 38.0, 32, 625.0
+_ROW, _FRAME, _MOST_ROWS, _TALLEST = 8.6, 38.0, 32, 645.0
+_HEADING = "What was held"
 
 
 def weights(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) -> None:
@@ -36,7 +37,7 @@ def weights(document: Document, result: BacktestResult, pens: Mapping[str, Pen])
 
 def _by_date(result: BacktestResult, strategy: str) -> pd.DataFrame:
     rows = result.weights[result.weights["strategy"] == strategy]
-    return rows.set_index(["date", "asset"])["weight"].unstack(fill_value=0.0)
+    return rows.set_index(["date", "asset"])["weight"].unstack(fill_value=0)
 
 
 def _edges(table: pd.DataFrame, dates: pd.Index) -> NDArray[np.float64]:
@@ -55,12 +56,14 @@ def _stacked(
 ) -> None:
     colours = {**dict(zip(assets, style.ASSET_COLOURS, strict=False)), CASH: style.CASH_COLOUR}
     rows, columns = _layout(len(tables))
+    least = min(rows * 130, _TALLEST)
+    document.heading(_HEADING, keep=least + 45)
     chart = document.chart(
         "weights",
         "Weights through time",
         "Each asset's share of wealth on each rebalance date. The drift in between is not shown.",
         height=min(rows * 190, _TALLEST),
-        least=min(rows * 110, _TALLEST),
+        least=least,
         legend=[Key(asset, colour, "box") for asset, colour in colours.items()],
     )
     panels = chart.grid(len(tables), columns=columns)
@@ -86,12 +89,14 @@ def _shaded(
     bounds = [f"{100 * least:g}" for least in _SHADES]
     labels = [f"{low} to {high}%" for low, high in zip(bounds, [*bounds[1:], "100"], strict=True)]
     first = next(iter(pens.values())).colour
+    height = min(rows * (_FRAME + lines * 1.4 * _ROW), _TALLEST)
+    document.heading(_HEADING, keep=height + 45)
     chart = document.chart(
         "weights",
         "Weights through time",
         "Each strategy's largest holdings just after each trade: the darker, the larger the share "
         "of wealth.",
-        height=min(rows * (_FRAME + lines * 1.4 * _ROW), _TALLEST),
+        height=height,
         legend=[
             Key(label, style.tint(first, strength), "box")
             for label, strength in zip(labels, _SHADES.values(), strict=True)

@@ -50,13 +50,13 @@ def write(result: BacktestResult, path: Path) -> list[Path]:
     with Document(path, title=title) as document:
         _answer(document, result, pens)
 
-        document.heading("Return and risk", keep=420)
+        document.heading("Return and risk", keep=500)
         tables.measures(document, result, pens)
         performance.drawdowns(document, result, pens)
         performance.rolling_risk(document, result, pens)
 
         if comparison.baselines(result):
-            document.heading("Against the baselines", keep=330)
+            document.heading("Against the baselines", keep=220)
             baselines.sharpe_differences(document, result, pens)
             baselines.lead(document, result, pens)
         forecasts.predicted_against_realised(document, result, pens)
@@ -66,8 +66,6 @@ def write(result: BacktestResult, path: Path) -> list[Path]:
         calendar_returns.by_year(document, result, pens)
         calendar_returns.by_month(document, result)
 
-        document.new_page()
-        document.heading("What was held")
         holdings.weights(document, result, pens)
 
         if not result.plans.empty:
@@ -129,19 +127,20 @@ def _optimisation(document: Document, result: BacktestResult, pens: Mapping[str,
     document.heading("Inside the plans", keep=400)
     solving.table(document, result, pens)
     solving.gaps(document, result, pens)
-    search.convergence(document, result.convergence, pens, when=when, height=115)
+    search.convergence(document, result.convergence, pens, when=when, height=110)
     search.frontier(
         document,
         result.frontier,
         settings=result.settings,
         planner=judged if judged in comparison.PLANNERS else comparison.PLANNERS[0],
         when=when,
-        height=185,
+        height=190,
     )
 
 
 def _closing(document: Document, result: BacktestResult) -> None:
-    document.heading("Notes and assumptions", keep=170)
+    document.new_page()
+    document.heading("Notes and assumptions")
     if known := [(name, _STRATEGIES[name]) for name in result.wealth if name in _STRATEGIES]:
         document.subheading("Strategies")
         document.facts(known)

@@ -21,7 +21,7 @@ def gaps(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) ->
         return
     level = [name for name, rows in by_name.items() if rows["gap_bp"].max() <= search.GAP_FLOOR_BP]
     shown = {name: rows for name, rows in by_name.items() if name not in level} or by_name
-    left_out = f" Not drawn, being under it on every date: {formats.listed(level)}."
+    left_out = f" Left out for never exceeding it: {formats.listed(level)}."
     axes = document.chart(
         "gap",
         "Gap to the bound at each date",
@@ -29,7 +29,8 @@ def gaps(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) ->
         + search.FLOOR_NOTE
         + left_out * (len(shown) < len(by_name)),
         height=130,
-        least=95,
+        least=85,
+        keep=375,
         legend=scales.keys({name: pens[name] for name in shown}, mark="dot"),
     ).axes()
     for rank, (name, rows) in enumerate(shown.items()):
@@ -44,7 +45,7 @@ def gaps(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) ->
             zorder=3 - rank / len(shown),
             clip_on=False,
         )
-    search.gap_scale(axes, solved["gap_bp"])
+    search.gap_scale(axes, solved["gap_bp"][solved["strategy"].isin(shown)])
     scales.date_ticks(axes, result.wealth.index)
 
 
@@ -70,7 +71,7 @@ def table(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) -
             if len(rows := solved[solved["strategy"] == name])
         ],
         note="Objectives are means over the dates. A plan is fitted to its own scenarios and never "
-        "sees the fresh ones, so a fall from one to the other is overfitting."
+        "sees the fresh ones, so a fall shows how much its own flatter it."
         + " Single-stage looks one period ahead: its objective cannot be set against the others'."
         * ("single-stage" in means.index and len(means) > 1),
     )

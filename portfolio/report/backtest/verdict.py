@@ -147,7 +147,10 @@ def _rivals(result: BacktestResult, judged: str) -> list[str]:
         else:
             pair = _side_by_side(result, "sharpe", "exact", judged)
             rank = "higher" if sharpe["exact"] > sharpe[judged] else "lower"
-            said.append(f"Planning by cvxpy (exact) gave a {rank} Sharpe ratio ({pair}).")
+            said.append(
+                f"Planning by cvxpy (exact) gave a {rank} Sharpe ratio than the swarm ({pair}), "
+                "a difference not tested for luck."
+            )
     for name in set(BASELINES) & set(sharpe.index) - {judged, *baselines(result)}:
         if _gain(result, name, judged) > 0:
             pair = _side_by_side(result, "final_wealth", name, judged)

@@ -27,7 +27,7 @@ def fan(document: Document, result: PlanResult, colour: str) -> None:
         "What 1 invested may be worth after costs, on the plan's own scenarios"
         + (" and a log scale." if is_wide(result) else "."),
         height=220,
-        least=145,
+        least=126,
         legend=[
             Key("Median", colour),
             Key("Middle half", inner, "box"),

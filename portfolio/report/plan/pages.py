@@ -44,7 +44,7 @@ def write(result: PlanResult, path: Path) -> list[Path]:
         if not many:
             document.facts(_setup(result))
 
-        document.heading("What may come of it", keep=200)
+        document.heading("What may come of it", keep=172)
         outlook.fan(document, result, colour)
         outlook.spread(document, result, colour)
         outlook.scores(document, result)

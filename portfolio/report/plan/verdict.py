@@ -39,7 +39,7 @@ def _headline(result: PlanResult) -> str:
     if assets.empty:
         return "The plan stays in cash for now."
     in_cash = [f"{_share(cash)} in cash"] * bool(cash >= SMALLEST_WEIGHT)
-    named = [f"{_share(weight)} in {formats.brief(asset)}" for asset, weight in assets.items()]
+    named = [f"{_share(weight)} in {formats.brief(str(asset))}" for asset, weight in assets.items()]
     headline = f"The plan puts {formats.listed([*named, *in_cash])}."
     if len(assets) <= _MOST_NAMED and len(headline) <= _LONGEST_HEADLINE:
         return headline

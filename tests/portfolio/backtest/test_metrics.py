@@ -63,6 +63,20 @@ def test_yearly_returns_and_rolling_volatility_agree_with_empyrical():
     assert series.rolling_volatility(wealth)["a"].to_numpy() == pytest.approx(rolling.to_numpy())
 
 
+def test_monthly_returns_agree_with_empyrical():
+    wealth = random_walk(300)
+    expected = empyrical.aggregate_returns(series.period_returns(wealth)["a"], "monthly")
+    found = series.monthly_returns(wealth)["a"]
+    assert {(m.year, m.month): x for m, x in found.items()} == pytest.approx(expected.to_dict())
+
+
+def test_a_lead_is_a_share_of_the_baselines_wealth():
+    wealth = frame([1.0, 1.2, 0.9, 1.0]).assign(b=[1.0, 0.8, 1.2, 0.0])
+    assert series.lead(wealth, "a", "b").tolist() == pytest.approx(
+        [0, 0.5, -0.25, np.nan], nan_ok=True
+    )
+
+
 def test_two_falls_of_a_tenth_draw_down_nineteen_percent():
     assert measured(frame([1, 0.9, 0.81]))["max_drawdown"] == pytest.approx(-0.19)
 

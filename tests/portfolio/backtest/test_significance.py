@@ -43,10 +43,11 @@ def test_blocks_widen_the_interval_when_returns_persist():
     assert row["high"] - row["low"] == pytest.approx(np.sqrt(3) * if_independent, rel=0.12)
 
 
-def test_equal_strategies_are_seldom_called_different(monkeypatch):
+@pytest.mark.parametrize("rows", [36, 750])
+def test_equal_strategies_are_seldom_called_different(monkeypatch, rows):
     monkeypatch.setattr(significance, "RESAMPLES", 400)
-    rows = pd.concat(compared(pair(750, 0.8, seed), seed) for seed in range(150))
-    assert 0.90 <= ((rows["low"] <= 0) & (rows["high"] >= 0)).mean() <= 0.99
+    found = pd.concat(compared(pair(rows, 0.8, seed), seed) for seed in range(200))
+    assert 0.92 <= ((found["low"] <= 0) & (found["high"] >= 0)).mean() <= 0.99
 
 
 def test_block_sums_equal_resamples_written_out():

@@ -1,0 +1,61 @@
+import made_up_results as made_up
+import pytest
+from made_up_results import ODD_NAMES, SEVEN
+
+# A missing glyph or a collapsed axis is only a warning to matplotlib.
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+
+
+def test_seven_strategies_of_99_assets_over_thirty_years(draw):
+    findings = [
+        {"kind": kind, "asset": f"A{n}", "message": f"A{n} has a {kind}."}
+        for kind, count in (("gap", 90), ("jump", 1))
+        for n in range(count)
+    ]
+    notes = [*(f"Left out: 'A{n}' has {n} prices." for n in range(60)), "A rule of its own."]
+    assets = [f"A{n}" for n in range(99)]
+    result = made_up.backtest(SEVEN, assets, 30, data={"findings": findings, "notes": notes})
+    drawn = draw(result)
+    assert drawn.pictures == {
+        *("wealth", "drawdown", "rolling_risk", "sharpe", "lead", "forecasts", "yearly_returns"),
+        *("monthly_returns", "weights", "gap", "convergence", "frontier"),
+    }
+    for fact in ("random numbers", "3 Jan 1995", "10 bp", "3 × variance", "91 data warnings"):
+        assert fact in drawn.pages[0]
+    for name in SEVEN:
+        assert f"{name} {result.metrics['final_wealth'][name]:.2f}" in drawn.pages[0]
+    for remark in ("A0 has a jump.", "59 more like it", "A rule of its own.", "Assumptions"):
+        assert remark in drawn.text.partition("Notes and assumptions")[2]
+
+
+def test_odd_and_long_names_stay_text(draw, tmp_path):
+    strategies = [ODD_NAMES[-1], *ODD_NAMES[:-1], "single-stage", "equal-weight"]
+    drawn = draw(made_up.backtest(strategies, ODD_NAMES, years=1, freq="W", risk="cvar"))
+    for name in ("=1+1", "$x$", "[red]", "../a", "_hidden", "two lines"):
+        assert name in drawn.pages[0]
+    assert "日本" in drawn.text or "[U+65E5][U+672C]" in drawn.text
+    assert "95% CVaR" in drawn.pages[0]
+    assert len(list(tmp_path.iterdir())) == 1 + len(drawn.pictures)
+
+
+def test_one_strategy_over_a_few_months_still_has_four_pages(draw):
+    drawn = draw(made_up.backtest(["equal-weight"], years=0.3, freq="ME"))
+    assert len(drawn.pages) == 4
+    assert drawn.pictures == {"wealth", "drawdown", "yearly_returns", "monthly_returns", "weights"}
+    assert "monthly returns" in drawn.text
+
+
+def test_a_run_that_stayed_in_cash_claims_nothing(draw):
+    drawn = draw(made_up.backtest(["dpso", "single-stage"], years=2, in_cash=True))
+    assert "cannot rank" in drawn.pages[0]
+    assert "sharpe" not in drawn.pictures
+    assert "nan" not in drawn.text.split()
+
+
+@pytest.mark.parametrize(
+    ("years", "freq", "growth"), [(0.001, "B", 1.0), (100, "QE", 1.06), (3, "ME", 0.6)]
+)
+def test_one_day_a_century_of_growth_and_ruin_all_fit(draw, years, freq, growth):
+    wealth = made_up.backtest(["mine", "equal-weight"], years=years, freq=freq).wealth
+    wealth["mine"] *= [growth**step for step in range(len(wealth))]
+    assert {"wealth", "lead", "yearly_returns"} <= draw(made_up.from_wealth(wealth)).pictures

@@ -1,0 +1,113 @@
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from made_up_results import SEVEN
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from page_layout import picture_faults, recorded_text, text_faults
+
+from portfolio.report import axes as scales
+from portfolio.report import formats, style
+from portfolio.report.document import Document
+from portfolio.report.table import Column
+from portfolio.report.text import legible, shorten, text_width, wrap
+
+NAMES = st.text("Wil $\\{=é日\t\x00", max_size=120)
+
+
+def test_the_layout_check_sees_overlap_and_clipping(tmp_path):
+    with recorded_text() as pages, Document(tmp_path / "bad.pdf", title="Bad") as document:
+        chart = document.chart("bad", "Title", height=100)
+        chart.canvas.text(style.MARGIN + style.WIDTH - 5, chart.top + 20, "off the page")
+        axes = chart.axes()
+        axes.set_xticks([0.5, 0.51], ["one", "other"])
+    assert text_faults(pages) == [
+        "page 1: 'off the page' is cut off",
+        "page 1: 'one' overlaps 'other'",
+    ]
+    assert picture_faults(tmp_path / "bad.png") == ["bad.png is cut off"]
+
+
+def test_a_long_table_repeats_its_header_and_loses_no_row(tmp_path):
+    rows = [[f"row {n} " + "word " * (n % 40), str(n)] for n in range(90)]
+    with recorded_text() as pages, Document(tmp_path / "table.pdf", title="Table") as document:
+        document.table([Column("Name", "left"), Column("Number")], rows)
+    texts = [[run[0] for run in runs] for runs in pages.values()]
+    assert [page[:2] for page in texts] == [["Name", "Number"]] * 3
+    assert [int(text) for page in texts for text in page if text.isdigit()] == list(range(90))
+    assert text_faults(pages) == []
+
+
+@given(NAMES, st.floats(60, 400))
+def test_wrapping_keeps_every_character_within_the_width(text, width):
+    lines = wrap(text, width, 9)
+    assert max(text_width(line, 9) for line in lines) <= width + 1e-5
+    assert "".join(lines).replace(" ", "") == legible(text).replace(" ", "")
+
+
+@given(NAMES, st.floats(20, 400))
+def test_shortening_fits_and_spares_what_fits_already(text, width):
+    short = shorten(text, width, 9)
+    assert text_width(short, 9) <= width + 1e-5
+    assert short == legible(text) or text_width(text, 9) > width
+
+
+@given(st.lists(st.floats(0, 1), min_size=1, max_size=10))
+def test_end_labels_keep_their_order_and_their_distance(heights):
+    heights = np.round(heights, 3)
+    placed = scales.spread(heights, 0.08)
+    assert 0 < placed.min() <= placed.max() < 1
+    assert (np.diff(np.sort(placed)) >= 0.08 - 1e-9).all()
+    assert (np.diff(heights[np.argsort(placed)]) >= 0).all()
+
+
+@given(st.integers(1, 5000))
+def test_thinning_keeps_the_ends_and_the_extremes(count):
+    values = np.random.default_rng(count).normal(size=count)
+    kept = scales.thinned(values, 100)
+    assert len(kept) <= 202
+    assert {0, count - 1, values.argmin(), values.argmax()} <= set(kept) <= set(range(count))
+
+
+@given(st.integers(0, 365), st.floats(0, 4.6), st.sampled_from([3, 4, 6, 9, 12]))
+def test_any_span_of_dates_has_a_few_labels(offset, magnitude, most):
+    first = pd.Timestamp("1950-01-01") + pd.Timedelta(days=offset)
+    axes = Figure().add_subplot()
+    dates = pd.DatetimeIndex([first, first + pd.Timedelta(days=int(10**magnitude))])
+    scales.date_ticks(axes, dates, most=most)
+    assert 1 <= len(axes.get_xticks()) <= most
+
+
+def test_numbers_read_plainly():
+    assert [formats.number(x) for x in (-1234.567, -0.001, np.nan)] == ["−1,234.57", "0.00", "–"]
+    assert formats.percent(0.0123, signed=True) == "+1.2%"
+    assert [formats.compact(x) for x in (12_345, 0.012, 1e-6)] == ["12.3k", "0.012", "10⁻⁶"]
+    assert formats.listed(list("abcde"), 3) == "a, b and 3 more"
+
+
+def test_a_strategy_keeps_its_pen_and_shares_it_with_no_other():
+    pens = style.pens([*map(str, range(20)), *SEVEN])
+    assert len(set(pens.values())) == len(pens)
+    assert all(style.pens([name])[name] == pens[name] for name in SEVEN)
+
+
+# What a reader without red or green cones sees, in linear RGB (Viénot, Brettel and Mollon, 1999).
+@pytest.mark.parametrize(
+    "sight",
+    [
+        [[0.112, 0.888, 0], [0.112, 0.888, 0], [0.004, -0.004, 1]],
+        [[0.293, 0.707, 0], [0.293, 0.707, 0], [-0.022, 0.022, 1]],
+    ],
+)
+def test_colour_blind_readers_can_tell_the_strategies_apart(sight):
+    linear = np.array([to_rgb(pen.colour) for pen in style.pens(SEVEN).values()]) ** 2.2
+    seen = (linear @ np.transpose(sight)).clip(0, 1) ** (1 / 2.2)
+    distances = {
+        (SEVEN[a], SEVEN[b]): np.linalg.norm(seen[a] - seen[b])
+        for a, b in combinations(range(7), 2)
+    }
+    assert {pair: apart for pair, apart in distances.items() if apart < 0.15} == {}
