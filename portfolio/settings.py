@@ -6,9 +6,9 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
-from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
+from portfolio.checks import Range, check_choice, flag_of
 from portfolio.errors import InputError, did_you_mean
 
 if TYPE_CHECKING:
@@ -25,52 +25,29 @@ DEFAULT_STAGES = 3
 _FROM_PYTHON = " (from Python)"
 
 
-@dataclass(frozen=True)
-class _Range:
-    low: float
-    high: float
-    whole: bool = False
-    open_ends: bool = False
-    optional: bool = False
-    hint: str = ""
-
-    def checked(self, name: str, value: Any) -> float | None:
-        """`value` as a plain int or float, so that it can be stored."""
-        if value is None and self.optional:
-            return None
-        is_number = isinstance(value, Integral if self.whole else Real) and type(value) is not bool
-        on_an_end = is_number and self.open_ends and value in (self.low, self.high)
-        if is_number and self.low <= value <= self.high and not on_an_end:
-            return int(value) if self.whole else float(value)
-        kind = "a whole number" if self.whole else "a number"
-        span = "above {} and below {}" if self.open_ends else "from {} to {}"
-        span = span.format(f"{self.low:,}", f"{self.high:,}")
-        raise InputError(f"{_flag(name)} must be {kind} {span}, not {value!r}.{self.hint}")
-
-
 _FRACTION = " Write 25% as 0.25."
 _RANGES = {
-    "stages": _Range(1, 600, whole=True, optional=True),
-    "risk_aversion": _Range(0, 1_000_000),
-    "confidence": _Range(0, 1, open_ends=True, hint=" Write 95% as 0.95."),
-    "goal": _Range(
+    "stages": Range(1, 600, whole=True, optional=True),
+    "risk_aversion": Range(0, 1_000_000),
+    "confidence": Range(0, 1, open_ends=True, hint=" Write 95% as 0.95."),
+    "goal": Range(
         0, 1000, open_ends=True, optional=True, hint=" It is per unit of wealth: 1.1 is a 10% gain."
     ),
-    "cost_bps": _Range(0, 5000, hint=" It is in basis points: 10 is 0.1%."),
-    "fixed_fee": _Range(0, 10**12),
-    "capital": _Range(0, 10**15, open_ends=True, optional=True),
-    "max_weight": _Range(0, 1, hint=_FRACTION),
-    "min_weight": _Range(0, 1, hint=_FRACTION),
-    "max_assets": _Range(1, 100_000, whole=True, optional=True),
-    "min_assets": _Range(0, 100_000, whole=True),
-    "max_turnover": _Range(0, 2, optional=True, hint=_FRACTION),
-    "lookback_years": _Range(0, 1000, open_ends=True),
-    "paths": _Range(2, 1_000_000, whole=True),
-    "time_limit": _Range(0, 1_000_000, open_ends=True),
-    "seed": _Range(0, 2**63 - 1, whole=True),
+    "cost_bps": Range(0, 5000, hint=" It is in basis points: 10 is 0.1%."),
+    "fixed_fee": Range(0, 10**12),
+    "capital": Range(0, 10**15, open_ends=True, optional=True),
+    "max_weight": Range(0, 1, hint=_FRACTION),
+    "min_weight": Range(0, 1, hint=_FRACTION),
+    "max_assets": Range(1, 100_000, whole=True, optional=True),
+    "min_assets": Range(0, 100_000, whole=True),
+    "max_turnover": Range(0, 2, optional=True, hint=_FRACTION),
+    "lookback_years": Range(0, 1000, open_ends=True),
+    "paths": Range(2, 1_000_000, whole=True),
+    "time_limit": Range(0, 1_000_000, open_ends=True),
+    "seed": Range(0, 2**63 - 1, whole=True),
 }
-_ANNUAL_RATE = _Range(-0.5, 1, open_ends=True, hint=" Write 2% a year as 0.02.")
-_CHILDREN = _Range(1, 1_000_000, whole=True)
+_ANNUAL_RATE = Range(-0.5, 1, open_ends=True, hint=" Write 2% a year as 0.02.")
+_CHILDREN = Range(1, 1_000_000, whole=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,7 +109,7 @@ class Settings:
         for name, allowed in _RANGES.items():
             object.__setattr__(self, name, allowed.checked(name, getattr(self, name)))
         for name, choices in ("rebalance", PERIODS), ("search", SEARCHES), ("policy", POLICIES):
-            check_choice(_flag(name), getattr(self, name), choices)
+            check_choice(flag_of(name), getattr(self, name), choices)
         for name in "cash", "shrink":
             if not isinstance(value := getattr(self, name), bool):
                 raise InputError(f"The setting '{name}' must be true or false, not {value!r}.")
@@ -192,19 +169,6 @@ class Settings:
             raise InputError(
                 f"--min-assets {self.min_assets} is above --max-assets {self.max_assets}."
             )
-
-
-def check_choice(what: str, value: object, choices: Sequence[str]) -> None:
-    """Refuse a `value` that is not among `choices`, naming the nearest."""
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(
-            f"{what} must be one of {', '.join(choices)}, not {value!r}."
-            + did_you_mean(str(value), choices)
-        )
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def _checked_branching(branching: Any) -> tuple[Any, ...] | None:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from portfolio.checks import checked_day
 from portfolio.errors import InputError
 
 Day = str | datetime.date | np.datetime64
@@ -16,16 +17,7 @@ MONTHS = {"monthly": 1, "quarterly": 3, "yearly": 12}
 
 
 def parse_day(flag: str, value: Day | None) -> pd.Timestamp | None:
-    """A calendar day. Text must be ISO, the one order that cannot be misread."""
-    if value is None:
-        return None
-    try:
-        day = datetime.datetime.fromisoformat(value) if isinstance(value, str) else value
-        if isinstance(day, datetime.date | np.datetime64) and not pd.isna(day):
-            return pd.Timestamp(pd.Timestamp(day).date())
-    except ValueError:
-        pass
-    raise InputError(f"{flag} is {value!r}, which is not a date. Write it as 2020-01-31.")
+    return None if value is None else pd.Timestamp(checked_day(flag, value))
 
 
 def window(

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from portfolio.backtest.account import Account
+from portfolio.checks import check_choice
 from portfolio.errors import InputError, did_you_mean
 from portfolio.scenarios.tree import CASH
-from portfolio.settings import Settings, check_choice
+from portfolio.settings import Settings
 
 PLANNED = ("dpso", "pso", "ga", "exact", "single-stage")
 NAMES = (*PLANNED, "equal-weight", "buy-and-hold")
@@ -45,10 +46,14 @@ def default(settings: Settings) -> tuple[str, ...]:
     return tuple(name for name in NAMES if name != "ga" and not (stagewise and name == "exact"))
 
 
-def by_name(strategies: str | Iterable[str | OwnStrategy]) -> dict[str, str | OwnStrategy]:
+def by_name(
+    strategies: str | OwnStrategy | Iterable[str | OwnStrategy],
+) -> dict[str, str | OwnStrategy]:
     """The strategies asked for, checked, under the names that their results will have."""
     if isinstance(strategies, str):
         strategies = [name.strip() for name in strategies.split(",")]
+    elif callable(strategies):
+        strategies = [strategies]
     if isinstance(strategies, Mapping) or not isinstance(strategies, Iterable):
         raise InputError("Give strategies as a list of names and functions.")
     named: dict[str, str | OwnStrategy] = {}

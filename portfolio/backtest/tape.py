@@ -73,7 +73,7 @@ class Tape:
     def _named(self, events: NDArray[np.bool_]) -> str:
         """The assets that have an event, each with the day of its first."""
         named = [
-            f"'{self.names[column]}' ({self.days[int(events[:, column].argmax())].date()})"
+            f"'{self.names[int(column)]}' ({self.days[int(events[:, column].argmax())].date()})"
             for column in np.flatnonzero(events.any(axis=0))
         ]
         more = len(named) - _NAMES_SHOWN

@@ -114,9 +114,12 @@ def _read(path: Path) -> dict[str, Any]:
         table = tomllib.loads(content.decode("utf-16" if is_wide else "utf-8-sig"))
     except OSError as error:
         raise InputError(f"Cannot read the settings file '{path}': {error.strerror}.") from error
+    except UnicodeDecodeError as error:
+        raise InputError(f"The settings file '{path}' is not UTF-8. Save it as UTF-8.") from error
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"'{path}' is not a TOML settings file: {error}. Its lines look like: risk = \"cvar\""
+            f"'{path}' is not a TOML settings file: {error}. Its lines look like risk = \"cvar\" "
+            "and prices = 'C:\\data\\prices.csv'."
         ) from error
     version = table.pop("format", FORMAT)
     if not isinstance(version, int) or version > FORMAT:

@@ -64,6 +64,11 @@ def test_a_mistake_in_the_file_is_named(text, words):
     assert "mine.toml" in message
 
 
+def test_a_file_in_a_code_page_is_refused_with_the_remedy():
+    Path("mine.toml").write_text('assets = ["Nestlé"]', encoding="cp1252")
+    assert "Save it as UTF-8" in refusal("backtest", "--config", "mine.toml")
+
+
 def test_a_missing_file_is_named():
     assert "absent.toml" in refusal("backtest", "--config", "absent.toml")
 
