@@ -4,6 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from swarm import plots
+    from swarm.comparison import compare
     from swarm.engine import Swarm
     from swarm.functions import benchmark
     from swarm.optimize import minimize
@@ -11,7 +13,18 @@ if TYPE_CHECKING:
     from swarm.rules import DPSO, GA, PSO
     from swarm.schedules import Linear
 
-__all__ = ["DPSO", "GA", "PSO", "Linear", "Result", "Swarm", "benchmark", "minimize"]
+__all__ = [
+    "DPSO",
+    "GA",
+    "PSO",
+    "Linear",
+    "Result",
+    "Swarm",
+    "benchmark",
+    "compare",
+    "minimize",
+    "plots",
+]
 
 # NumPy and Numba take a good part of a second to load, so each name is imported on first use.
 _HOMES = {
@@ -22,7 +35,9 @@ _HOMES = {
     "Result": "result",
     "Swarm": "engine",
     "benchmark": "functions",
+    "compare": "comparison",
     "minimize": "optimize",
+    "plots": "plots",
 }
 
 
@@ -35,5 +50,6 @@ if not TYPE_CHECKING:
     def __getattr__(name):
         if name not in _HOMES:
             raise AttributeError(f"module 'swarm' has no attribute {name!r}")
-        value = globals()[name] = getattr(import_module(f"swarm.{_HOMES[name]}"), name)
+        home = import_module(f"swarm.{_HOMES[name]}")
+        value = globals()[name] = home if name == _HOMES[name] else getattr(home, name)
         return value

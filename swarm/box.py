@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, Literal, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from swarm import checks
 from swarm.draws import generator
@@ -44,6 +44,15 @@ def read_bounds(bounds: Bounds, name: str = "bounds") -> Floats:
         low, high = pairs[index]
         raise ValueError(f"{name}[{index}] is ({low:g}, {high:g}), but low must be at most high.")
     return pairs.T.copy()
+
+
+def mirror(strayed: Floats, low: Floats, high: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+    """Reflect coordinates that are out of range, and say which end up heading the other way."""
+    wall, width = strayed.clip(low, high), high - low
+    # A long step bounces more than once; a pinned coordinate has no room to.
+    crossings, rest = np.divmod(np.abs(strayed - wall), np.where(width > 0, width, np.inf))
+    turned = crossings % 2 == 0
+    return wall + np.sign(wall - strayed) * np.where(turned, rest, width - rest), turned
 
 
 class Box:
@@ -137,11 +146,6 @@ class Box:
             inside = self.span[LOW, axes] + shares * self.width[axes]
             state.velocities[outside] = 0.0
         else:
-            strayed, width = state.positions[outside], high - low
-            wall = strayed.clip(low, high)
-            # A long step bounces more than once; a pinned coordinate has no room to.
-            crossings, rest = np.divmod(np.abs(strayed - wall), np.where(width > 0, width, np.inf))
-            returning = crossings % 2 == 0
-            inside = wall + np.sign(wall - strayed) * np.where(returning, rest, width - rest)
-            state.velocities[outside] *= np.where(returning, -1.0, 1.0)
+            inside, turned = mirror(state.positions[outside], low, high)
+            state.velocities[outside] *= np.where(turned, -1.0, 1.0)
         state.positions[outside] = inside.clip(low, high)

@@ -1,4 +1,4 @@
-"""Random numbers in bulk, from SplitMix64 (Steele, Lea and Flood, 2014).
+"""Random numbers in bulk, from SplitMix64.
 
 Each 64-bit word is a hash of a counter, so words do not wait for one another and the loops
 vectorise. The whole state is that counter, kept in an array of one element: the stream.

@@ -54,6 +54,9 @@ class Swarm:
             raise ValueError("Only pso and dpso take a neighbourhood or a speed limit.")
         stream = new_stream(seed)
         self._state = State.at(first_positions(start, self._box, swarms, particles, stream), stream)
+        checks.whole(
+            "For this method, particles", self.shape[1], least=self._rule._fewest_particles
+        )
         if checks.one_of("velocities", velocities, VELOCITIES) == "uniform":
             self._state.velocities = uniform_velocities(self._box, self.shape, stream)
         self._told, self._waiting = 0, True

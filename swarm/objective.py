@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import pickle
+import signal
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -134,6 +135,7 @@ _adopted: list[Objective] = []
 
 def _adopt(objective: Objective) -> None:
     _adopted[:] = [objective]
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # on Ctrl-C, end at once and without a traceback
 
 
 def _evaluate(points: Floats) -> Floats:

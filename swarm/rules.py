@@ -27,6 +27,7 @@ class Rule(ABC):
 
     # Whether particles have a speed to limit and neighbours to follow.
     _flies: ClassVar[bool] = True
+    _fewest_particles: ClassVar[int] = 1
 
     @abstractmethod
     def _move(self, state: State, box: Box, guides: Indices, progress: float) -> None:

@@ -13,7 +13,7 @@ from swarm.engine import Swarm
 from swarm.history import Recorder
 from swarm.objective import Evaluate
 from swarm.result import Result, Stop
-from swarm.saving import FilePath, Saved, expecting_parts
+from swarm.saving import FilePath, Saved, check_replaceable, expecting_parts
 from swarm.state import Floats
 from swarm.stops import Stops
 
@@ -35,6 +35,8 @@ class Run:
 
     def finish(self, evaluate: Evaluate, show: Callable[[int, str], None] | None) -> Result:
         flock = self.flock
+        if self.checkpoint is not None:
+            check_replaceable(self.checkpoint)
         self._save()  # a path that cannot be written should fail before any costly work
         watched = self.stops.any or any((self.callback, self.recorder, self.checkpoint, show))
         stop = self.stops.reached(flock) if flock.nit else None

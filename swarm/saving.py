@@ -17,6 +17,8 @@ FilePath = str | os.PathLike[str]
 
 FORMAT = 1
 
+_MALFORMED = (KeyError, TypeError, IndexError, AttributeError)
+
 
 @dataclass
 class Saved:
@@ -28,9 +30,10 @@ class Saved:
         target = Path(path)
         partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
         contents: dict[str, Any] = {"header": json.dumps({"format": FORMAT} | self.header)}
+        contents.update(self.arrays)
         try:
             with partial.open("wb") as file:
-                np.savez(file, **(contents | self.arrays))
+                np.savez(file, **contents)
                 file.flush()
                 os.fsync(file.fileno())
             partial.replace(target)
@@ -58,7 +61,13 @@ class Saved:
         return cls(header, arrays)
 
 
-_MALFORMED = (KeyError, TypeError, IndexError, AttributeError)
+def check_replaceable(path: FilePath) -> None:
+    """A mistyped checkpoint must not destroy some other file."""
+    if Path(path).exists() and Path(path).stat().st_size:
+        try:
+            Saved.read(path)
+        except ValueError as error:
+            raise ValueError(f"{error} Remove it, or choose another checkpoint.") from None
 
 
 @contextmanager
