@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import logging
 import pickle
 import re
 import threading
@@ -74,7 +75,13 @@ class Cluster:
             ) from error
 
     def close(self) -> None:
-        self._client.close()
+        # A client that is still trying to reconnect logs a traceback when it is closed.
+        log = logging.getLogger("distributed.client")
+        disabled, log.disabled = log.disabled, True
+        try:
+            self._client.close()
+        finally:
+            log.disabled = disabled
 
     def _finish(self, tasks: Mapping[str, Task]) -> Iterator[tuple[str, str]]:
         waiting = iter(tasks.items())
