@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from portfolio.checks import check_choice
 from portfolio.cli import terminal
 from portfolio.cli.config import check_replaceable, config_option, save_settings, warn_if_changed
 from portfolio.cli.options import (
@@ -21,7 +22,6 @@ from portfolio.cli.options import (
 from portfolio.cli.parsing import Command, Date, group, version_option
 from portfolio.errors import InputError
 from portfolio.files import check_writable, staged
-from portfolio.settings import check_choice
 
 if TYPE_CHECKING:
     from portfolio.market import Market

@@ -11,6 +11,7 @@ from portfolio.plan.result import SMALLEST_SHOWN, PlanResult
 from portfolio.scenarios.tree import CASH
 
 _MOST_STAGES, _MOST_STAGE_ASSETS = 11, 8
+_LOOSE_BP = 1.0
 _SCORES = {
     "scenarios": ("Scenarios", ",.0f"),
     "objective": ("Objective", ".4f"),
@@ -116,10 +117,12 @@ def _search(result: PlanResult) -> None:
         terminal.say(f"{line}. This kind of plan has no bound to compare it with.")
     else:
         terminal.say(f"{line}. Bound {result.bound:.6f}, gap {result.gap_bp:z.2f} bp.")
+    if result.repaired is not None and (result.gap_bp or 0) > _LOOSE_BP:
+        terminal.say("The problem is not convex, so the bound may be out of any plan's reach.")
     if result.repaired is not None:
         terminal.say(
-            f"The repaired convex solution scores {result.repaired:.6f}; "
-            f"the plan gains {result.gain_bp:z.2f} bp on it."
+            f"The repaired convex solution scores {result.repaired:.6f}; the plan gains "
+            f"{result.gain_bp:z.2f} bp on it."
         )
     for note in result.solver_notes:
         terminal.say(note)

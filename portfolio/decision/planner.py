@@ -165,6 +165,8 @@ class Planner:
         notes += scenarios.outlook.describe()
         if self.settings.policy == "tree":
             notes += describe_thin_nodes(scenarios.multi_stage)
+        elif self.settings.branching:
+            notes.append("A stagewise policy takes only the number of stages from --branching.")
         return notes
 
     def _past(self, date: pd.Timestamp) -> History:

@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from portfolio.checks import check_choice
 from portfolio.errors import InputError
 from portfolio.market import AssetLimits, read_limits
 from portfolio.model import Costs, Group, Limits, Problem, RiskMeasure, risk_by_name
 from portfolio.scenarios.tree import CASH, Tree
-from portfolio.settings import Settings, check_choice
+from portfolio.settings import Settings
 from portfolio.solvers import Solution, solve
 
 SOLVERS = ("dpso", "pso", "ga", "exact")
@@ -56,7 +57,10 @@ class Terms:
             money = holdings.reindex([*tree.assets, CASH], fill_value=0.0).to_numpy(dtype=float)
             wealth = float(money.sum())
             if not 0 < wealth < np.inf:
-                raise InputError(f"The holdings are worth {wealth:g}: there is nothing to invest.")
+                raise InputError(
+                    f"The holdings in these assets and in cash are worth {wealth:g}, so there is "
+                    f"nothing to invest. Add a {CASH} row to them."
+                )
             # Cash that a trade used up can be left a hair below zero.
             shares = np.where(np.abs(money) < 1e-12 * wealth, 0.0, money) / wealth
         return Problem(

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from portfolio.errors import InputError
-from portfolio.market import Market, read_holdings
+from portfolio.market import Holdings, Market, read_holdings
 from portfolio.scenarios.tree import CASH
 from portfolio.settings import Settings
 
@@ -65,17 +65,18 @@ NO_QUOTES = Quotes(None, "A tree has no prices, so orders are in money.")
 
 @dataclass(frozen=True, eq=False)
 class Account:
-    """Money by asset, CASH last. `opening` marks a first purchase out of cash, and `per_unit`
-    a portfolio of unknown size, counted as 1."""
+    """Money by asset, CASH last."""
 
     money: pd.Series
-    opening: bool
+    given: Holdings | None = None
+    """None for a first purchase out of the capital."""
     per_unit: bool = False
+    """Whether the portfolio's size is unknown, and counted as 1."""
     notes: tuple[str, ...] = ()
 
     @property
     def holdings(self) -> pd.Series | None:
-        return None if self.opening else self.money
+        return None if self.given is None else self.money
 
 
 def open_account(
@@ -86,7 +87,7 @@ def open_account(
     if holdings is None:
         if capital is None:
             return None
-        return Account(pd.Series([0.0] * len(assets) + [capital], [*assets, CASH]), opening=True)
+        return Account(pd.Series([0.0] * len(assets) + [capital], [*assets, CASH]))
     read = read_holdings(holdings, assets)
     money, notes = read.amounts.astype(float), list(read.notes)
     if read.unit == "weight":
@@ -95,9 +96,7 @@ def open_account(
                 "--fixed-fee is money, and the holdings are weights. Give --capital, or holdings "
                 "in shares or money."
             )
-        return Account(
-            money * (capital or 1.0), opening=False, per_unit=not capital, notes=read.notes
-        )
+        return Account(money * (capital or 1.0), given=read, per_unit=not capital, notes=read.notes)
     if read.unit == "shares":
         money = _valued(money, quotes)
     if capital is not None and abs(capital - money.sum()) > 0.005:
@@ -105,7 +104,7 @@ def open_account(
             f"The holdings are worth {money.sum():,.2f}, which is used in place of --capital. To "
             f"invest more, add it to their {CASH} row."
         )
-    return Account(money, opening=False, notes=tuple(notes))
+    return Account(money, given=read, notes=tuple(notes))
 
 
 def _valued(shares: pd.Series, quotes: Quotes) -> pd.Series:

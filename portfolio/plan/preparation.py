@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import datetime
 import hashlib
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from portfolio.checks import checked_day
 from portfolio.decision import Planner
 from portfolio.decision.terms import Terms
 from portfolio.errors import InputError
@@ -45,9 +44,12 @@ class Setup:
 def from_prices(
     prices: Any, settings: Settings, *, assets: Sequence[str] | None, as_of: Any, holdings: Any
 ) -> Setup:
+    if isinstance(prices, Market) and assets is not None:
+        raise InputError("These prices are loaded already. Give the assets to load_market.")
+    chosen = None if as_of is None else pd.Timestamp(checked_day("--as-of", as_of))
     market = prices if isinstance(prices, Market) else load_market(assets, prices)
     last = market.prices.index[-1]
-    date = last + pd.Timedelta(days=1) if as_of is None else _date(as_of)
+    date = chosen or last + pd.Timedelta(days=1)
     cash_rate = load_cash_rate(settings.cash_rate, market)
     planner = Planner(market, settings, cash_rate)
     scenarios = planner.scenarios(date)
@@ -145,20 +147,10 @@ def _known_before(market: Market, date: pd.Timestamp) -> Market:
 
 
 def _holdings_fingerprint(account: Account | None) -> dict[str, str]:
-    if account is None or account.opening:
+    if account is None or account.given is None:
         return {}
-    return {"holdings": _digest(json.dumps(account.money.to_dict()))}
+    return {"holdings": _digest(json.dumps([account.given.unit, account.given.amounts.to_dict()]))}
 
 
 def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
-
-
-def _date(as_of: Any) -> pd.Timestamp:
-    try:
-        day = datetime.datetime.fromisoformat(as_of) if isinstance(as_of, str) else as_of
-        if isinstance(day, datetime.date | np.datetime64) and not pd.isna(day):
-            return pd.Timestamp(day).tz_localize(None).normalize()
-    except ValueError:
-        pass
-    raise InputError(f"--as-of must be a date such as 2024-12-31, not {as_of!r}.")

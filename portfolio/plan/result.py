@@ -20,6 +20,10 @@ PLAN = "plan.json"
 ORDERS = "orders.csv"
 TREE = "plan_tree.json"
 WEALTH = "plan_wealth.csv"
+ORDER_COLUMNS = [
+    *("asset", "action", "shares", "price", "value", "cost", "shares_after"),
+    *("value_before", "value_after", "weight_after", "target_weight"),
+]
 # Smaller weights print as 0.00%.
 SMALLEST_SHOWN = 5e-5
 _SCALARS = ("solver", "policy", "as_of", "objective", "bound", "gap_bp", "repaired", "seconds")
@@ -91,27 +95,25 @@ class PlanResult:
         return None if pd.isna(chance) else float(chance)
 
     def __repr__(self) -> str:
-        parts = [f"{name}\n{table.to_string(float_format=_short)}" for name, table in self._shown()]
+        parts = [f"{name}\n{table.to_string()}" for name, table in self._shown()]
         return "\n\n".join([self._title(), *parts])
 
     def _repr_html_(self) -> str:
-        parts = [
-            f"<h4>{name}</h4>{table.to_html(float_format=_short, na_rep='')}"
-            for name, table in self._shown()
-        ]
+        parts = [f"<h4>{name}</h4>{table.to_html()}" for name, table in self._shown()]
         return f"<p>{escape(self._title())}</p>{''.join(parts)}"
 
     def _title(self) -> str:
         date = f" for {self.as_of}" if self.as_of else ""
-        gap = "" if self.gap_bp is None else f", {self.gap_bp:.2f} bp below the bound"
+        gap = "" if self.gap_bp is None else f", {self.gap_bp:z.2f} bp below the bound"
         return f"{self.tree.stages}-stage plan{date} by {self.solver}: {self.objective:.6f}{gap}"
 
     def _shown(self) -> list[tuple[str, pd.DataFrame]]:
-        shown = [("Weights today", self.today[self.today >= SMALLEST_SHOWN].to_frame())]
+        shown = [("Weights today", self.today[self.today >= SMALLEST_SHOWN].to_frame().round(4))]
         if self.orders is not None:
-            trades = self.orders[self.orders["value"] != 0].set_index("asset").iloc[:, :5]
-            shown.append(("Orders", trades.dropna(axis=1, how="all")))
-        return [*shown, ("Final wealth", self.scores.dropna(axis=1, how="all"))]
+            trades = self.orders.set_index("asset").query("action in ('buy', 'sell')")
+            trades = trades.loc[:, "action":"cost"].dropna(axis=1, how="all").rename_axis(None)
+            shown += [("Orders", trades.round(4))] if len(trades) else []
+        return [*shown, ("Final wealth", self.scores.dropna(axis=1, how="all").round(4))]
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the data files. Earlier ones are replaced only once all are written."""
@@ -171,14 +173,17 @@ class PlanResult:
             )
         orders, stages = None, plan["stage_weights"]
         if plan["order_totals"] is not None:
-            orders = read_table(folder / ORDERS, text=("asset", "action"))
+            orders = read_table(folder / ORDERS, text=("asset", "action"))[ORDER_COLUMNS]
+        tree, nodes = read_tree(folder / TREE), read_table(folder / WEALTH).set_index("node")
+        if len(nodes) != tree.nodes or len(plan["weights"]) != tree.decisions:
+            raise ValueError("they differ in their number of nodes")
         scores = pd.DataFrame.from_dict(plan["scores"], orient="index", dtype=float)
         return cls(
             **{name: plan[name] for name in _SCALARS},
             weights=weight_table(plan["weights"], plan["assets"], "node"),
             stage_weights=stages and weight_table(stages, plan["assets"], "stage"),
-            tree=read_tree(folder / TREE),
-            nodes=read_table(folder / WEALTH).set_index("node"),
+            tree=tree,
+            nodes=nodes,
             scores=scores.astype({"scenarios": int}),
             fan=pd.DataFrame(plan["fan"]).rename_axis("stage"),
             orders=orders,
@@ -199,7 +204,3 @@ def weight_table(rows: Any, names: list[str], index: str) -> pd.DataFrame:
 def _stored(table: pd.DataFrame) -> pd.DataFrame:
     """Strict JSON has null in place of NaN and infinity."""
     return table.astype(object).mask(table.isna() | table.isin([float("inf"), -float("inf")]), None)
-
-
-def _short(number: float) -> str:
-    return f"{number:,.2f}" if abs(number) >= 10 else f"{number:.4f}"

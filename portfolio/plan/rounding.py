@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +16,7 @@ Indices = NDArray[np.intp]
 _CRUMB = 1e-6
 # Keeping to the limits comes before any gain in distance.
 _BREACH_PENALTY = 1e6
+_TRIED_BOTH_WAYS = 10
 _MOST_SWEEPS = 8
 # Moves in pairs matter most when few assets are traded, and cost most when many are.
 _PARTNERS, _MANY = 12, 60
@@ -59,12 +62,14 @@ class Rounding:
         wanted = (np.abs(ideal) / lots).round(9)
         self._most = np.ceil(wanted)
         self._near = np.where(closing, self._most, np.floor(wanted))
-        self._movable = np.flatnonzero((ideal != 0) & ~closing)
+        dearest_first = np.argsort(-lots, kind="stable")
+        self._movable = dearest_first[((ideal != 0) & ~closing)[dearest_first]]
 
     def trades(self) -> Floats:
         """Money bought in each asset, negative if sold."""
         # A dear share may be within reach only if every sale is rounded up at once.
-        starts = [self._near, np.where(self._sign < 0, self._most, self._near), self._most]
+        selling_more = np.where(self._sign < 0, self._most, self._near)
+        starts = [self._near, selling_more, self._best_corner()]
         distinct = np.unique([self._affordable(start) for start in starts], axis=0)
         found = np.array([self._improved(start) for start in distinct])
         return self._value(found[self._penalty(found).argmin()]) + 0.0
@@ -98,11 +103,19 @@ class Rounding:
                 counts[np.argmax(value + self.costs(value))] = 0.0
         return counts
 
+    def _best_corner(self) -> Floats:
+        """The best of all ways to round the dearest lots up or down."""
+        dearest = self._movable[:_TRIED_BOTH_WAYS]
+        up = np.array(list(itertools.product((False, True), repeat=dearest.size)), dtype=bool)
+        rows = np.tile(self._near, (len(up), 1))
+        rows[:, dearest] = np.where(up, self._most[dearest], self._near[dearest])
+        return rows[self._penalty(rows).argmin()]
+
     def _improved(self, counts: Floats) -> Floats:
         best = self._penalty(counts[None])[0]
         for _ in range(_MOST_SWEEPS):
             before = best
-            for asset in self._movable[np.argsort(-self._lots[self._movable], kind="stable")]:
+            for asset in self._movable:
                 others = self._partners(counts)
                 options = np.vstack([self._around(counts, asset, s, others) for s in (0, 1, -1)])
                 penalties = self._penalty(options)

@@ -1,7 +1,7 @@
 """Scenario trees: drawn from past prices, read from a file, or made by your own generator."""
 
 from portfolio.scenarios.branching import default_branching
-from portfolio.scenarios.build import build_paths, build_tree
+from portfolio.scenarios.build import build_tree
 from portfolio.scenarios.generator import ScenarioGenerator, ScenarioRequest
 from portfolio.scenarios.tree import Tree
 from portfolio.scenarios.tree_file import read_tree, write_tree
@@ -10,7 +10,6 @@ __all__ = [
     "ScenarioGenerator",
     "ScenarioRequest",
     "Tree",
-    "build_paths",
     "build_tree",
     "default_branching",
     "read_tree",

@@ -113,40 +113,17 @@ def build_tree(
 
     `cash_rate` is an effective annual rate. Without `branching` there are three stages.
     """
-    outlook = _outlook(past_prices, period, cash_rate, shrink, lookback_years, seed)
-    if branching is None:
-        branching = default_branching(len(outlook.history.assets), 3)
-    return outlook.tree(branching)
-
-
-def build_paths(
-    past_prices: pd.DataFrame,
-    *,
-    period: str = "quarterly",
-    stages: int = 3,
-    paths: int = 500,
-    cash_rate: float = 0.0,
-    shrink: bool = True,
-    lookback_years: float = 10.0,
-    seed: int = 0,
-) -> Tree:
-    """A fan of independent paths for a stagewise policy, with each stage's moments matched."""
-    outlook = _outlook(past_prices, period, cash_rate, shrink, lookback_years, seed)
-    return outlook.paths(stages, paths)
-
-
-def _outlook(
-    prices: pd.DataFrame, period: str, cash_rate: float, shrink: bool, lookback: float, seed: int
-) -> Outlook:
     if period not in STAGE_YEARS:
         raise InputError(f"The period must be one of {', '.join(STAGE_YEARS)}, not {period!r}.")
     if not cash_rate > -1 or seed < 0:
         raise InputError("The cash rate must be above -1, and the seed 0 or more.")
-    history = History.of(prices)
-    history = history.window(len(history.days), lookback)
+    history = History.of(past_prices)
+    history = history.window(len(history.days), lookback_years)
     history.check()
+    if branching is None:
+        branching = default_branching(len(history.assets), 3)
     years = STAGE_YEARS[period]
-    return Outlook(history, years, (1 + cash_rate) ** years, shrink, seed)
+    return Outlook(history, years, (1 + cash_rate) ** years, shrink, seed).tree(branching)
 
 
 def _generated(generator: ScenarioGenerator, request: ScenarioRequest) -> Tree:

@@ -38,7 +38,10 @@ class ScenarioRequest:
 
         `growth` holds gross returns shaped (draws, assets), in breadth-first order.
         """
-        rows, assets = np.asarray(growth, dtype=float), list(self.prices.columns)
+        assets = list(self.prices.columns)
+        if isinstance(growth, pd.DataFrame) and set(growth.columns) == set(assets):
+            growth = growth[assets]
+        rows = np.asarray(growth, dtype=float)
         if rows.shape != (self.draws, len(assets)):
             raise InputError(
                 f"The scenario generator gave growth shaped {rows.shape}. This request needs "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ FORMAT = 1
 MAX_BYTES = 500_000_000
 _REQUIRED = ("assets", "parent", "probability", "growth")
 _KEYS = ("format", *_REQUIRED, "cash_growth")
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
 def read_tree(path: str | os.PathLike[str]) -> Tree:
@@ -88,5 +90,7 @@ def _tree(document: Any) -> Tree:
         raise InputError(f"It has no '{missing[0]}'. A tree has the keys {', '.join(_KEYS)}.")
     if not isinstance(document["assets"], list):
         raise InputError("Its 'assets' must be a list of names.")
+    if any(isinstance(name, str) and _SURROGATE.search(name) for name in document["assets"]):
+        raise InputError("A name in its 'assets' holds half of a \\u pair. Retype the name.")
     assets, parent, probability, growth = (document[key] for key in _REQUIRED)
     return Tree(assets, parent, probability, growth, document.get("cash_growth", 1.0))

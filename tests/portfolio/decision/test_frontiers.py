@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from reference import random_tree
+
+from portfolio.decision import frontier, frontiers
+from portfolio.errors import SolverError
+from portfolio.model import Costs, Limits, Problem
+from portfolio.scenarios import Tree
+
+
+def objectives(table):
+    table = table.assign(objective=table["mean"] - table["risk_aversion"] * table["risk"])
+    return table.pivot(index="risk_aversion", columns="curve", values="objective")
+
+
+def test_one_asset_and_cash_give_the_closed_form():
+    tree = Tree(["A"], [-1, 0, 0], [1, 0.5, 0.5], [[1], [1.25], [0.85]])
+    table = frontier(Problem(tree, costs=Costs(0.0)))
+    share = np.minimum(0.05 / (2 * table["risk_aversion"] * 0.2**2), 1)
+    assert set(table["curve"]) == {"multi-stage", "single-stage"}
+    assert table["mean"].to_numpy() == pytest.approx(1 + 0.05 * share, abs=1e-5)
+    assert table["volatility"].to_numpy() == pytest.approx(0.2 * share, abs=1e-4)
+
+
+@pytest.mark.parametrize("limits", [Limits(max_weight=0.3), Limits(max_assets=1)])
+def test_planning_ahead_and_freedom_from_limits_only_help_on_the_tree(limits):
+    problem, calls = Problem(random_tree(1, 3, (8, 6)), limits=limits), []
+    found = objectives(frontier(problem, progress=lambda *call: calls.append(call)))
+    for better, worse in [
+        ("multi-stage", "single-stage"),
+        ("multi-stage, no limits", "single-stage, no limits"),
+        ("multi-stage, no limits", "multi-stage"),
+    ]:
+        gain = found[better] - found[worse]
+        assert gain.min() > -1e-6
+        assert gain.max() > 1e-4
+    assert calls == [(done, 32) for done in range(1, 33)]
+
+
+def test_a_large_problem_takes_a_shortlist_that_keeps_the_holdings(monkeypatch):
+    holdings = np.append(np.eye(8)[5] / 2, 0.5)
+    problem = Problem(random_tree(2, 8, (30, 3)), holdings=holdings)
+    whole = frontier(problem)
+    monkeypatch.setattr(frontiers, "_LARGE", 100)
+    monkeypatch.setattr(frontiers, "_SHORTLIST", 3)
+    short = frontier(problem)
+    assert frontiers.describe(whole) == []
+    assert f"{short['assets'].min()} of the 8 assets" in frontiers.describe(short)[0]
+    found = objectives(short)
+    assert (found["single-stage"] - 1e-6 <= found["multi-stage"]).all()
+    assert (found["multi-stage"] <= objectives(whole)["multi-stage"] + 1e-6).all()
+
+
+def test_a_point_that_fails_is_left_out(monkeypatch):
+    solve = frontiers.solve
+
+    def failing(problem, *arguments, **options):
+        if problem.risk_aversion > 50:
+            raise SolverError("no plan")
+        return solve(problem, *arguments, **options)
+
+    monkeypatch.setattr(frontiers, "solve", failing)
+    table = frontier(Problem(random_tree(1, 2, (4,))))
+    assert (len(table), table["risk_aversion"].max()) == (14, 24)
