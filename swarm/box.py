@@ -92,6 +92,8 @@ class Box:
             self.walls[SPEED] = self._read_speed("max_speed", max_speed)
         if max_speed_share is not None:
             self.walls[SPEED] = self._read_speed("max_speed_share", max_speed_share) * self.width
+        alike = (self.walls == self.walls[:, :1]).all()
+        self.compact_walls = self.walls[:, 0].copy() if alike else self.walls
         self.scratch = scratch_for(self.dimensions)
 
     def _read_start(self, start_bounds: Bounds) -> Floats:

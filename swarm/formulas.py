@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from math import factorial
+
 import numpy as np
 from numpy import cos, exp, pi, sin, sqrt
 
+from swarm.compiled import kernel
 from swarm.state import Floats
 
 # Where x*sin(sqrt(x)) is greatest on [0, 500].
 SCHWEFEL_PEAK = 420.9687463599821
+# sin(t)/t as a series in t^2, highest power first.
+_SINE = np.array([(-1) ** k / factorial(2 * k + 1) for k in range(10, -1, -1)])
 
 
 def _ranks(x: Floats) -> Floats:
@@ -25,7 +30,25 @@ def rosenbrock(x: Floats) -> Floats:
 
 
 def rastrigin(x: Floats) -> Floats:
-    return (x**2 + 10 * (1 - cos(2 * pi * x))).sum(axis=-1)
+    rows = np.ascontiguousarray(x, dtype=float).reshape(-1, x.shape[-1])
+    values = np.empty(len(rows))
+    _rastrigin(rows, values)
+    return values.reshape(x.shape[:-1])[()]
+
+
+@kernel(allocates=False)
+def _rastrigin(rows: Floats, values: Floats) -> None:
+    """10 - 10*cos(2*pi*x) is 20*sin(pi*x)^2, whose series vectorises and is exact to rounding."""
+    for row in range(rows.shape[0]):
+        total = 0.0
+        for column in range(rows.shape[1]):
+            x = rows[row, column]
+            angle = pi * (x - np.rint(x))
+            ratio = 0.0
+            for term in range(len(_SINE)):
+                ratio = ratio * (angle * angle) + _SINE[term]
+            total += x * x + 20 * (angle * ratio) ** 2
+        values[row] = total
 
 
 def ackley(x: Floats) -> Floats:

@@ -41,6 +41,8 @@ class PSO(Rule):
     `c1=0` is the social-only swarm and `c2=0` the cognition-only one.
     """
 
+    _drifts: ClassVar[bool] = False
+
     inertia: Coefficient = 0.729
     c1: Coefficient = 1.494
     c2: Coefficient = 1.494
@@ -70,6 +72,8 @@ class PSO(Rule):
 class DPSO(Rule):
     """Drift PSO: V = alpha*|C - X|*phi + c1*r1*(P - X) + c2*r2*(G - X), then X += V."""
 
+    _drifts: ClassVar[bool] = True
+
     alpha: Coefficient = field(default=Linear(0.9, 0.3))
     c1: Coefficient = 1.45
     c2: Coefficient = 1.45
@@ -91,8 +95,8 @@ def _fly(
         state.velocities,
         state.memory,
         guides,
-        box.walls,
-        isinstance(rule, DPSO),
+        box.compact_walls,
+        rule._drifts,
         value_at(weight, progress),
         value_at(rule.c1, progress),
         value_at(rule.c2, progress),

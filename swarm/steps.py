@@ -30,6 +30,26 @@ def within(value: float, low: float, high: float) -> float:
 
 
 @kernel(allocates=False)
+def _walls_at(walls: Floats, d: int) -> tuple[float, float, float]:
+    """`walls` is a single column if all coordinates share it, which spares three loads."""
+    if walls.ndim == 1:
+        return walls[LOW], walls[HIGH], walls[SPEED]
+    return walls[LOW, d], walls[HIGH, d], walls[SPEED, d]
+
+
+@kernel(allocates=False)
+def _find_centre(memory: Floats, centre: Floats) -> None:
+    particles, dimensions = memory.shape
+    for d in range(dimensions):
+        centre[d] = 0.0
+    for p in range(particles):
+        for d in range(dimensions):
+            centre[d] += memory[p, d]
+    for d in range(dimensions):
+        centre[d] /= particles
+
+
+@kernel(allocates=False)
 def fly(
     positions: Floats,
     velocities: Floats,
@@ -55,13 +75,7 @@ def fly(
     left, row, pairs = swarms * particles, rows, 0
     for s in range(swarms):
         if drifts:
-            for d in range(dimensions):
-                centre[d] = 0.0
-            for p in range(particles):
-                for d in range(dimensions):
-                    centre[d] += memory[s, p, d]
-            for d in range(dimensions):
-                centre[d] /= particles
+            _find_centre(memory[s], centre)
         for p in range(particles):
             if row == rows:
                 pairs = (min(rows, left) * dimensions + 1) // 2
@@ -80,16 +94,17 @@ def fly(
                     v = weight * abs(centre[d] - x) * normals[draw]
                     v += c1 * uniform(halves[draw]) * (memory[s, p, d] - x)
                     v += c2 * uniform(halves[draw + apart]) * (memory[s, guide, d] - x)
-                    v = within(v, -walls[SPEED, d], walls[SPEED, d])
-                    positions[s, p, d] = within(x + v, walls[LOW, d], walls[HIGH, d])
+                    low, high, speed = _walls_at(walls, d)
+                    positions[s, p, d] = within(x + within(v, -speed, speed), low, high)
                 continue
             for d in range(dimensions):
                 x, draw = positions[s, p, d], first + np.uint64(d)
                 v = weight * velocities[s, p, d]
                 v += c1 * uniform(halves[draw]) * (memory[s, p, d] - x)
                 v += c2 * uniform(halves[draw + apart]) * (memory[s, guide, d] - x)
-                v = within(v, -walls[SPEED, d], walls[SPEED, d])
+                low, high, speed = _walls_at(walls, d)
+                v = within(v, -speed, speed)
                 x += v
-                positions[s, p, d] = kept = within(x, walls[LOW, d], walls[HIGH, d])
+                positions[s, p, d] = kept = within(x, low, high)
                 # Turn back at half speed: particles that stop at a wall hold the swarm there.
                 velocities[s, p, d] = v if kept == x else -0.5 * v

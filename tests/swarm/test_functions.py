@@ -2,6 +2,9 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 from scipy.optimize import minimize, rosen
 
 import swarm
@@ -65,6 +68,12 @@ def test_a_rotation_keeps_distances_and_ties_coordinates_together():
     for rotated in False, True:
         coupling = swarm.benchmark("rastrigin", rotated=rotated)(corners) @ [1, -1, -1, 1]
         assert (abs(coupling) > 1e-9) == rotated
+
+
+@given(arrays(float, (2, 3, 11), elements=st.floats(-1e3, 1e3)))
+def test_the_compiled_rastrigin_is_the_formula(x):
+    expected = (x**2 - 10 * np.cos(2 * np.pi * x) + 10).sum(axis=-1)
+    np.testing.assert_allclose(swarm.benchmark("rastrigin", 11)(x), expected, 1e-13, 1e-13)
 
 
 def test_the_seed_chooses_the_shift():
