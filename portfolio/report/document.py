@@ -64,6 +64,10 @@ class Document:
         """The height left on this page, in points."""
         return style.BOTTOM - self._y
 
+    @property
+    def pages(self) -> int:
+        return len(self._pages)
+
     def new_page(self) -> None:
         """Start a page, unless this one is still empty."""
         if not self._pages or self._y > style.TOP:

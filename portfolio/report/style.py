@@ -30,8 +30,9 @@ _STRATEGY_COLOURS = {
     "equal-weight": "#e69f00",
     "buy-and-hold": "#41464e",
 }
-# After Paul Tol's muted palette, likewise: for users' strategies, and for assets.
-_OTHER_COLOURS = ("#332288", "#882255", "#999933", "#a6a6a6", "#aa4499", "#117733")
+# For users' strategies: far from those, and from each other, for the same readers.
+_OTHER_COLOURS = ("#5d2ee0", "#661100", "#c9c26b", "#000000", "#7fd8c0")
+# From Paul Tol's muted palette.
 ASSET_COLOURS = ("#332288", "#44aa99", "#ddcc77", "#cc6677", "#88ccee", "#882255", "#999933")
 CASH_COLOUR = "#d9dde2"
 _DASHES = ("solid", "dashed", "dotted", "dashdot")

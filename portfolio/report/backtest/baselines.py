@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+import numpy as np
+from matplotlib.axes import Axes
+
 from portfolio.backtest import series
 from portfolio.backtest.result import BacktestResult
 from portfolio.backtest.significance import LEVEL
@@ -13,6 +16,9 @@ from portfolio.report.backtest.comparison import baselines, compared, subject
 from portfolio.report.document import Document
 from portfolio.report.style import Pen
 from portfolio.report.text import shorten
+
+# A total loss has no place on a log scale.
+_DEEPEST = -0.999
 
 
 def sharpe_differences(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) -> None:
@@ -54,23 +60,37 @@ def lead(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) ->
     chart = document.chart(
         "lead",
         "When was the difference made?",
-        f"How much more money {formats.brief(judged)} had than the baseline; below zero, it was "
-        "behind. The shading has the colour of whichever was ahead.",
+        f"How much more money {formats.brief(judged)} had than the baseline, on a log scale. The "
+        "shading has the colour of whichever was ahead.",
         height=160,
         least=105,
     )
-    low = min(-0.001, *(each.min() for each in leads.values()))
+    low = max(min(-0.001, *(each.min() for each in leads.values())), _DEEPEST)
     high = max(0.001, *(each.max() for each in leads.values()))
     panels = chart.grid(len(leads), columns=len(leads))
     for axes, (baseline, ahead) in zip(panels, leads.items(), strict=True):
         ahead = ahead.iloc[scales.thinned(ahead.to_numpy(), 400 // len(leads))]
-        x, y = scales.days(ahead.index), ahead.to_numpy()
+        x, y = scales.days(ahead.index), ahead.to_numpy().clip(min=_DEEPEST)
         for side, name in ((y >= 0, judged), (y < 0, baseline)):
             shade = style.tint(pens[name].colour, 0.55)
             axes.fill_between(x, y, where=side.tolist(), interpolate=True, color=shade, linewidth=0)
         axes.plot(x, y, color=style.MUTED, linewidth=0.4)
         scales.reference_line(axes, 0.0)
-        axes.set_title(f"Against {baseline}: {formats.percent(y[-1], signed=True)} at the end")
-        axes.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))
+        last = formats.percent(ahead.iloc[-1], signed=True)
+        axes.set_title(f"Against {baseline}: {last} at the end")
+        _ratio_scale(axes, low, high)
+        scales.date_ticks(axes, result.wealth.index, most=10 // len(leads))
+
+
+def _ratio_scale(axes: Axes, low: float, high: float) -> None:
+    """Twice as much lies as far above zero as half as much lies below it."""
+    bottom, top = np.log2([1 + low, 1 + high])
+    margin = 0.05 * (top - bottom)
+    axes.set_yscale("function", functions=(lambda y: np.log1p(y.clip(min=-1 + 1e-9)), np.expm1))
+    axes.set_ylim(2 ** (bottom - margin) - 1, 2 ** (top + margin) - 1)
+    if top - bottom < 2:
         scales.plain_ticks(axes.yaxis, most=6, percent=True)
-        scales.date_ticks(axes, result.wealth.index, most=12 // len(leads))
+        return
+    step = np.ceil((top - bottom) / 6)
+    ticks = 2 ** (step * np.arange(np.ceil(bottom / step), np.floor(top / step) + 1)) - 1
+    axes.set_yticks(ticks, [formats.percent(tick, 0) for tick in ticks])

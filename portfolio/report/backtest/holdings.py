@@ -56,8 +56,8 @@ def _stacked(
 ) -> None:
     colours = {**dict(zip(assets, style.ASSET_COLOURS, strict=False)), CASH: style.CASH_COLOUR}
     rows, columns = _layout(len(tables))
-    least = min(rows * 130, _TALLEST)
-    document.heading(_HEADING, keep=least + 45)
+    least = min(rows * 120, 0.85 * _TALLEST)
+    document.heading(_HEADING, keep=least + 90)
     chart = document.chart(
         "weights",
         "Weights through time",

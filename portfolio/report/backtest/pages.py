@@ -23,6 +23,7 @@ from portfolio.report.document import Document
 from portfolio.report.style import Pen
 from portfolio.scenarios.tree import CASH
 
+_FEWEST_PAGES = 4
 _STRATEGIES = {
     "dpso": "The multi-stage plan found by a drift particle swarm.",
     "pso": "The multi-stage plan found by a standard particle swarm.",
@@ -139,8 +140,9 @@ def _optimisation(document: Document, result: BacktestResult, pens: Mapping[str,
 
 
 def _closing(document: Document, result: BacktestResult) -> None:
-    document.new_page()
-    document.heading("Notes and assumptions")
+    if document.pages < _FEWEST_PAGES:
+        document.new_page()
+    document.heading("Notes and assumptions", keep=280)
     if known := [(name, _STRATEGIES[name]) for name in result.wealth if name in _STRATEGIES]:
         document.subheading("Strategies")
         document.facts(known)

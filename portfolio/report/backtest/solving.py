@@ -22,12 +22,14 @@ def gaps(document: Document, result: BacktestResult, pens: Mapping[str, Pen]) ->
     level = [name for name, rows in by_name.items() if rows["gap_bp"].max() <= search.GAP_FLOOR_BP]
     shown = {name: rows for name, rows in by_name.items() if name not in level} or by_name
     left_out = f" Left out for never exceeding it: {formats.listed(level)}."
+    unbounded = [name for name in result.plans.index if name not in by_name]
     axes = document.chart(
         "gap",
         "Gap to the bound at each date",
         "The most that any other plan could have added to the objective on that date's scenarios. "
         + search.FLOOR_NOTE
-        + left_out * (len(shown) < len(by_name)),
+        + left_out * (len(shown) < len(by_name))
+        + f" There is no bound for {formats.listed(unbounded)}." * bool(unbounded),
         height=130,
         least=85,
         keep=375,

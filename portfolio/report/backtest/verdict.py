@@ -177,6 +177,12 @@ def _caveats(result: BacktestResult, judged: str) -> list[str]:
                 f"On {failed.sum():,} of {len(failed):,} dates {name} found no plan and kept "
                 "what it held."
             )
+    sharpe = result.metrics["sharpe"]
+    if sharpe[judged] < 0 and (sharpe[baselines(result)] < 0).any():
+        caveats.append(
+            "Sharpe ratios below zero mean a return below cash, and there they favour the riskier "
+            "strategy: go by the money."
+        )
     if years_spanned(result.wealth.index) < _SHORT_YEARS:
         caveats.append("A run of under three years says little, and its yearly rates mislead.")
     return caveats

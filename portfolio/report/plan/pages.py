@@ -35,6 +35,8 @@ def write(result: PlanResult, path: Path) -> list[Path]:
         document.highlights(_highlights(result))
         for paragraph in paragraphs:
             document.paragraph(paragraph)
+        for note in result.solver_notes:
+            document.paragraph(note, size=style.SMALL, colour=style.MUTED)
         document.space(8)
         # A long list of holdings must not push the settings off page one.
         if many := today.is_long(result):
@@ -60,7 +62,8 @@ def write(result: PlanResult, path: Path) -> list[Path]:
 
         document.heading("Notes and assumptions", keep=150)
         closing.data_warnings(document, result.data, stored_in=PLAN)
-        closing.notes(document, result.data, result.notes, stored_in=PLAN)
+        rest = [note for note in result.notes if note not in result.solver_notes]
+        closing.notes(document, result.data, rest, stored_in=PLAN)
         closing.assumptions(document, _ASSUMPTIONS, names=result.tree.assets)
     return document.written
 

@@ -17,8 +17,9 @@ class Drawn:
 
 
 @pytest.fixture
-def draw(tmp_path):
+def draw(tmp_path, monkeypatch):
     """Write a result's report, and fail if anything in it overlaps or is cut off."""
+    monkeypatch.setattr("portfolio.report.chart._PNG_DPI", 50)
 
     def checked(result):
         with recorded_text() as pages:

@@ -14,13 +14,13 @@ def test_seven_strategies_of_99_assets_over_thirty_years(draw):
     ]
     notes = [*(f"Left out: 'A{n}' has {n} prices." for n in range(60)), "A rule of its own."]
     assets = [f"A{n}" for n in range(99)]
-    result = made_up.backtest(SEVEN, assets, 30, data={"findings": findings, "notes": notes})
+    result = made_up.backtest(SEVEN, assets, 30, "W", data={"findings": findings, "notes": notes})
     drawn = draw(result)
     assert drawn.pictures == {
         *("wealth", "drawdown", "rolling_risk", "sharpe", "lead", "forecasts", "yearly_returns"),
         *("monthly_returns", "weights", "gap", "convergence", "frontier"),
     }
-    for fact in ("random numbers", "3 Jan 1995", "10 bp", "3 × variance", "91 data warnings"):
+    for fact in ("random numbers", "8 Jan 1995", "10 bp", "3 × variance", "91 data warnings"):
         assert fact in drawn.pages[0]
     for name in SEVEN:
         assert f"{name} {result.metrics['final_wealth'][name]:.2f}" in drawn.pages[0]
@@ -29,7 +29,7 @@ def test_seven_strategies_of_99_assets_over_thirty_years(draw):
 
 
 def test_odd_and_long_names_stay_text(draw, tmp_path):
-    strategies = [ODD_NAMES[-1], *ODD_NAMES[:-1], "single-stage", "equal-weight"]
+    strategies = [ODD_NAMES[-1], "$x$", ODD_NAMES[-2], "two\nlines", "single-stage"]
     drawn = draw(made_up.backtest(strategies, ODD_NAMES, years=1, freq="W", risk="cvar"))
     for name in ("=1+1", "$x$", "[red]", "../a", "_hidden", "two lines"):
         assert name in drawn.pages[0]

@@ -59,7 +59,9 @@ def test_odd_names_are_sold_before_others_are_bought(draw):
 
 
 def test_a_plan_that_stays_in_cash_says_so(draw):
-    drawn = draw(exact_plan(random_prices(["A", "B"], -0.003), branching=(8,), risk="cvar"))
+    result = exact_plan(random_prices(["A", "B"], -0.003), branching=(8,), risk="cvar")
+    drawn = draw(replace(result, notes=("Time ran out.",), solver_notes=("Time ran out.",)))
+    assert drawn.pages[0].count("Time ran out.") == drawn.text.count("Time ran out.") == 1
     assert "The plan stays in cash" in drawn.pages[0]
     assert "There are no orders" in drawn.pages[0]
 

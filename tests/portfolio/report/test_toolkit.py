@@ -104,10 +104,8 @@ def test_a_strategy_keeps_its_pen_and_shares_it_with_no_other():
     ],
 )
 def test_colour_blind_readers_can_tell_the_strategies_apart(sight):
-    linear = np.array([to_rgb(pen.colour) for pen in style.pens(SEVEN).values()]) ** 2.2
-    seen = (linear @ np.transpose(sight)).clip(0, 1) ** (1 / 2.2)
-    distances = {
-        (SEVEN[a], SEVEN[b]): np.linalg.norm(seen[a] - seen[b])
-        for a, b in combinations(range(7), 2)
-    }
-    assert {pair: apart for pair, apart in distances.items() if apart < 0.15} == {}
+    pens = style.pens([*SEVEN, "mine", "yours"])
+    linear = np.array([to_rgb(pen.colour) for pen in pens.values()]) ** 2.2
+    seen = dict(zip(pens, (linear @ np.transpose(sight)).clip(0, 1) ** (1 / 2.2), strict=True))
+    alike = [(a, b) for a, b in combinations(pens, 2) if np.linalg.norm(seen[a] - seen[b]) < 0.15]
+    assert alike == []

@@ -98,6 +98,11 @@ def test_a_third_baseline_that_made_more_is_named():
     assert "buy-and-hold ended with more money than dpso" in words[-1]
 
 
+def test_a_ranking_of_negative_sharpe_ratios_comes_with_a_warning():
+    assert "favour the riskier" in verdict(with_leads(dpso=-1e-3, single_stage=-2e-3))[-1]
+    assert "favour the riskier" not in verdict(with_leads(dpso=2e-3, single_stage=1e-3))[-1]
+
+
 def test_a_users_strategy_is_judged_under_its_own_name():
     words = verdict(with_leads(equal_weight=0, mine=2e-4))
     assert words[0].startswith("After costs, mine beat equal weights")

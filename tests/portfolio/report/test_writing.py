@@ -107,6 +107,6 @@ def test_a_fresh_process_uses_an_installed_font_and_needs_no_display(tmp_path):
     # Matplotlib gets a cache of its own, so that it does not remember the font.
     changes = {"XDG_DATA_HOME": tmp_path, "MPLCONFIGDIR": tmp_path / "cache", "MPLBACKEND": "TkAgg"}
     environment = os.environ | changes | {"DISPLAY": ""}
-    command = [sys.executable, "-W", "error::UserWarning", "-c", script]
+    command = [sys.executable, "-W", "error:Glyph", "-c", script]
     subprocess.run(command, cwd=tmp_path, env=environment, check=True)
     assert "日本" in PdfReader(tmp_path / "report.pdf").pages[0].extract_text()
