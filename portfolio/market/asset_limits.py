@@ -130,6 +130,7 @@ def _owner(records: Records, row: int, text: str, assets: list[str]) -> str:
     raise InputError(
         f"{quoted(text)} on {records.place(row)} is not among the assets."
         f"{names.suggestion(text, assets)} Correct the name, or delete the row."
+        f"{records.encoding_hint}"
     )
 
 
@@ -143,13 +144,32 @@ def _values(records: Records, columns: dict[str, int], name: str) -> np.ndarray:
         )
         most, remedy = _MOST_BPS, f"Give basis points, from 0 to {_MOST_BPS:,}."
     else:
-        values = numbers.fractions(vocabulary.says_percent(label))
+        values = numbers.fractions(
+            vocabulary.says_percent(label) and _in_percent(records, columns, label)
+        )
         most, remedy = 1, "Write a quarter as 0.25 or 25%."
     if (bad := (values < 0) | (values > most)).any():
         row = int(bad.argmax())
         text = records.texts(columns[name])[row].removesuffix("e0")
         raise InputError(f"The {name} on {records.place(row)} is {text}. {remedy}")
     return values
+
+
+def _in_percent(records: Records, columns: dict[str, int], label: str) -> bool:
+    """A spreadsheet stores 25% as 0.25, whatever the header says; a number above 1 settles it."""
+    bare = []
+    for name, column in columns.items():
+        if name not in ("asset", "group") and vocabulary.says_percent(records.labels[column]):
+            numbers = records.numbers(column)
+            bare += list(
+                numbers.values if numbers.percent is None else numbers.values[~numbers.percent]
+            )
+    if 0 < (largest := np.nanmax([0, *bare])) <= 1:
+        raise InputError(
+            f"{largest:g} under {quoted(label)} may be {largest:g}% or {largest:.0%}. Take the "
+            "percent out of the header, and write a quarter as 0.25 or 25%."
+        )
+    return True
 
 
 def _by_name(
@@ -175,7 +195,9 @@ def _groups(
     texts = records.texts(columns["group"]) if "group" in columns else [""] * len(owners)
     spelling: dict[str, str] = {}
     groups = [
-        "" if is_missing(text) and text != "NA" else spelling.setdefault(names.key(text), text)
+        ""
+        if is_missing(text) and text != "NA"
+        else spelling.setdefault(names.key(text).rstrip("."), text)
         for text in texts
     ]
     caps = _by_name(records, "group_max", groups, _values(records, columns, "group_max"))

@@ -47,7 +47,7 @@ def check_currencies(series: Mapping[str, Series]) -> tuple[str | None, list[Fin
     stated = {name: _SIGNS.get(each.currency or "", each.currency) for name, each in series.items()}
     likely = {name: stated[name] or _likely_currency(name) for name in series}
     examples = {currency: name for name, currency in reversed(likely.items()) if currency}
-    if len(examples) > 1:
+    if len(examples) > 1 or any(" and " in currency for currency in examples):
         found = ", ".join(f"{quoted(name)} in {currency}" for currency, name in examples.items())
         message = (
             f"The assets seem to be in different currencies ({found}). Prices from files are not "
@@ -71,16 +71,19 @@ def check_prices(prices: pd.DataFrame) -> list[Finding]:
     findings = list(_holes(days))
     seen: dict[int, str] = {}
     for name, column in zip(prices.columns, table, strict=True):
-        rows = np.flatnonzero(~np.isnan(column))
+        present = ~np.isnan(column)
+        first, stop = int(present.argmax()), len(days) - int(present[::-1].argmax())
+        whole = present[first:stop].all()
+        rows = slice(first, stop) if whole else np.flatnonzero(present)
         own, values = days[rows], column[rows]
-        gaps = np.diff(own)
-        period = float(np.median(gaps[-200:])) if len(gaps) else 1.0
+        gaps = np.sort(own[-100:][1:] - own[-100:][:-1])
+        period = float(gaps[len(gaps) // 2]) if len(gaps) else 1.0
         findings += _listing(name, own, days, period)
-        findings += _gaps(name, own, rows, period)
+        findings += () if isinstance(rows, slice) else _gaps(name, own, rows, period)
         findings += _stale(name, own, values)
         findings += _jumps(name, own, values, period)
-        twin = seen.setdefault(hash((len(rows), values[-50:].tobytes())), name)
-        if twin != name and len(rows) > 2 and prices[twin].equals(prices[name]):
+        twin = seen.setdefault(hash((len(own), values[-50:].tobytes())), name)
+        if twin != name and len(own) > 2 and prices[twin].equals(prices[name]):
             message = f"{listed([twin, name])} have identical prices."
             findings.append(Finding("identical", name, None, message))
     return findings
@@ -118,8 +121,6 @@ def _listing(name: str, own: np.ndarray, days: np.ndarray, period: float) -> Ite
 
 def _gaps(name: str, own: np.ndarray, rows: np.ndarray, period: float) -> Iterator[Finding]:
     """Dates on which others have a quote. A day or two is a holiday; weekends never count."""
-    if rows[-1] - rows[0] + 1 == len(rows):
-        return
     skips = np.flatnonzero(np.diff(rows) > 1)
     before, after = (own[at].astype("datetime64[D]") for at in (skips, skips + 1))
     missed = np.busday_count(before + 1, after)
@@ -134,7 +135,10 @@ def _gaps(name: str, own: np.ndarray, rows: np.ndarray, period: float) -> Iterat
 
 
 def _stale(name: str, own: np.ndarray, values: np.ndarray) -> Iterator[Finding]:
-    changes = np.flatnonzero(values[1:] != values[:-1]) + 1
+    moves = values[1:] != values[:-1]
+    if len(moves) - np.count_nonzero(moves) < min(STALE_ROWS - 1, len(moves)):
+        return
+    changes = np.flatnonzero(moves) + 1
     if len(values) > 2 and not len(changes):
         message = f"{quoted(name)} is constant: its price is {values[0]:g} on every date."
         yield Finding("stale", name, iso(own[0]), message)
@@ -153,9 +157,12 @@ def _stale(name: str, own: np.ndarray, values: np.ndarray) -> Iterator[Finding]:
 
 def _jumps(name: str, own: np.ndarray, values: np.ndarray, period: float) -> Iterator[Finding]:
     with np.errstate(over="ignore", under="ignore"):
-        ratios = np.clip(values[1:] / values[:-1], 1e-300, 1e300)
+        ratios = values[1:] / values[:-1]
     least = DAILY_JUMP if period < 4 else COARSE_JUMP
     found = np.flatnonzero((ratios > least) | (ratios < 1 / least))
+    if not found.size:
+        return
+    ratios = np.clip(ratios, 1e-12, 1e12)
     largest = np.sort(found[np.argsort(-np.abs(np.log(ratios[found])))][:_MOST_JUMPS])
     for at in largest:
         ratio, date = ratios[at], iso(own[at + 1])

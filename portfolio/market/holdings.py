@@ -118,7 +118,7 @@ def _holdings(records: Records, assets: list[str]) -> Holdings:
             raise InputError(
                 f"{quoted(text)} on {records.place(row)} is not among the assets."
                 f"{names.suggestion(text, assets)} If it is held, add it to the assets, or take "
-                "it out of the holdings to leave it as it is."
+                f"it out of the holdings to leave it as it is.{records.encoding_hint}"
             )
     if repeated := sorted({owner for owner in owners if owner and owners.count(owner) > 1}):
         notes.append(f"The holdings have several rows for {listed(repeated)}, which are added up.")
@@ -220,8 +220,9 @@ def _positions(
 
 def _weights(numbers: Numbers, label: str) -> np.ndarray:
     bare = numbers.values if numbers.percent is None else numbers.values[~numbers.percent]
-    in_percent = vocabulary.says_percent(label) and abs(np.nansum(bare) - 1) > _ROUNDING
-    return numbers.fractions(bool(in_percent or np.nansum(bare) > 10))
+    # A spreadsheet stores 25% as 0.25, whatever the header says.
+    most_as_fractions = 1.5 if vocabulary.says_percent(label) else 10
+    return numbers.fractions(bool(np.nansum(bare) > most_as_fractions))
 
 
 def _check_amounts(amounts: pd.Series) -> None:

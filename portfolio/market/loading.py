@@ -104,7 +104,7 @@ def _market(
     sound = {}
     for name, each in series.items():
         sound[name], found = checks.without_bad_prices(name, each)
-        findings = findings + found
+        findings = findings + found if found else findings
         if np.isnan(sound[name].values).all():
             raise InputError(f"{quoted(name)} has no price above zero. Leave it out with --assets.")
     prices, unadjusted = tabulate(sound)

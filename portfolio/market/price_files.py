@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
-
-import numpy as np
+from unicodedata import normalize
 
 from portfolio.errors import InputError
 from portfolio.market import names
@@ -21,7 +20,7 @@ from portfolio.market.reading.sizes import check_assets
 from portfolio.market.reading.sources import Source, blamed, sources_in
 from portfolio.market.reading.vocabulary import price_rank, word
 from portfolio.market.returns import compound, look_like_returns
-from portfolio.market.series import Series, days_of, joined, one_a_day
+from portfolio.market.series import Series, joined, one_a_day
 
 _NAMELESS = "asset"
 _UNRANKED = 9
@@ -67,7 +66,10 @@ class PriceFiles:
         for grid, layouts in sheets:
             offers = [offer for _, found in layouts for offer in found]
             unnamed = grid.sheet if several or not source.stem else source.stem
-            offers = [replace(offer, name=offer.name or unnamed or _NAMELESS) for offer in offers]
+            offers = [
+                replace(offer, name=normalize("NFC", offer.name or unnamed or _NAMELESS))
+                for offer in offers
+            ]
             if taken & (offered := {offer.name for offer in offers}):
                 self._note(
                     source, f"The sheet {quoted(grid.sheet)} repeats assets, and is not read."
@@ -118,31 +120,41 @@ class PriceFiles:
 
     def _take(self, source: Source, offers: list[Offer]) -> None:
         series: dict[str, Series] = {}
-        stated = False
+        signed = set()
         for offer in offers:
             quotes, name = offer.read(), offer.name
-            in_percent = quotes.numbers.percent is not None or vocabulary.says_percent(offer.label)
-            values = quotes.numbers.values
-            if self.returns and quotes.numbers.percent is not None:
-                values = np.where(quotes.numbers.percent | (values == 0), values, values * 100)
-            stated |= in_percent
-            rows = Series(days_of(quotes.seconds), values, quotes.traded, quotes.currency)
+            rows = Series(quotes.days, quotes.numbers.values, quotes.traded, quotes.currency)
+            if quotes.numbers.percent is not None:
+                signed.add(name)
+                rows = replace(rows, values=quotes.numbers.fractions() * 100)
             rows, findings, intraday = one_a_day(name, quotes.seconds, rows)
             self.findings += findings
             if intraday:
                 self._note(source, "It has several times a day, and the last of each day is used.")
             if not self.returns:
-                _refuse_returns(offer, rows, quotes.numbers.percent is not None)
+                _refuse_returns(offer, rows, name in signed)
             self._add(series, name, rows)
-        if self.returns and series:
-            unit = self.returns if isinstance(self.returns, str) else None
-            series, reading, findings = compound(series, "percent" if stated else unit)
-            self.findings += findings
-            self._note(source, f"Read as simple returns in {reading}, and compounded from 100.")
+        if self.returns:
+            hinted = any(vocabulary.says_percent(offer.label) for offer in offers)
+            series = self._compounded(source, series, signed, hinted)
         for name, rows in series.items():
-            if self.returns and name in self._series:
-                raise InputError(f"Another file has returns of {quoted(name)} too. Keep one.")
             self._add(self._series, name, rows)
+
+    def _compounded(
+        self, source: Source, series: dict[str, Series], signed: set[str], hinted: bool
+    ) -> dict[str, Series]:
+        """The `signed` have percent signs in their cells; `hinted` means one in the header."""
+        if twice := series.keys() & self._series.keys():
+            raise InputError(f"Another file has returns of {quoted(min(twice))} too. Keep one.")
+        given = self.returns if isinstance(self.returns, str) else None
+        indexes: dict[str, Series] = {}
+        for unit, members in ("percent", signed), (given, series.keys() - signed):
+            if part := {name: rows for name, rows in series.items() if name in members}:
+                part, reading, findings = compound(part, unit, hinted)
+                indexes |= part
+                self.findings += findings
+                self._note(source, f"Read as simple returns in {reading}, and compounded from 100.")
+        return {name: indexes[name] for name in series if name in indexes}
 
     def _add(self, series: dict[str, Series], name: str, rows: Series) -> None:
         if name in series:
@@ -169,6 +181,8 @@ class PriceFiles:
             found = names.find(name, offered)
             if found is None or found not in self._series:
                 hint = names.suggestion(name, offered) if found is None else " Its cells are empty."
+                if not "".join(offered).isascii():
+                    hint += " If those names look wrong, give --encoding."
                 raise InputError(f"There are no prices for {quoted(name)}.{hint}")
             # 'spy.csv' holds SPY, and so does a column 'SPY' asked for as 'spy'.
             chosen[name if name.isupper() else found] = self._series[found]

@@ -18,7 +18,7 @@ from portfolio.market.reading.numbers import Numbers
 from portfolio.market.reading.records import single_source
 from portfolio.market.reading.sources import blamed
 from portfolio.market.reading.vocabulary import fold, word, words
-from portfolio.market.series import Series, days_of, one_a_day
+from portfolio.market.series import Series, one_a_day
 
 _TERM_DAYS = 91
 _DISCOUNT = words("dtb3 tb3ms wtb3ms irx 13_weeks_bank_discount")
@@ -52,7 +52,7 @@ def read_rates(given: Any) -> tuple[Series, list[str]]:
         label = head.asset or head.field
         numbers = table.numbers(column, label)
         marked = numbers.percent is not None
-        rows = Series(days_of(table.seconds), numbers.values)
+        rows = Series(table.days, numbers.values)
         rows, findings, _ = one_a_day(label or "rate", table.seconds, rows)
         if not len((rows := rows.quoted()).days):
             raise InputError("It has no rates.")

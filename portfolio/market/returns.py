@@ -36,7 +36,7 @@ def look_like_returns(values: np.ndarray) -> bool:
 
 def _are_gross(values: np.ndarray) -> bool:
     """Returns written as 1.02 for 2%: scattered round 1, with no memory of the last one."""
-    if np.nanmax(values[-50:], initial=0) > 3:
+    if (values[-50:] > 3).any():
         return False
     values = values[np.isfinite(values)]
     if len(values) < 30 or abs(np.median(values) - 1) > 0.05 or values.std() < 0.003:
@@ -45,7 +45,7 @@ def _are_gross(values: np.ndarray) -> bool:
 
 
 def compound(
-    series: Mapping[str, Series], unit: str | None
+    series: Mapping[str, Series], unit: str | None, hinted: bool
 ) -> tuple[dict[str, Series], str, list[Finding]]:
     """An index for each series of simple returns, a note on how they were read, and findings."""
     series = {
@@ -55,11 +55,11 @@ def compound(
         for name, each in series.items()
     }
     present = {name: each.quoted() for name, each in series.items() if len(each.quoted().days)}
-    if present and all(_are_gross(each.values) for each in present.values()):
+    if present and unit != "percent" and all(_are_gross(each.values) for each in present.values()):
         scale, shift, reading = 1.0, 1.0, "growth factors (1.02 is 2%)"
     else:
         _refuse_prices(present)
-        percent = (unit or _unit(present)) == "percent"
+        percent = (unit or _unit(present, hinted)) == "percent"
         scale, shift = 100.0 if percent else 1.0, 0.0
         reading = "percent (2 is 2%)" if percent else "fractions (0.02 is 2%)"
     findings: list[Finding] = []
@@ -82,7 +82,8 @@ def _refuse_prices(series: Mapping[str, Series]) -> None:
             )
 
 
-def _unit(series: Mapping[str, Series]) -> str:
+def _unit(series: Mapping[str, Series], hinted: bool) -> str:
+    """A header that says percent is only `hinted`: a spreadsheet stores 2% as 0.02."""
     sizes, drifts = [0.0], [0.0]
     for each in series.values():
         periods = 365.25 / np.diff(each.days).mean() if len(each.days) > 1 else 1.0
@@ -90,10 +91,10 @@ def _unit(series: Mapping[str, Series]) -> str:
         drifts.append(float(np.median(each.values)) * periods)
     size, drift = (np.median(found[1:] or found) for found in (sizes, drifts))
     ruinous = sum((each.values < -1).sum() for each in series.values())
-    if size > _SURELY_PERCENT or ruinous > 2 or (size > _SURELY_FRACTIONS and ruinous):
+    if size > _SURELY_PERCENT or ruinous > 2 or (size > _SURELY_FRACTIONS and (ruinous or hinted)):
         return "percent"
     few = all(len(each.days) < 30 for each in series.values())
-    if size < _SURELY_FRACTIONS and (drift < 1.5 or few):
+    if size < _SURELY_FRACTIONS and (drift < 1.5 or few) and not (hinted and size > 0.6):
         return "fraction"
     raise InputError(
         "Its returns may be in percent (0.5 is 0.5%) or fractions (0.5 is 50%). Give "

@@ -10,7 +10,6 @@ import pandas as pd
 
 from portfolio.errors import InputError
 from portfolio.market.market import Finding, iso
-from portfolio.market.reading.dates import DAY
 from portfolio.market.reading.grid import quoted
 from portfolio.market.reading.sizes import check_cells
 
@@ -37,10 +36,9 @@ class Series:
 
 def one_a_day(name: str, seconds: np.ndarray, rows: Series) -> tuple[Series, list[Finding], bool]:
     """Sort the rows and resolve repeated dates. The flag says that they were intraday prices."""
-    steps = np.diff(rows.days)
-    if (steps > 0).all():
+    if (rows.days[1:] > rows.days[:-1]).all():
         return rows, [], False
-    if (steps < 0).all():
+    if (rows.days[1:] < rows.days[:-1]).all():
         return rows.rows(np.arange(len(seconds))[::-1]), [], False
     order = np.argsort(seconds, kind="stable")
     rows, seconds = rows.rows(order), seconds[order]
@@ -58,7 +56,7 @@ def one_a_day(name: str, seconds: np.ndarray, rows: Series) -> tuple[Series, lis
     clashing, repeats = np.unique(rows.days[1:][clash]), np.unique(rows.days[1:][again])
     if len(clashing) > max(_FEW_CONFLICTS, 0.05 * last.sum()) or len(clashing) == last.sum():
         raise InputError(
-            f"{quoted(name)} has different values for one date {len(clashing):,} times, first on "
+            f"{quoted(name)} has different values for one date ({len(clashing):,} such), first on "
             f"{iso(clashing[0])}. If the rows are of several assets, add a column 'symbol'; "
             "otherwise keep one row for each date."
         )
@@ -82,10 +80,6 @@ def one_a_day(name: str, seconds: np.ndarray, rows: Series) -> tuple[Series, lis
         findings,
         False,
     )
-
-
-def days_of(seconds: np.ndarray) -> np.ndarray:
-    return seconds // DAY
 
 
 def joined(name: str, first: Series, second: Series) -> Series:

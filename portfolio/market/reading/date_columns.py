@@ -1,17 +1,27 @@
 """Which columns of a grid hold its dates."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from portfolio.errors import InputError
 from portfolio.market.reading import sizes, vocabulary
 from portfolio.market.reading.dates import speller
 from portfolio.market.reading.dialect import Dialect
-from portfolio.market.reading.grid import Grid, quoted
+from portfolio.market.reading.grid import TEXT, Grid, quoted
 from portfolio.market.reading.numbers import is_missing, is_number
-from portfolio.market.reading.vocabulary import price_rank, word
+from portfolio.market.reading.vocabulary import price_rank, word, words
 
 _TOP_ROWS = 30
 _SPREAD_ROWS = 12
+_FEW_COLUMNS = 20
+_MONTH, _DAY = words("month monat mois mes"), words("day tag jour día")
+_TIME = words("time zeit uhrzeit heure hora")
+_CLOCK = re.compile(r"\d\d?:\d\d")
+_PLAIN_PRICE = re.compile(r"^\d+[.,]\d+$", re.MULTILINE)
 
 
 class NoDatesError(InputError):
@@ -25,25 +35,52 @@ def split_at_dates(grid: Grid, dialect: Dialect) -> list[tuple[Grid, int]]:
         filled[np.linspace(0, len(filled) - 1, _SPREAD_ROWS).astype(int)] if filled.size else []
     )
     rows = [*(grid.labels or ()), *grid.rows(np.union1d(filled[:_TOP_ROWS], spread).astype(int))]
-    columns = list(zip(*rows, strict=True))
+    every = list(zip(*rows, strict=True))
     if _dates_run_across(rows, dialect) and len(grid) <= 2 * sizes.MAX_ASSETS:
         turned = zip(*(grid.labels or ()), *grid.rows(filled), strict=True)
         grid = Grid.of_rows(list(turned), grid.sheet)
         first = [row[:_TOP_ROWS] for row in grid.rows(range(min(len(grid), _TOP_ROWS)))]
-        columns = list(zip(*first, strict=True))
-    named = [
-        any(word(cell) in vocabulary.DATE for cell in cells if not cell[:1].isdigit())
-        for cells in columns
-    ]
+        every = list(zip(*first, strict=True))
+    columns = (
+        [() if _are_plain_prices(cells) else cells for cells in every]
+        if len(every) > _FEW_COLUMNS
+        else every
+    )
+    named = [any(word(cell) in vocabulary.DATE for cell in cells) for cells in columns]
     found = [k for k, cells in enumerate(columns) if _holds_dates(cells, dialect, numbers=named[k])]
     found = [k for k in found if not _are_years(columns[k])] or found
-    if not found and columns and _rises_like_dates(columns[0], dialect):
-        found = [0]
+    if not found and columns:
+        found = [k for k in (0, len(columns) - 1) if _rises_like_dates(columns[k], dialect)][:1]
     if not found:
         raise NoDatesError(_no_dates(rows, columns, named, dialect))
-    if blocks := _blocks(found, columns):
+    if blocks := _blocks(found, every):
         return [(grid.only(first, stop), 0) for first, stop in blocks]
-    return [(grid, max(found, key=lambda k: _merit(columns[k], named[k], dialect)))]
+    best = max(found, key=lambda k: _merit(columns[k], named[k], dialect))
+    return [(_in_one_column(grid, best, every), best)]
+
+
+def _in_one_column(grid: Grid, first: int, columns: list[tuple[str, ...]]) -> Grid:
+    """Join a date that is spread over Year, Month and Day, or over Date and Time."""
+    following = [{*map(word, cells)} for cells in columns[first + 1 : first + 3]] + [set(), set()]
+    if _are_years(columns[first]) and following[0] & _MONTH:
+        stop, joint = first + 2 + bool(following[1] & _DAY), "-"
+    elif following[0] & _TIME and any(_CLOCK.match(cell) for cell in columns[first + 1]):
+        stop, joint = first + 2, " "
+    else:
+        return grid
+    parts = [pc.cast(cells, TEXT) for cells in grid.columns[first:stop]]
+    joined = pc.binary_join_element_wise(*parts, pa.scalar(joint, TEXT))
+    dates = pc.coalesce(pc.if_else(pc.utf8_is_alpha(parts[0]), None, joined), parts[0])
+    emptied = [pa.nulls(len(grid), TEXT)] * (stop - first - 1)
+    return replace(grid, columns=[*grid.columns[:first], dates, *emptied, *grid.columns[stop:]])
+
+
+def _are_plain_prices(cells: tuple[str, ...]) -> bool:
+    """A quick look, which spares a wide table the full one for nearly all of its columns."""
+    plain = len(_PLAIN_PRICE.findall("\n".join(cells[-6:]))) > 2
+    return plain and not any(
+        word(cell) in vocabulary.DATE for cell in cells[:8] if cell[:1].isalpha()
+    )
 
 
 def _dates_run_across(rows: list, dialect: Dialect) -> bool:
@@ -74,7 +111,7 @@ def _rises_like_dates(cells: tuple[str, ...], dialect: Dialect) -> bool:
     """Unnamed numbers are dates only if they are whole and all run one way, as prices do not."""
     figures = [cell for cell in cells if is_number(cell)]
     spell = speller(dialect, numbers=True)
-    if not figures or not all(cell.isdecimal() and spell(cell) for cell in figures):
+    if not figures or not all(re.fullmatch(r"\d+(\.0)?", cell) and spell(cell) for cell in figures):
         return False
     steps = np.diff([float(cell) for cell in figures if len(cell) == len(figures[0])][:15])
     return bool((steps >= 0).all() or (steps <= 0).all())

@@ -1,9 +1,9 @@
 """One date's text taken apart, leaving open what only the whole column can settle."""
 
 import re
-import unicodedata
 from datetime import datetime, timedelta
 from typing import NamedTuple
+from unicodedata import normalize
 
 from portfolio.market.reading.vocabulary import fold
 
@@ -45,6 +45,7 @@ _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _THREE_NUMBERS = re.compile(r"\d+([-/. ]) ?\d+\1 ?\d+\.?")
 _YEAR_AND_MONTH = re.compile(r"(\d{4})(?:[-/]|\s?M|年)(\d\d?)月?|(\d\d?)[-/](\d{4})")
 _QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])|Q([1-4])[- /]?(\d{4})", re.IGNORECASE)
+_PLAIN_NUMBER = re.compile(r"\d*[.,]?\d*")
 _LONGEST = 60
 
 
@@ -70,9 +71,9 @@ def spell(text: str) -> Spelled | None:
     """None if `text` is not written like a date. A plain number never is."""
     if iso := _ISO.fullmatch(text):
         return Spelled((int(iso[1]), int(iso[2]), int(iso[3])), YEAR_FIRST)
-    if not 5 <= len(text) <= _LONGEST:
+    if not 5 <= len(text) <= _LONGEST or _PLAIN_NUMBER.fullmatch(text):
         return None
-    text, seconds = unicodedata.normalize("NFKC", text).lstrip("'=").strip('"'), 0
+    text, seconds = normalize("NFKC", text).lstrip("'=").strip('"'), 0
     if time := _TIME.search(text):
         hour = int(time[1]) % 12 + 12 * (time[4][0] in "pP") if time[4] else int(time[1])
         seconds = 3600 * hour + 60 * int(time[2]) + int(time[3] or 0)
@@ -124,7 +125,9 @@ def _with_named_month(month: int, numbers: list[int], lengths: list[int]) -> Spe
 
 def spell_number(text: str) -> Spelled | None:
     """A number in a column of dates: 20200131, 202001, 2020, a spreadsheet's or a Unix time."""
-    if not (found := re.fullmatch(r"([0-9]{4,19})(?:[.,]([0-9]+)(?:e0)?)?", text)):
+    if not (
+        found := re.fullmatch(r"([0-9]{4,19})(?:[.,]([0-9]+)(?:e0)?)?", normalize("NFKC", text))
+    ):
         return None
     whole, number, fraction = found[1], int(found[1]), float(f"0.{found[2] or 0}")
     if len(whole) in (4, 6, 8) and not fraction and 1800 <= (year := int(whole[:4])) <= 2200:

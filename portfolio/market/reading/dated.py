@@ -6,21 +6,22 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from portfolio.errors import InputError
 from portfolio.market.reading import vocabulary
-from portfolio.market.reading.date_columns import split_at_dates
-from portfolio.market.reading.dates import settle, speller
-from portfolio.market.reading.delimited import SPACES
+from portfolio.market.reading.date_columns import NoDatesError, split_at_dates
+from portfolio.market.reading.dates import DAY, settle, speller
 from portfolio.market.reading.dialect import Dialect
 from portfolio.market.reading.grid import TEXT, Grid, as_mask, distinct, quoted
 from portfolio.market.reading.numbers import NumberReader, Numbers, is_missing, is_number
+from portfolio.market.reading.separators import SPACES
 from portfolio.market.reading.vocabulary import word
 
 _MOST_HEADER_ROWS = 8
 _MOST_STRAY_ROWS = 20_000
-_SAMPLED = 15
+_SAMPLED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,18 @@ class DatedTable:
         return {column: _kind(self.cells(column)) for column in others}
 
     def columns_of(self, *kinds: str) -> list[int]:
-        return [column for column, kind in self.kinds.items() if kind in kinds]
+        return sorted(column for kind in kinds for column in self._by_kind[kind])
+
+    @cached_property
+    def _by_kind(self) -> dict[str, list[int]]:
+        return {
+            kind: [k for k, own in self.kinds.items() if own == kind]
+            for kind in ("numbers", "text", "empty")
+        }
+
+    @cached_property
+    def days(self) -> np.ndarray:
+        return self.seconds // DAY
 
     @cached_property
     def _reader(self) -> NumberReader:
@@ -76,11 +88,9 @@ def _kind(cells: pa.Array) -> str:
         return "empty"
     if cells.type != TEXT:
         return "numbers"
-    texts = [text for text in cells[-_SAMPLED:].to_pylist() if text and not is_missing(text)]
-    if len(texts) < _SAMPLED or not all(map(is_number, texts)):
-        texts = [
-            text for text in cells.drop_null().unique()[:500].to_pylist() if not is_missing(text)
-        ]
+    if all(text and is_number(text) for text in cells[-_SAMPLED:].to_pylist()):
+        return "numbers"
+    texts = [text for text in cells.drop_null().unique()[:500].to_pylist() if not is_missing(text)]
     if not texts:
         return "empty"
     return "numbers" if 2 * sum(map(is_number, texts)) >= len(texts) else "text"
@@ -89,24 +99,24 @@ def _kind(cells: pa.Array) -> str:
 def _table(grid: Grid, column: int, dialect: Dialect) -> DatedTable:
     texts, codes = distinct(grid.columns[column])
     spelled = list(map(speller(dialect, numbers=False), texts))
-    if 2 * sum(found is not None for found in spelled) < sum(map(is_number, texts)) or not any(
-        spelled
-    ):
+    others = [text for text, found in zip(texts, spelled, strict=True) if found is None]
+    if sum(map(is_number, others)) > len(texts) - len(others):
         spelled = list(map(speller(dialect, numbers=True), texts))
     dated = np.array([found is not None for found in spelled])[codes]
+    if not dated.any():
+        raise NoDatesError("None of its dates is understood. Write them as 2020-01-31.")
     filled = grid.filled()
     first = 0 if grid.labels else _first_row(grid, column, dated, filled)
     header = [list(row) for row in grid.labels or _header(grid, column, first, filled)]
     body, remarks = _body(grid, column, header, first, dated, filled)
     header, more = _check_widths(grid, column, header, first, body)
 
-    used, rows = np.unique(codes[body], return_index=True)
-    order = np.argsort(rows)
-    used, rows = used[order], body[rows[order]]
-    found = [spelling for code in used if (spelling := spelled[code])]
+    used, rows = pd.unique(codes[body]), np.zeros(len(texts), dtype=np.int64)
+    rows[codes[body][::-1]] = body[::-1]  # The first row of each text is written last.
+    found = [spelling for code in used.tolist() if (spelling := spelled[code])]
     seconds = np.zeros(len(texts), dtype=np.int64)
     seconds[used], notes = settle(
-        [texts[k] for k in used], found, lambda k: grid.place(rows[k]), dialect
+        [texts[k] for k in used], found, lambda k: grid.place(rows[used[k]]), dialect
     )
     return DatedTable(
         grid, column, header, body, seconds[codes[body]], dialect, remarks + more + notes
@@ -141,7 +151,8 @@ def _header(grid: Grid, column: int, first: int, filled: np.ndarray) -> list[lis
     header = []
     for at, row in zip(above, grid.rows(above), strict=True):
         figures = [cell for cell in row if is_number(cell) and not cell.isdecimal()]
-        if at == above[-1] and _has_numbers(row, column) and (figures or row[column][:1].isdigit()):
+        labelled = row[column] and not vocabulary.is_known(row[column])
+        if at == above[-1] and _has_numbers(row, column) and (figures or labelled):
             raise InputError(_not_a_date(grid, at, row[column]))
         if not _is_rule(row):
             header.append(row)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
+from itertools import chain
 
 import numpy as np
 
@@ -17,6 +18,7 @@ DAY = 86_400
 _YEARS = (1700, 2200)
 _NO_DATE = np.iinfo(np.int64).min
 _NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_ZONED = re.compile(r"(Z|UTC|GMT|:\d\d ?[+-]\d\d:?\d\d|^\d{9,})$")
 _AS_ISO = "Write the dates as 2020-01-31."
 
 Speller = Callable[[str], Spelled | None]
@@ -49,7 +51,7 @@ def settle(
     texts: Sequence[str], spelled: Sequence[Spelled], place: Callable[[int], str], dialect: Dialect
 ) -> tuple[np.ndarray, list[str]]:
     """Seconds since 1970, on the clock of the file, for distinct texts in the file's order."""
-    numbers = np.array([found.numbers for found in spelled], dtype=np.int64)
+    numbers = np.fromiter(chain(*(found.numbers for found in spelled)), np.int64).reshape(-1, 3)
     kinds = {found.orders for found in spelled}
 
     def named(row: int) -> str:
@@ -67,17 +69,23 @@ def settle(
     valid = {order: days for order, days in readings.items() if (days != _NO_DATE).all()}
     if not valid:
         raise InputError(_impossible(readings, named))
+    if "ymd" in valid and any(_step(days) < _step(valid["ymd"]) for days in valid.values()):
+        del valid["ymd"]  # Few write 20/01/31, and it would have the rows jump about.
     example = int(fixed.argmin())
     order, notes = _choose(valid, texts[example], named(example), dialect)
     days, seconds = valid[order], np.array([found.seconds for found in spelled])
-    if len({_shape(text) for text in texts[:2000]}) > 1 or (open_kinds and fixed.any()):
+    if (numbers[0] < 100).all() and not dialect.date_format:
+        _refuse_days_as_years(days, named(0), dialect)
+    if len({_shape(text) for text in texts[:: 1 + len(texts) // 300]}) > 1 or (
+        open_kinds and fixed.any()
+    ):
         _refuse_half_converted(days, named)
-    if _is_utc_midnight(days, seconds):
+    if _ZONED.search(texts[0]) and (early := _midnights_gone_west(days, seconds)).any():
         notes.append(
-            "The dates run from Sunday to Thursday evening, as midnight in the east does in UTC, "
-            "so each is taken as the next day."
+            "Some dates are on Sunday to Thursday evening, as midnight is in a time zone further "
+            "west, so each of those is taken as the next day."
         )
-        return (days + 1) * DAY, notes
+        return (days + early) * DAY, notes
     return days * DAY + np.minimum(seconds, DAY - 1), notes
 
 
@@ -128,6 +136,19 @@ def _choose(
     )
 
 
+def _step(days: np.ndarray) -> float:
+    """The usual distance from one row to the next."""
+    return float(np.median(np.abs(np.diff(days)))) if len(days) > 1 else 0.0
+
+
+def _refuse_days_as_years(days: np.ndarray, named: str, dialect: Dialect) -> None:
+    """'13-Jan', '14-Jan' are not the Januaries of two years, if other months follow."""
+    yearly = np.isin(np.abs(np.diff(days)), (365, 366)).sum() > len(days) / 2
+    if yearly and _step(np.unique(days)) < 100:
+        remedy = dialect.remedy(f"Give --date-format. If they have no year: {_AS_ISO}", _AS_ISO)
+        raise InputError(f"It is not clear which part of {named} is the year. {remedy}")
+
+
 def _evenly_spaced(days: np.ndarray) -> bool:
     """Weekdays fill five sevenths of their span; dates read the wrong way round, under half."""
     gaps = np.diff(np.unique(days))
@@ -158,7 +179,9 @@ def _refuse_half_converted(days: np.ndarray, named: Callable[[int], str]) -> Non
         )
 
 
-def _is_utc_midnight(days: np.ndarray, seconds: np.ndarray) -> bool:
-    weekdays = set((days + 3) % 7)
-    late = len(days) >= 10 and seconds.min() >= 11 * 3600 and len(set(days)) == len(days)
-    return bool(late and 6 in weekdays and len(weekdays) > 2 and not weekdays & {4, 5})
+def _midnights_gone_west(days: np.ndarray, seconds: np.ndarray) -> np.ndarray:
+    """Rows of a daily series that a change of time zone moved to the evening before."""
+    late = seconds >= 11 * 3600
+    weekdays = set(np.unique((days[late] + 3) % 7).tolist())
+    shifted = late.sum() >= 10 and 6 in weekdays and len(weekdays) > 2 and not weekdays & {4, 5}
+    return late & (shifted and len(np.unique(days + late)) == len(days))

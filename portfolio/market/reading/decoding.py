@@ -27,6 +27,8 @@ def to_utf8(content: bytes, dialect: Dialect) -> tuple[bytes, tuple[str, ...]]:
     encoding = marked or dialect.encoding or _unmarked_utf16(content)
     if encoding is None and not content.isascii() and not _decodes(content, "utf-8"):
         _refuse_binary(content)
+        if (mended := _with_stray_bytes_mended(content)) is not None:
+            return to_utf8(mended, dialect)
         encoding = _code_page(content)
         remedy = dialect.remedy("give --encoding", "save it as UTF-8")
         notes = (f"Not UTF-8, so read as {encoding}. If names look wrong, {remedy}.",)
@@ -56,6 +58,17 @@ def _decodes(content: bytes, encoding: str) -> bool:
     except UnicodeError:
         return False
     return True
+
+
+def _with_stray_bytes_mended(content: bytes) -> bytes | None:
+    """A UTF-8 file that was edited once in cp1252. None if it is not mostly UTF-8."""
+    text = content.decode(errors="surrogateescape")
+    strays = re.compile("[\udc80-\udcff]")
+    if len(strays.findall(text)) > len(re.findall("[\xa0-\u017f]", text)) / 2:
+        return None
+    return strays.sub(
+        lambda found: bytes([ord(found[0]) & 255]).decode("cp1252", "replace"), text
+    ).encode()
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

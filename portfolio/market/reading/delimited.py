@@ -8,43 +8,113 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
 
 from portfolio.errors import InputError
 from portfolio.market.reading.date_spelling import is_date
 from portfolio.market.reading.grid import TEXT, Grid, as_mask
 from portfolio.market.reading.numbers import is_number
+from portfolio.market.reading.separators import (
+    SEPARATORS,
+    SPACES,
+    cells_of,
+    find_separator,
+    sample_lines,
+)
 from portfolio.market.reading.sizes import check_cells
 
-SPACES = " "
-_SEPARATORS = ("\t", ";", "|", ",")
-_DECLARED = re.compile(rb'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_DECLARED = re.compile(rb'"?sep=([,;\t|:~^ ])"?[,;\t ]*\n', re.IGNORECASE)
 _FENCE = re.compile(rb"\A\s*```\w*\n|```\s*\Z")
 _WIDE_SPACE = re.compile(r"\s{2,}|\t")
-_SAMPLE_LINES = 40
-_SAMPLE_CHARACTERS = 400
+# Titles and notes are looked for in this many lines at each end.
+_MARGIN = 30
+_BLOCK_BYTES = 1 << 22
 
 
 def read_text(text: bytes) -> Grid:
     """`text` is UTF-8, and its lines end in a line feed."""
-    _refuse_other_formats(text[:500].lstrip().lower())
+    _refuse_other_formats(text[:2000].lstrip().lower() or text.strip())
     if b"```" in text[:20]:
         text = _FENCE.sub(lambda fence: b"\n" * fence[0].count(b"\n"), text)
     if declared := _DECLARED.match(text):
         text = text[declared.end() - 1 :]
-    check_cells(text.count(b"\n"), 1)
-    lines = pc.split_pattern(pa.array([text], pa.large_binary()).view(TEXT), "\n").flatten()
-    sample = _sample(lines)
-    separator = declared[1].decode() if declared else _separator(sample)
+    count = _count(text, "\n") + 1
+    check_cells(count, 1)
+    sample, numbers = sample_lines(text), np.arange(1, count + 1)
+    separator = declared[1].decode() if declared else find_separator(sample)
     if separator == SPACES:
-        return _grid(_split_at_spaces(lines, sample), np.arange(1, len(lines) + 1), SPACES)
-    check_cells(text.count(separator.encode()), 1)
-    rows, numbers = pc.split_pattern(lines, separator), np.arange(1, len(lines) + 1)
+        return _grid(_split_at_spaces(_lines(text), sample), numbers, SPACES)
+    check_cells(count, _count(text, separator) // count)
+    if (grid := _rectangle(text, separator, count)) is not None:
+        return grid
     if b'"' not in text:
-        return _grid(rows, numbers, separator, padded=b" " in text or not text.isascii())
-    if (unquoted := _without_quotes(rows)) is None:
-        unquoted, numbers = _split_quoted(text.decode(), separator)
-    grid = _grid(unquoted, numbers, separator)
-    return unwrapped(grid)
+        return _grid(pc.split_pattern(_lines(text), separator), numbers, separator)
+    return unwrapped(_grid(*_split_quoted(text.decode(), separator), separator))
+
+
+def _count(text: bytes, character: str) -> int:
+    codes = np.frombuffer(text, np.uint8)
+    blocks = (codes[at : at + _BLOCK_BYTES] for at in range(0, len(codes), _BLOCK_BYTES))
+    return sum(int(np.count_nonzero(block == ord(character))) for block in blocks)
+
+
+def _lines(text: bytes) -> pa.Array:
+    return pc.split_pattern(pa.array([text], pa.large_binary()).view(TEXT), "\n").flatten()
+
+
+def _rectangle(text: bytes, separator: str, count: int) -> Grid | None:
+    """The quick way, for a long text whose lines are alike but for the first and last few."""
+    if count < 4 * _MARGIN or (b'"' in text and f'{separator} "'.encode() in text):
+        return None
+    start, stop = 0, len(text)
+    for _ in range(_MARGIN):
+        start, stop = text.index(b"\n", start) + 1, text.rindex(b"\n", 0, stop)
+    ends = [*text[: start - 1].decode().split("\n"), *text[stop + 1 :].decode().split("\n")]
+    if any(
+        line.count('"') % 2 or len(line) > csv.field_size_limit() for line in ends if '"' in line
+    ):
+        return None
+    widths = [
+        len(cells_of(line, separator)) if '"' in line else line.count(separator) + 1
+        for line in ends
+    ]
+    if (width := max(widths)) < 2:
+        return None
+    check_cells(count, width)
+    padded = [
+        f"{line}{separator * (width - own)}\n".encode()
+        for line, own in zip(ends, widths, strict=True)
+    ]
+    whole = b"".join([*padded[:_MARGIN], memoryview(text)[start : stop + 1], *padded[_MARGIN:]])
+    names = list(map(str, range(width)))
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(whole),
+            arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
+            arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, TEXT),
+                check_utf8=False,
+                null_values=[""],
+                strings_can_be_null=True,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if len(table) != count:
+        return None
+    columns = [column.chunk(0) for column in table.combine_chunks().columns]
+    if b" " in text or not text.isascii() or (separator != "\t" and b"\t" in text):
+        columns = list(map(_trimmed, columns))
+    own = np.full(count, width)
+    own[:_MARGIN], own[-_MARGIN:] = widths[:_MARGIN], widths[_MARGIN:]
+    return Grid(columns, np.arange(1, count + 1), separator, own)
+
+
+def _trimmed(cells: pa.Array) -> pa.Array:
+    cells = pc.utf8_trim_whitespace(cells)
+    empty = pc.equal(pc.binary_length(cells), 0)
+    return pc.if_else(empty, None, cells) if empty.true_count else cells
 
 
 def _refuse_other_formats(start: bytes) -> None:
@@ -57,37 +127,6 @@ def _refuse_other_formats(start: bytes) -> None:
         )
     if re.match(rb'\{\s*["}]|\[\s*[\[{]', start):
         raise InputError("It is JSON, not a table. Give a CSV, text, Excel or Parquet file.")
-
-
-def _sample(lines: pa.Array) -> list[str]:
-    spread = np.linspace(0, len(lines) - 1, _SAMPLE_LINES).astype(int)
-    chosen = np.union1d(np.arange(min(len(lines), _SAMPLE_LINES)), spread)
-    # Both ends of a line, since the dates may be in the last column.
-    half = _SAMPLE_CHARACTERS // 2
-    found = (line.strip(" ") for line in lines.take(chosen).to_pylist())
-    return [line[:half] + line[half:][-half:] for line in found if line]
-
-
-def _separator(sample: list[str]) -> str:
-    """The one that leaves most cells as whole dates and numbers. A comma is often a decimal."""
-
-    def merit(separator: str) -> tuple[int, int, int]:
-        rows = [_cells(line, separator) for line in sample]
-        rows = [row for row in rows if len(row) > 1]
-        dated = sum(any(map(is_date, row)) for row in rows)
-        return dated, sum(len(cell) for row in rows for cell in row if is_number(cell)), len(rows)
-
-    merits = {separator: merit(separator) for separator in _SEPARATORS}
-    best = max(merits, key=merits.__getitem__)
-    (dated, _, split), (spaced_dated, _, spaced_split) = merits[best], merit(SPACES)
-    if all(line[0] == line[-1] == '"' for line in sample) and not split:
-        return best
-    return SPACES if spaced_dated > 2 * dated or (not dated and spaced_split > 2 * split) else best
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    row = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    return [cell.strip() for cell in row]
 
 
 def _split_at_spaces(lines: pa.Array, sample: list[str]) -> pa.Array:
@@ -105,18 +144,6 @@ def _split_at_spaces(lines: pa.Array, sample: list[str]) -> pa.Array:
     cell = re.compile(r'"[^"]*"|(?i:adj\.? close)|\S+(?: \d\d:\d\d\S*)?')
     rows = [[text.strip('"') for text in cell.findall(line)] for line in lines.to_pylist()]
     return pa.array(rows, pa.large_list(TEXT))
-
-
-def _without_quotes(rows: pa.Array) -> pa.Array | None:
-    """The quick way, open if no quoted cell holds a separator, a line end or another quote."""
-    cells = pc.utf8_trim_whitespace(rows.flatten())
-    if not pc.starts_with(cells, '"').equals(pc.ends_with(cells, '"')):
-        return None
-    bare = pc.ascii_trim(cells, '"')
-    removed = pc.binary_length(cells).to_numpy() - pc.binary_length(bare).to_numpy()
-    if b'"' in bytes(bare.buffers()[2] or b"") or ((removed != 0) & (removed != 2)).any():
-        return None
-    return type(rows).from_arrays(rows.offsets, bare)
 
 
 def _split_quoted(text: str, separator: str) -> tuple[pa.Array, np.ndarray]:
@@ -139,12 +166,12 @@ def _swallows_rows(row: list[str], separator: str) -> bool:
     return any(len(cells) > 1 and any(map(is_number, cells)) for cells in inner)
 
 
-def _grid(rows: pa.Array, lines: np.ndarray, separator: str, *, padded: bool = True) -> Grid:
+def _grid(rows: pa.Array, lines: np.ndarray, separator: str) -> Grid:
     offsets = rows.offsets.to_numpy().astype(np.int64)
     starts, widths = offsets[:-1], np.diff(offsets)
     width = int(widths.max(initial=0))
     check_cells(len(rows), width)
-    cells = pc.utf8_trim_whitespace(rows.flatten()) if padded else rows.flatten()
+    cells = pc.utf8_trim_whitespace(rows.flatten())
     empty = np.append(as_mask(pc.equal(pc.binary_length(cells), 0)), True)
     columns = []
     for column in range(width):
@@ -158,6 +185,6 @@ def unwrapped(grid: Grid) -> Grid:
     if len(grid.columns) != 1:
         return grid
     text = "\n".join(row[0] for row in grid.rows(range(len(grid))))
-    if not any(separator in text for separator in _SEPARATORS) or text.startswith('""'):
+    if not any(separator in text for separator in SEPARATORS) or text.startswith('""'):
         return grid
     return replace(read_text(text.encode()), sheet=grid.sheet)

@@ -49,8 +49,12 @@ class Grid:
 
     def rows(self, positions: Iterable[int]) -> list[list[str]]:
         chosen = pa.array(list(positions), pa.int64())
-        columns = [map(cell_text, column.take(chosen).to_pylist()) for column in self.columns]
-        return [list(row) for row in zip(*columns, strict=True)]
+        if not len(chosen):
+            return []
+        taken = pa.RecordBatch.from_arrays(list(self.columns), [""] * len(self.columns)).take(
+            chosen
+        )
+        return [list(row) for row in zip(*map(texts_of, taken.columns), strict=True)]
 
     def only(self, first: int, stop: int) -> Grid:
         """The columns from `first` up to `stop`."""
@@ -65,7 +69,8 @@ class Grid:
         found = np.zeros(len(self), dtype=bool)
         for column in self.columns:
             found |= as_mask(column.is_valid())
-            if found.all():
+            if len(open_rows := np.flatnonzero(~found)) < 10:
+                found[open_rows] = list(map(any, self.rows(open_rows)))
                 break
         return found
 
@@ -89,10 +94,16 @@ def text_column(values: Iterable[Any]) -> pa.Array:
     return pa.array([cell_text(value) or None for value in values], TEXT)
 
 
+def texts_of(cells: pa.Array) -> list[str]:
+    if cells.type == TEXT:
+        return [cell or "" for cell in cells.to_pylist()]
+    return list(map(cell_text, cells.to_pylist()))
+
+
 def distinct(column: pa.Array) -> tuple[list[str], np.ndarray]:
     """The different texts of a column, and each row's place among them."""
     coded = pc.dictionary_encode(column, null_encoding="encode")
-    return list(map(cell_text, coded.dictionary.to_pylist())), coded.indices.to_numpy()
+    return texts_of(coded.dictionary), coded.indices.to_numpy()
 
 
 def as_mask(flags: pa.Array) -> np.ndarray:
@@ -101,7 +112,7 @@ def as_mask(flags: pa.Array) -> np.ndarray:
 
 def quoted(text: str) -> str:
     """A cell as a message shows it: short, and on one line."""
-    text = " ".join(text.split())
+    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in " ".join(text[:200].split()))
     return f"'{text}'" if len(text) <= _QUOTED_LENGTH else f"'{text[:_QUOTED_LENGTH]}...'"
 
 

@@ -9,11 +9,9 @@ from dataclasses import dataclass
 from portfolio.files import unescape_cell
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.dated import DatedTable
-from portfolio.market.reading.numbers import is_missing
+from portfolio.market.reading.numbers import is_unit
 from portfolio.market.reading.vocabulary import fold, price_rank, word
 
-_TICKER_LIKE = re.compile(r"[A-Z]{1,5}")
-_UNIT = re.compile(r"[(\[].*[)\]]|[$€£¥%]|(?i:in \S+|units?|percent|points?|text|float|number)")
 _JOINT = re.compile(r"[\s._:|/,-]+")
 
 
@@ -51,6 +49,15 @@ def headings(table: DatedTable, *, alone: bool = True) -> dict[int, Heading]:
     return {k: Heading(unescape_cell(names[k]) if names else "", fields[k]) for k in columns}
 
 
+def is_ticker_like(label: str) -> bool:
+    return bool(re.fullmatch("[A-Z]{1,5}", label))
+
+
+def is_plain_field(label: str) -> bool:
+    """Such as 'Volume' or 'Dividends', which no asset is called."""
+    return len(label) > 5 and word(label) in vocabulary.OTHER_FIELD and " " not in label
+
+
 def _naming_row(rows: list[list[str]], numeric: list[int], corner: int) -> list[str]:
     """The row that best tells the columns apart; of equals, the one marked as the header."""
 
@@ -58,14 +65,10 @@ def _naming_row(rows: list[list[str]], numeric: list[int], corner: int) -> list[
         row = rows[at]
         cells = [row[k] for k in numeric if row[k]]
         marked = word(row[corner]) in vocabulary.DATE
-        real = marked or not all(map(_is_unit, cells))
+        real = marked or not all(map(is_unit, cells))
         return real, len(set(cells)), marked, word(row[corner]) in vocabulary.SYMBOL, at
 
     return rows[max(range(len(rows)), key=merit)]
-
-
-def _is_unit(cell: str) -> bool:
-    return cell.upper() in vocabulary.CURRENCIES or is_missing(cell) or bool(_UNIT.fullmatch(cell))
 
 
 def _are_fields(cells: list[str], wanted: str | None) -> bool:
@@ -76,17 +79,13 @@ def _are_fields(cells: list[str], wanted: str | None) -> bool:
     known = [cell for cell in cells if word(cell) in vocabulary.FIELDS]
     priced = [cell for cell in known if price_rank(cell) is not None]
     if len(known) == len(cells):
-        return (
-            bool(priced)
-            or any(not _TICKER_LIKE.fullmatch(cell) for cell in known)
-            or len(known) > 2
-        )
-    if len(known) > 2 and (len(known) >= len(cells) / 3 or priced) and len(cells) < 60:
+        return bool(priced) or any(not is_ticker_like(cell) for cell in known) or len(known) > 2
+    if len(known) > 2 and len(known) >= len(cells) / 3:
         return True
     # 'Value' beside 'Growth' is a fund.
     return any(
         word(cell) not in vocabulary.LEVEL
-        and (word(cell) in vocabulary.CLOSE or not _TICKER_LIKE.fullmatch(cell))
+        and (word(cell) in vocabulary.CLOSE or not is_ticker_like(cell))
         for cell in priced
     )
 
@@ -124,7 +123,7 @@ def _asset_row(
     for row in reversed(rows if needed else []):
         spread = _spread(row, corner)
         cells = [spread[k] for k in numeric]
-        if all(cells) and not all(map(_is_unit, cells)):
+        if all(cells) and not all(map(is_unit, cells)):
             return spread
     return None
 

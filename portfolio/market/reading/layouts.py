@@ -11,10 +11,11 @@ import pandas as pd
 
 from portfolio.errors import InputError, did_you_mean
 from portfolio.files import unescape_cell
+from portfolio.market.names import key
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.dated import DatedTable
 from portfolio.market.reading.grid import cell_text, distinct, listed, quoted
-from portfolio.market.reading.headers import Heading, headings
+from portfolio.market.reading.headers import Heading, headings, is_plain_field, is_ticker_like
 from portfolio.market.reading.numbers import Numbers, currency_in
 from portfolio.market.reading.vocabulary import fold, price_rank, word
 
@@ -27,6 +28,7 @@ _BEST_SYMBOLS = {"symbol", "ticker", "tic", "ric"}
 class Quotes:
     """One asset's rows, in the file's order. `traded` are its closes before adjustment."""
 
+    days: np.ndarray
     seconds: np.ndarray
     numbers: Numbers
     traded: np.ndarray | None = None
@@ -67,7 +69,7 @@ class Layout:
     def _symbol_column(self) -> int | None:
         """A column named as one, or else the text that tells the rows of a date apart."""
         table, labels = self.table, self._labels
-        dates = np.unique(table.seconds, return_inverse=True)[1]
+        dates = pd.factorize(table.seconds)[0]
         repeats = dates.max() + 1 < 0.75 * len(dates)
 
         def merit(column: int) -> tuple[int, bool, bool]:
@@ -80,7 +82,7 @@ class Layout:
             k for k in table.columns_of("text", "numbers") if word(labels[k]) in vocabulary.SYMBOL
         ]
         named = [k for k in named if k in texts or (repeats and not self._is_index(k))]
-        candidates = sorted({*named, *(texts if repeats else ())})
+        candidates = named or (texts if repeats else [])
         if len(candidates) < 2:
             return next(iter(candidates), None)
         # A column with a new text in every row, such as a time or a remark, names no asset.
@@ -92,6 +94,8 @@ class Layout:
     def _is_index(self, column: int) -> bool:
         """Row numbers, and the year or month repeated beside the date, are no prices."""
         label = word(self._labels[column])
+        if is_ticker_like(self._labels[column]) and column > self.table.date_column:
+            return False
         if label not in _ROW_COUNTERS and label not in _DATE_PARTS:
             return False
         texts = [cell_text(cell) for cell in self.table.cells(column)[:50].to_pylist()]
@@ -104,9 +108,12 @@ class Layout:
 
     def _long(self, symbols: int, numeric: list[int], heads: dict[int, Heading]) -> list[Offer]:
         names, codes = distinct(self.table.cells(symbols))
+        first = {key(name): at for at, name in reversed(list(enumerate(names)))}
+        if len(first) < len(names):  # 'shy' and 'SHY' are one asset.
+            codes = np.array([first[key(name)] for name in names])[codes]
         fields = any(head.field for head in heads.values())
         named = word(self._labels[symbols]) in vocabulary.SYMBOL
-        dates = len(np.unique(self.table.seconds))
+        dates = len(pd.unique(self.table.days))
         if (not named and (len(names) < 2 or len(names) > dates * 500 or ":" in names[0][:3])) or (
             not fields and len(numeric) > 1 and dates == len(codes)
         ):
@@ -126,7 +133,7 @@ class Layout:
         return [
             self._offer(unescape_cell(name), price, traded, rows)
             for name, rows in zip(names, groups, strict=True)
-            if name
+            if name and len(rows)
         ]
 
     def _by_field(self, heads: dict[int, Heading], numeric: list[int]) -> list[Offer]:
@@ -142,6 +149,11 @@ class Layout:
                 offers.append(self._offer(name, *self._price_columns(columns)))
         if not offers:
             self._price_columns(numeric)
+        if len(by_asset) == 1 and not self.table.dialect.price_column:
+            unknown = [self._labels[k] for k in numeric if not vocabulary.is_known(self._labels[k])]
+            self._note_left_out(
+                "as not being the asset's price", unknown if len(numeric) > 1 else []
+            )
         empty = {head.asset for head in heads.values()} - {offer.name for offer in offers} - {""}
         self._note_left_out("for having no prices", sorted(empty) if len(by_asset) > 1 else [])
         return offers
@@ -159,9 +171,13 @@ class Layout:
             )
         if 4 <= len(numeric) <= 8 and not self.returns:
             self._refuse_bars(numeric)
+        extras = [k for k in numeric if is_plain_field(labels[k])] if len(numeric) > 1 else []
+        self._note_left_out("for being no price", [labels[k] for k in extras])
         for kind, why in ("text", "for holding text"), ("empty", "for having no prices"):
             self._note_left_out(why, [labels[k] for k in table.columns_of(kind) if labels[k]])
-        return [self._offer(labels[column], column, None) for column in numeric]
+        return [
+            self._offer(labels[column], column, None) for column in numeric if column not in extras
+        ]
 
     def _refuse_bars(self, numeric: list[int]) -> None:
         """Open, high, low and close in a language that we lack must not pass for four assets."""
@@ -241,6 +257,7 @@ class Layout:
             numbers = self._numbers(price)
             percent = None if numbers.percent is None else numbers.percent[rows]
             return Quotes(
+                self.table.days[rows],
                 self.table.seconds[rows],
                 Numbers(numbers.values[rows], percent),
                 None if traded is None else self._numbers(traded).values[rows],
@@ -250,7 +267,7 @@ class Layout:
         return Offer(name, self._labels[price], read)
 
     def _currency(self, price: int, rows: np.ndarray | slice) -> str | None:
-        row = 0 if isinstance(rows, slice) else int(rows[0])
+        row = 0 if isinstance(rows, slice) else int(rows[-1])
         for column in self.table.columns_of("text"):
             if word(self._labels[column]) in vocabulary.CURRENCY:
                 return self.table.cells(column)[row].as_py()

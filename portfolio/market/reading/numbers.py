@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -28,6 +29,9 @@ _LOOSE = re.compile(
     rf"\s?(?:%|{_SIGN})?[-)\"]?"
 )
 _CURRENCY = re.compile(_SIGN)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[$€£¥%]|[-=:+]+|(?i:in \S+|units?|percent|bps?|points?|text|float|number)"
+)
 _OTHER = {".": ",", ",": "."}
 # A mark proves itself the decimal one if it cannot be dividing thousands, or the other one must.
 _PROOF = {
@@ -36,6 +40,8 @@ _PROOF = {
     for mark, other in _OTHER.items()
 }
 _GLANCE = 100
+_SWAPPED = bytes.maketrans(b",.", b".,")
+_TO_FLOAT = pc.CastOptions(pa.float64())
 
 
 def is_number(text: str) -> bool:
@@ -44,6 +50,11 @@ def is_number(text: str) -> bool:
 
 def is_missing(text: str) -> bool:
     return not text or text.lower() in MISSING
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell could be in a row of units, or of dashes, under a header."""
+    return text.upper() in CURRENCIES or is_missing(text) or bool(_UNIT.fullmatch(text))
 
 
 def currency_in(text: str) -> str | None:
@@ -82,25 +93,21 @@ class NumberReader:
     def read(self, cells: pa.Array, label: str) -> Numbers:
         if cells.type != TEXT:
             return Numbers(_floats(cells))
-        if self._is_plain(cells) and (values := _cast(cells)) is not None:
+        # Most files show their decimal mark at a glance, and hold nothing but plain numbers.
+        shown = {self.dialect.decimal} if self.dialect.decimal else self._marks_shown()
+        evident = min(shown) if len(shown) == 1 else None
+        if evident and (values := _plain(cells, evident)) is not None:
             return Numbers(values)
         cells = pc.if_else(pc.is_in(pc.ascii_lower(cells), _MISSING), None, cells)
+        if evident and (values := _plain(cells, evident)) is not None:
+            return Numbers(values)
         mark = self.dialect.decimal or self._mark(cells, label)
-        if not pc.any(pc.match_substring(cells, _OTHER[mark])).as_py():
-            pointed = cells if mark == "." else pc.replace_substring(cells, ",", ".")
-            if (values := _cast(pointed)) is not None:
-                return Numbers(values)
-        return self._dressed(cells, mark, label)
-
-    def _is_plain(self, cells: pa.Array) -> bool:
-        """Whether a point is surely the decimal mark, which spares most files any more work."""
-        if self.dialect.decimal:
-            return self.dialect.decimal == "."
-        return self._marks_shown() == {"."} or _proven(cells[-_GLANCE:]) == {"."}
+        values = _plain(cells, mark)
+        return self._dressed(cells, mark, label) if values is None else Numbers(values)
 
     def _marks_shown(self) -> set[str]:
         if self._shown is None:
-            texts = [cells for cells in self.witnesses() if cells.type == TEXT][:_GLANCE]
+            texts = list(islice((cells for cells in self.witnesses() if cells.type == TEXT), 20))
             ends = [part for cells in texts for part in (cells[:_GLANCE], cells[-_GLANCE:])]
             self._shown = _proven(pa.concat_arrays(ends)) if ends else set()
         return self._shown
@@ -136,7 +143,11 @@ class NumberReader:
             "Write it without a thousands mark, or with a fourth decimal.",
         )
         doubt = f"{quoted(text)} on {self.place(row)} may have decimals or thousands"
-        if mark == usual or self.separator == "," or (self.series and mark == "."):
+        if (
+            self.separator == ","
+            or (mark == usual and self.separator)
+            or (self.series and mark == ".")
+        ):
             decimal = "." if mark == "." else usual
             if not self.notes:
                 self.notes.append(
@@ -171,13 +182,12 @@ class NumberReader:
         negative = as_mask(pc.match_substring_regex(before, r"[-(]"))
         negative = negative | as_mask(pc.match_substring(after, "-"))
         percent = as_mask(pc.match_substring(after, "%"))
-        sign = _CURRENCY.search(
-            " ".join(pc.unique(pa.concat_arrays([before, after]).drop_null()).to_pylist())
-        )
+        around = pa.concat_arrays([before.unique(), after.unique()]).drop_null().to_pylist()
+        signs = sorted(set(_CURRENCY.findall(" ".join(around))))
         return Numbers(
             np.where(negative, -values, values),
             percent if percent.any() else None,
-            sign[0] if sign else None,
+            " and ".join(signs) or None,
         )
 
     def _not_a_number(self, cells: pa.Array, row: int, mark: str, label: str) -> str:
@@ -203,9 +213,17 @@ def _floats(numbers: pa.Array) -> np.ndarray:
     return np.asarray(numbers.to_numpy(zero_copy_only=False), dtype=float)
 
 
-def _cast(cells: pa.Array) -> np.ndarray | None:
+def _plain(cells: pa.Array, mark: str) -> np.ndarray | None:
+    """None unless every cell is digits with at most that decimal mark."""
+    if mark == ",":
+        # Swapping bytes is many times quicker than replacing text. A point then fails the cast.
+        valid, offsets, characters = cells.buffers()
+        swapped = pa.py_buffer(bytes(characters or b"").translate(_SWAPPED))
+        cells = pa.Array.from_buffers(
+            TEXT, len(cells), [valid, offsets, swapped], offset=cells.offset
+        )
     try:
-        cells[:_GLANCE].cast(pa.float64())  # A cast that fails is slow, so let it fail early.
-        return _floats(cells.cast(pa.float64()))
+        pc.cast(cells[:_GLANCE], options=_TO_FLOAT)  # A cast that fails is slow: fail early.
+        return _floats(pc.cast(cells, options=_TO_FLOAT))
     except pa.ArrowInvalid:
         return None

@@ -11,10 +11,10 @@ import numpy as np
 
 from portfolio.errors import InputError
 from portfolio.files import unescape_cell
-from portfolio.market.reading.delimited import SPACES
 from portfolio.market.reading.dialect import SELF_DESCRIBING
 from portfolio.market.reading.grid import TEXT, Grid, as_mask, cell_text, quoted
-from portfolio.market.reading.numbers import NumberReader, Numbers, is_number
+from portfolio.market.reading.numbers import NumberReader, Numbers, is_number, is_unit
+from portfolio.market.reading.separators import SPACES
 from portfolio.market.reading.sources import Source, sources_in
 from portfolio.market.reading.vocabulary import fold, word, words
 
@@ -57,6 +57,10 @@ class Records:
     @property
     def notes(self) -> list[str]:
         return [*self.grid.notes, *self._reader.notes]
+
+    @property
+    def encoding_hint(self) -> str:
+        return "".join(f" {note}" for note in self.grid.notes)
 
     @cached_property
     def _reader(self) -> NumberReader:
@@ -107,10 +111,7 @@ def _records(grid: Grid, recognised: Callable[[str], bool]) -> Records:
         return Records(grid, [""] * len(grid.columns), filled)
     header = rows[top]
     data = [
-        at > top
-        and row != header
-        and not row[0].startswith("# ")
-        and bool("".join(row).strip("-=:+ "))
+        at > top and row != header and not row[0].startswith("# ") and not all(map(is_unit, row))
         for at, row in enumerate(rows)
     ]
     return Records(grid, header, filled[np.array(data)])

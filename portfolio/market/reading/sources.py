@@ -131,9 +131,9 @@ def _check_count(files: int) -> None:
 
 def _read(path: Path) -> bytes:
     try:
-        sizes.check_bytes(path.stat().st_size)
+        sizes.check_bytes(size := path.stat().st_size)
         with path.open("rb") as stream:
-            return _bounded(stream)
+            return stream.read(size) if size and path.is_file() else _bounded(stream)
     except OSError as error:
         raise InputError(f"{error.strerror}. Check the path and its permissions.") from error
 

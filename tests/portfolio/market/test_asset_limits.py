@@ -49,6 +49,7 @@ def test_a_frame_indexed_by_asset():
         ("asset,min_weight,max_wieght\nSPY,0,0.5", "Did you mean 'max_weight'"),
         ("asset,min_weight,cost\nSPY,0,0.5", "Did you mean 'cost_bps'"),
         ("asset,max_weight\nSPY,25", "0.25 or 25%"),
+        ("asset,max %\nSPY,0.25", "may be 0.25% or 25%"),
         ("asset,cost_bps\nSPY,-1", "basis points"),
         ("asset,min,max\nSPY,0.6,0.5", "above its max_weight"),
         ("asset,max\nSPY,0.6\nSPY,0.5", "second, different"),

@@ -15,6 +15,7 @@ from portfolio.market import load_market
 NAMES = ["SPY", "BRK-B", "VOD.L", "^GSPC", "NA", "LOW", "7203", "Société Générale", "a, b", "[red]"]
 DATE_FORMATS = [
     "%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d.%m.%y", "%m/%d/%y",
+    "%d/%m/%y",
     "%d-%b-%Y", "%d-%b-%y", "%b %d, %Y", "%A, %d %B %Y", "%Y-%m-%d 00:00:00-05:00",
     "%m/%d/%Y 4:00 PM", "%Y-%m-%dT00:00:00Z",
 ]  # fmt: skip
@@ -79,25 +80,26 @@ def written(prices, dialect):
     return gzip.compress(content) if dialect["packed"] else content
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(
     dialect=dialects,
     names=st.lists(st.sampled_from(NAMES), min_size=2, max_size=4, unique=True),
     freq=st.sampled_from(["B", "W-FRI", "ME", "MS"]),
     level=st.sampled_from([3, 990, 25_000]),
     seed=st.integers(0, 100),
+    rows=st.sampled_from([30, 130]),
 )
-def test_a_table_survives_any_dialect(dialect, names, freq, level, seed):
-    prices = random_prices(names, 30, start="1999-12-06", freq=freq, level=level, seed=seed)
+def test_a_table_survives_any_dialect(dialect, names, freq, level, seed, rows):
+    prices = random_prices(names, rows, start="1999-12-06", freq=freq, level=level, seed=seed)
     prices.iloc[: seed % 4, 0] = np.nan
     found = load_market(prices=io.BytesIO(written(prices, dialect))).prices
     assert_same(found.sort_index(axis=1), prices.sort_index(axis=1))
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(dialect=dialects, data=st.data())
 def test_a_damaged_file_never_crashes(dialect, data):
-    content = bytearray(written(random_prices(rows=14), dialect))
+    content = bytearray(written(random_prices(rows=data.draw(st.sampled_from([14, 125]))), dialect))
     for _ in range(data.draw(st.integers(1, 4))):
         at = data.draw(st.integers(0, len(content)))
         content[at : at + data.draw(st.sampled_from([0, 1, 5, 60, 5000]))] = data.draw(
@@ -148,6 +150,13 @@ def test_ambiguous_dates_name_the_option_that_settles_them(write):
 )
 def test_a_bad_date_is_named(write, dates, message):
     with pytest.raises(InputError, match=message):
+        days(write(dated(*dates)))
+
+
+@pytest.mark.parametrize("spelling", ["%d-%b", "%b %d", "%y-%b-%d", "%y.%m.%d"])
+def test_a_day_is_not_taken_for_a_year(write, spelling):
+    dates = pd.bdate_range("2020-01-02", periods=200).strftime(spelling)
+    with pytest.raises(InputError, match="which part of"):
         days(write(dated(*dates)))
 
 

@@ -13,6 +13,10 @@ FORMS = {
     "without the empty first row": RETURNS[1:],
     "percent": 100 * RETURNS[1:],
     "percent signs": RETURNS[1:].map(lambda value: f"{value:.12%}"),
+    "one column with signs": RETURNS[1:].assign(AAA=lambda r: r["AAA"].map("{:.12%}".format)),
+    "long, fractions under a percent header": RETURNS.reset_index().melt(
+        "date", var_name="ticker", value_name="pct_change"
+    ),
     "growth factors": 1 + RETURNS,
     "long": RETURNS.reset_index().melt("date", var_name="ticker", value_name="ret"),
 }
