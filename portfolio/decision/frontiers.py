@@ -10,24 +10,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from portfolio.decision import shortlist
 from portfolio.decision.following import follow
 from portfolio.errors import DriftfolioError
 from portfolio.model import Evaluation, Limits, Problem, evaluate
-from portfolio.scenarios.tree import Tree
 from portfolio.solvers import solve
 
 Floats = NDArray[np.float64]
+Row = tuple[str, float, float, float, float, int]
 
 COLUMNS = ["curve", "risk_aversion", "mean", "risk", "volatility", "assets"]
+_CURVES = ("multi-stage", "single-stage", "multi-stage, no limits", "single-stage, no limits")
 # Multiples of the chosen risk aversion, in the order in which they are given up.
 _MULTIPLES = (1.0, 8.0, 0.25, 2.5, 30.0, 0.5, 1.5, 4.5)
 _FEWEST_POINTS = 4
-# A curve's budget, in nodes times assets solved. Sizes, unlike clocks, repeat exactly.
+# A curve's budget, in nodes times assets solved.
 _EXACT_BUDGET = 150_000
 _SWARM_BUDGET = 40_000
-# Past this many nodes times assets, the multi-stage curves choose from a shortlist.
-_LARGE = 50_000
-_SHORTLIST = 15
 
 
 def frontier(
@@ -46,86 +45,73 @@ def frontier(
     `assets` counts those that a point could choose from.
     """
     single = single_stage or replace(problem, tree=problem.tree.first_stage())
-    total, done, rows = count_points(problem, stagewise), 0, []
-
-    def solved(case: Problem, aversions: list[float]) -> dict[float, Floats]:
-        nonlocal done
-        found = {}
-        for aversion in aversions:
-            # A frontier with a point missing is still worth showing beside the plan.
-            with suppress(DriftfolioError):
-                found[aversion] = _weights(replace(case, risk_aversion=aversion), stagewise, seed)
-            done += 1
-            if progress:
-                progress(done, total)
-        return found
-
-    for suffix, whole in _cases(problem).items():
-        aversions = _aversions(whole, stagewise)
-        mixes = solved(replace(single, limits=whole.limits), aversions)
-        narrow = _shortlisted(whole, [weights[0] for weights in mixes.values()])
-        for aversion, weights in solved(narrow, aversions).items():
-            rows.append(_row(f"multi-stage{suffix}", aversion, evaluate(narrow, weights)))
-        for aversion, weights in mixes.items():
-            rows.append(_row(f"single-stage{suffix}", aversion, _kept_to(whole, weights[0])))
-    return pd.DataFrame(rows, columns=COLUMNS)
-
-
-def count_points(problem: Problem, stagewise: bool) -> int:
-    """The number of problems that `frontier` solves."""
-    return sum(2 * len(_aversions(case, stagewise)) for case in _cases(problem).values())
+    aversions, rows = risk_aversions(problem, stagewise), []
+    for done, aversion in enumerate(aversions, start=1):
+        pair = (replace(each, risk_aversion=aversion) for each in (problem, single))
+        # A frontier with a point missing is still worth showing beside the plan.
+        with suppress(DriftfolioError):
+            rows += _points(*pair, stagewise=stagewise, seed=seed)
+        if progress:
+            progress(done, len(aversions))
+    rows.sort(key=lambda row: _CURVES.index(row[0]))
+    table = pd.DataFrame(rows, columns=COLUMNS)
+    table.attrs["notes"] = _short_cuts(problem, stagewise)
+    return table
 
 
 def describe(table: pd.DataFrame) -> list[str]:
-    """A sentence on the shortlist, if the frontier in `table` used one."""
-    if table["assets"].nunique() < 2:
+    """Sentences on the short cuts that `frontier` took for `table`."""
+    return list(table.attrs.get("notes", ()))
+
+
+def risk_aversions(problem: Problem, stagewise: bool) -> list[float]:
+    budget = _SWARM_BUDGET if _needs_swarm(problem, stagewise) else _EXACT_BUDGET
+    multiples = _MULTIPLES[: max(_FEWEST_POINTS, budget // problem.tree.growth.size)]
+    return [(problem.risk_aversion or 1.0) * multiple for multiple in sorted(multiples)]
+
+
+def _short_cuts(problem: Problem, stagewise: bool) -> list[str]:
+    if not shortlist.is_large(problem):
         return []
+    repaired = ", and those with limits are repaired convex solutions"
     return [
-        f"To save time, the multi-stage frontiers choose from as few as {table['assets'].min()} of "
-        f"the {table['assets'].max()} assets, among them all that the single-stage ones hold. The "
-        "plan itself chooses from all."
+        "To save time, the frontiers' points choose from shortlists of the assets"
+        f"{repaired * _repair_will_do(problem, stagewise)}. The plan itself takes no short cut."
     ]
 
 
-def _cases(problem: Problem) -> dict[str, Problem]:
-    if problem.limits == Limits():
-        return {"": problem}
-    return {"": problem, ", no limits": replace(problem, limits=Limits())}
+def _points(whole: Problem, single: Problem, *, stagewise: bool, seed: int) -> list[Row]:
+    """One risk aversion's point on each curve. All of them choose from the same assets."""
+    quick = False
+    if shortlist.is_large(whole):
+        quick, kept = _repair_will_do(whole, stagewise), shortlist.shortlist(whole, seed)
+        whole, single = shortlist.only(whole, kept), shortlist.only(single, kept)
+
+    def weights(problem: Problem) -> Floats:
+        if quick:
+            # With no time to branch, cvxpy's plan is its convex solution, repaired.
+            return solve(problem, "exact", time_limit=0.0, bound=False).weights
+        solver = "dpso" if _needs_swarm(problem, stagewise) else "exact"
+        search = "stagewise" if stagewise and problem.tree.stages > 1 else "nested"
+        return solve(problem, solver, search=search, seed=seed, bound=False).weights
+
+    cases = [(whole, single)]
+    if whole.limits != Limits():
+        cases.append((replace(whole, limits=Limits()), replace(single, limits=Limits())))
+    scored = []
+    for long, short in cases:
+        scored += [evaluate(long, weights(long)), _kept_to(long, weights(short)[0])]
+    return [_row(_CURVES[curve], whole.risk_aversion, each) for curve, each in enumerate(scored)]
 
 
 def _needs_swarm(problem: Problem, stagewise: bool) -> bool:
     return not problem.convex or (stagewise and problem.tree.stages > 1)
 
 
-def _aversions(problem: Problem, stagewise: bool) -> list[float]:
-    budget = _SWARM_BUDGET if _needs_swarm(problem, stagewise) else _EXACT_BUDGET
-    multiples = _MULTIPLES[: max(_FEWEST_POINTS, budget // problem.tree.growth.size)]
-    return [(problem.risk_aversion or 1.0) * multiple for multiple in sorted(multiples)]
-
-
-def _weights(problem: Problem, stagewise: bool, seed: int) -> Floats:
-    solver = "dpso" if _needs_swarm(problem, stagewise) else "exact"
-    search = "stagewise" if stagewise and problem.tree.stages > 1 else "nested"
-    return solve(problem, solver, search=search, seed=seed, bound=False).weights
-
-
-def _shortlisted(problem: Problem, mixes: list[Floats]) -> Problem:
-    """A large problem cut to the assets held today or in `mixes`, topped up by mean return.
-
-    Its plans are plans of the whole problem too, and each of `mixes` is still open to it.
-    """
-    tree = problem.tree
-    if tree.growth.size <= _LARGE or not mixes:
-        return problem
-    kept = ((np.max(mixes, axis=0) > 1e-6) | (problem.start > 0) | (problem.rules.low > 0))[:-1]
-    by_mean = np.argsort(-tree.reach[1:] @ tree.growth[1:], kind="stable")
-    kept[by_mean[~kept[by_mean]][: max(0, _SHORTLIST - kept.sum())]] = True
-    assets = [asset for asset, listed in zip(tree.assets, kept, strict=True) if listed]
-    return replace(
-        problem,
-        tree=Tree(assets, tree.parent, tree.probability, tree.growth[:, kept], tree.cash_growth),
-        holdings=None if problem.holdings is None else problem.start[np.append(kept, True)],
-    )
+def _repair_will_do(problem: Problem, stagewise: bool) -> bool:
+    """On a shortlist, little is left to choose about which assets to hold."""
+    others = problem.costs.fixed_fee or problem.limits.max_turnover is not None
+    return problem.rules.discrete and problem.risk.convex and not (stagewise or others)
 
 
 def _kept_to(problem: Problem, mix: Floats) -> Evaluation:
@@ -135,7 +121,7 @@ def _kept_to(problem: Problem, mix: Floats) -> Evaluation:
     return follow(problem, targets, drifting)
 
 
-def _row(curve: str, aversion: float, scored: Evaluation) -> tuple[str | float, ...]:
+def _row(curve: str, aversion: float, scored: Evaluation) -> Row:
     outcomes = scored.outcomes
     volatility = float(np.sqrt((outcomes.final - scored.mean) ** 2 @ outcomes.probability))
     return curve, aversion, scored.mean, scored.risk, volatility, len(outcomes.tree.assets)

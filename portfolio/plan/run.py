@@ -41,7 +41,7 @@ def make_plan(
     `prices` is a `Tree`, a `Market`, or anything that `load_market` takes. Only prices dated
     before `as_of` are used; without it, all are. With `holdings` (a file or table of shares, money
     or weights) or `settings.capital`, the result has orders, in whole shares unless `fractional`.
-    `progress` is called with the solves done and their number.
+    `progress` is called with the steps done and their number.
     """
     if isinstance(prices, Tree):
         setup = from_tree(prices, settings, assets=assets, as_of=as_of, holdings=holdings)
@@ -49,10 +49,10 @@ def make_plan(
         setup = from_prices(prices, settings, assets=assets, as_of=as_of, holdings=holdings)
     report = progress or (lambda done, total: None)
     problem, stagewise = setup.problem, settings.policy == "stagewise"
-    solves = 1 + (frontiers.count_points(problem, stagewise) if frontier else 0)
-    report(0, solves)
+    steps = 1 + (len(frontiers.risk_aversions(problem, stagewise)) if frontier else 0)
+    report(0, steps)
     solution = setup.terms.solve(problem, solver, seed=setup.seed, bound=True)
-    report(1, solves)
+    report(1, steps)
 
     own = evaluate(problem, solution.weights)
     scores = {"own": spread.score(own, settings.goal)}
@@ -67,7 +67,7 @@ def make_plan(
             setup.single_stage(),
             stagewise=stagewise,
             seed=setup.seed,
-            progress=lambda done, _: report(1 + done, solves),
+            progress=lambda done, _: report(1 + done, steps),
         )
     names = [*problem.tree.assets, CASH]
     stages = solution.weights if solution.stage_weights is None else solution.stage_weights

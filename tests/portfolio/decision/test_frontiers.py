@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from reference import random_tree
 
-from portfolio.decision import frontier, frontiers
+from portfolio.decision import frontier, frontiers, shortlist
 from portfolio.errors import SolverError
 from portfolio.model import Costs, Limits, Problem
 from portfolio.scenarios import Tree
@@ -34,21 +34,25 @@ def test_planning_ahead_and_freedom_from_limits_only_help_on_the_tree(limits):
         gain = found[better] - found[worse]
         assert gain.min() > -1e-6
         assert gain.max() > 1e-4
-    assert calls == [(done, 32) for done in range(1, 33)]
+    assert calls == [(done, 8) for done in range(1, 9)]
 
 
-def test_a_large_problem_takes_a_shortlist_that_keeps_the_holdings(monkeypatch):
+@pytest.mark.parametrize("limits", [Limits(), Limits(max_assets=2, bounds={"A5": (0.1, 1)})])
+def test_a_large_problem_takes_a_shortlist_that_keeps_the_holdings(monkeypatch, limits):
     holdings = np.append(np.eye(8)[5] / 2, 0.5)
-    problem = Problem(random_tree(2, 8, (30, 3)), holdings=holdings)
+    problem = Problem(random_tree(2, 8, (12, 2)), limits=limits, holdings=holdings)
     whole = frontier(problem)
-    monkeypatch.setattr(frontiers, "_LARGE", 100)
-    monkeypatch.setattr(frontiers, "_SHORTLIST", 3)
+    monkeypatch.setattr(shortlist, "LARGE", 100)
+    monkeypatch.setattr(shortlist, "LENGTH", 3)
     short = frontier(problem)
     assert frontiers.describe(whole) == []
-    assert f"{short['assets'].min()} of the 8 assets" in frontiers.describe(short)[0]
+    assert "shortlists" in frontiers.describe(short)[0]
+    assert short["assets"].min() == 3
     found = objectives(short)
-    assert (found["single-stage"] - 1e-6 <= found["multi-stage"]).all()
-    assert (found["multi-stage"] <= objectives(whole)["multi-stage"] + 1e-6).all()
+    free = "multi-stage, no limits" if limits.max_assets else "multi-stage"
+    assert len(short) == len(whole)
+    assert (found.max(axis=1) <= found[free] + 1e-6).all()
+    assert (found[free] <= objectives(whole)[free] + 1e-6).all()
 
 
 def test_a_point_that_fails_is_left_out(monkeypatch):
