@@ -8,18 +8,20 @@ import numpy as np
 
 from portfolio.model import Outcomes, Problem
 from portfolio.model.trading import NO_TRADE
-from portfolio.solvers.repair import Flags, Floats, rules_for
+from portfolio.solvers.repair import Flags, Floats, Rules, repair_rows, rules_for
 from portfolio.solvers.rollout import (
     FULL_PRECISION,
     SEARCH_TOLERANCE,
+    Terrain,
     Walk,
-    roll,
-    score_plans,
+    roll_plans,
+    roll_targets,
+    roll_with_keeps,
     terrain_for,
 )
 
 # In units of the rounding width: how gently turnover past the limit is charged for, and how far
-# inside the limit to aim, so that the trades which other limits force still fit once it is enforced.
+# inside the limit to aim, so that trades forced by other limits still fit once it is enforced.
 _GIVE, _MARGIN = 50.0, 0.03
 
 
@@ -42,10 +44,7 @@ class Candidate:
         )
         self.wealth = np.ones(problem.tree.nodes)
         self._margin = np.full(shape[0], _MARGIN)
-        self.try_plans(np.broadcast_to(weights, shape)[None].copy())
-        if keep is not None:
-            self.walk.keep[:, :-1] = keep
-        self.follow()
+        self.adopt(slice(None), weights, None if keep is None else np.pad(keep, ((0, 0), (0, 1))))
 
     def copy(self) -> Candidate:
         twin = copy.copy(self)
@@ -90,14 +89,13 @@ class Candidate:
             )
             self.follow(width)
 
-    def adopt(self, nodes: slice, weights: Floats, keep: Flags) -> None:
-        """Make `weights`, once repaired, the targets of `nodes`."""
+    def adopt(self, nodes: slice, weights: Floats, keep: Flags | None) -> None:
+        """Make `weights`, once repaired, the targets of `nodes`. Without `keep`, infer it."""
         self.walk.target[nodes] = weights
-        keep, every = keep.copy(), self.walk.keep.copy()
-        self.try_plans(self.walk.target[None].copy())
-        every[nodes] = keep
-        self.walk.keep[:] = every
-        self.follow()
+        repair_rows(self.walk.target[nodes], self.rules, False)
+        if keep is not None:
+            self.walk.keep[nodes] = keep
+        self.follow(reread=keep is None)
 
     def follow(
         self,
@@ -110,17 +108,28 @@ class Candidate:
     ) -> None:
         """Bring wealth and weights up to date with the targets, from node `first` on."""
         stop = self.wealth.size if stop is None else stop
-        roll(
-            self.terrain, self.rules, self.walk, self.wealth, first, stop, reread, width, tolerance
-        )
+        if self.terrain.keeps:
+            roll_with_keeps(*self.arrays, self.wealth, first, stop, reread, tolerance)
+        else:
+            roll_targets(self.terrain, self.walk, self.wealth, first, stop, width)
 
-    def try_plans(
-        self, plans: Floats, *, project: bool = False, width: float = 0.0
-    ) -> tuple[Outcomes, Floats]:
+    def try_plans(self, plans: Floats, *, project: bool = False) -> tuple[Outcomes, Floats]:
         """Repair whole `plans` in place; return their outcomes and penalties. Adopts the last."""
-        wealth, penalty = np.empty((len(plans), self.wealth.size)), np.empty(len(plans))
-        score_plans(self.terrain, self.rules, self.walk, plans, wealth, penalty, project, width)
+        wealth, penalty = np.empty((len(plans), self.wealth.size)), np.zeros(len(plans))
+        repair_rows(plans.reshape(-1, plans.shape[-1]), self.rules, project)
+        if not self.terrain.keeps:
+            roll_plans(self.terrain, self.walk, plans, wealth)
+            return Outcomes(self.problem.tree, wealth), penalty
+        for index, plan in enumerate(plans):
+            self.walk.target[:] = plan
+            self.follow(reread=True)
+            wealth[index], penalty[index] = self.wealth, self.walk.penalty.sum()
         return Outcomes(self.problem.tree, wealth), penalty
+
+    @property
+    def arrays(self) -> tuple[Terrain, Rules, Walk]:
+        """What every kernel takes first."""
+        return self.terrain, self.rules, self.walk
 
     @property
     def outcomes(self) -> Outcomes:

@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
+import math
 import time
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 import swarm
 from portfolio.errors import InputError, did_you_mean
-from portfolio.model import Problem, evaluate
+from portfolio.model import Problem
 from portfolio.solvers.candidate import Candidate
 from portfolio.solvers.exact import solve_exact
 from portfolio.solvers.flat import search_flat
 from portfolio.solvers.nested import search_nested
 from portfolio.solvers.node_search import Rule
-from portfolio.solvers.relaxation import Relaxation, relax, upper_bound
+from portfolio.solvers.relaxation import Relaxation, relax, unreachable_limits, upper_bound
 from portfolio.solvers.repair import Floats
 from portfolio.solvers.solution import Found, Solution
 from portfolio.solvers.stagewise import search_stagewise
-from portfolio.solvers.turnover import check_first_trade, check_turnover
+from portfolio.solvers.turnover import check_first_trade, legal_objective
 
 _RULES: dict[str, Rule] = {"dpso": swarm.DPSO(), "pso": swarm.PSO(), "ga": swarm.GA()}
 SOLVERS = (*_RULES, "exact")
@@ -52,29 +54,35 @@ def solve(
         raise InputError("cvxpy cannot express a stagewise policy. Use dpso, pso or ga.")
     check_first_trade(problem)
     warm = search != "stagewise" and not problem.convex
-    relaxed = relax(problem, for_start=True) if warm else None
-    # The convex program may have been solved already; its time counts all the same.
-    borrowed = relax(problem, for_start=True).seconds if warm or solver == "exact" else 0.0
+    relaxed = relax(problem, for_start=True) if warm or solver == "exact" else None
     started = time.perf_counter()
     found = _find(problem, solver, search, seed, time_limit, relaxed)
-    seconds = borrowed + time.perf_counter() - started
+    # The convex program may have been solved already; its time counts all the same.
+    seconds = time.perf_counter() - started + (relaxed.seconds if relaxed else 0.0)
 
-    evaluation = evaluate(problem, found.weights)
-    check_turnover(problem, found.weights, evaluation.outcomes)
-    objective, ceiling, notes = evaluation.objective, found.bound, found.notes
+    objective, repaired = legal_objective(problem, found.weights), None
+    if warm and relaxed:
+        fallback = relaxed.repaired(problem)
+        weights = fallback.finish()
+        if (repaired := legal_objective(problem, weights)) > objective:
+            objective = repaired
+            found = replace(found, weights=weights, held=fallback.untraded_today())
+    if objective == -math.inf:
+        raise unreachable_limits(problem)
+
+    ceiling = found.bound
     if bound and solver != "exact" and search != "stagewise":
         ceiling = upper_bound(problem)
     if ceiling is not None and 0 < objective - ceiling < _BOUND_TOLERANCE:
         ceiling = objective
     return Solution(
-        *(found.weights, objective, ceiling, seconds, found.evaluations, found.history, notes),
+        *(found.weights, objective, ceiling, seconds, found.evaluations, found.history),
+        notes=found.notes,
         solver=solver,
         search=search,
         held=found.held,
         stage_weights=found.stage_weights,
-        repaired=evaluate(problem, relaxed.repaired(problem).finish()).objective
-        if relaxed
-        else None,
+        repaired=None if repaired == -math.inf else repaired,
     )
 
 

@@ -13,8 +13,8 @@ from portfolio.solvers.solution import Found
 
 # A gain, in units of the objective, that is worth more rounds of leaps.
 _WORTH_A_ROUND = 3e-6
-# Nodes times assets times rounds. Effort is counted, not timed, so that a seed repeats exactly.
-_EFFORT = 400_000
+# About ten seconds of rounds. Effort is counted, not timed, so that a seed repeats exactly.
+_EFFORT = 3_000_000
 
 
 def search_nested(
@@ -39,10 +39,11 @@ def search_nested(
 def _leap_until_stale(descent: Descent, relaxed: Relaxation) -> None:
     problem = descent.problem
     ceiling = np.inf if relaxed.bound is None else relaxed.bound
-    affordable = _EFFORT // (problem.tree.nodes * len(problem.start))
-    patience = np.clip(affordable // 8, 3, 8 if problem.risk.convex else 12)
+    tree, size = problem.tree, len(problem.start)
+    affordable = _EFFORT // (tree.stages * (3000 + size * (tree.nodes + 4 * tree.decisions)))
+    patience = np.clip(affordable // 10, 3, 4 + size if problem.risk.convex else 16)
     marks = [descent.objective]
-    for _ in range(np.clip(affordable, 2, 40)):
+    for _ in range(np.clip(affordable, 2, 100)):
         stale = len(marks) > patience and marks[-1] - marks[-1 - patience] < _WORTH_A_ROUND
         if stale or ceiling - marks[-1] < _WORTH_A_ROUND:
             break

@@ -11,8 +11,8 @@ from portfolio.model import Outcomes, Problem
 from portfolio.model.risk.measure import LeafRisk
 from portfolio.solvers.candidate import Candidate
 from portfolio.solvers.repair import Floats
-from portfolio.solvers.rollout import score_stage
 from portfolio.solvers.seeding import DRAWS, seed_particles
+from portfolio.solvers.stage_scores import score_targets, score_with_keeps
 
 Rule = swarm.DPSO | swarm.PSO | swarm.GA
 
@@ -65,17 +65,18 @@ class NodeSearch:
         if keeps:
             current = np.where(np.abs(plan.trades(nodes)) < 1e-7, drifted, current)
         positions = self.seed(plan, nodes, current, drifted)
-        base = plan.wealth, plan.walk.after.copy()
-        wealth, penalty = self._wealth, np.empty(positions.shape[:2])
+        wealth, penalty, after = self._wealth, np.empty(positions.shape[:2]), plan.walk.after.copy()
         wealth[:] = plan.wealth
-        outcomes = Outcomes(self.tree, wealth)
-        depth = self.tree.stages + 1 if keeps else 2
+        outcomes, where = Outcomes(self.tree, wealth), (*plan.arrays, nodes.start)
 
         def score(positions: Floats) -> Floats:
-            score_stage(
-                *(plan.terrain, plan.rules, plan.walk, nodes.start, positions),
-                *(*base, wealth, penalty, depth, False, width),
-            )
+            if keeps:
+                depth = self.tree.stages + 1
+                score_with_keeps(
+                    *where, positions, plan.wealth, after, wealth, penalty, depth, False
+                )
+            else:
+                score_targets(*where, positions, plan.wealth, wealth, penalty, width)
             return loss(outcomes).T + penalty
 
         best = self.fly(positions, score)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, Literal
 
@@ -86,14 +86,18 @@ class Program:
     @cached_property
     def highest(self) -> Floats:
         """The most wealth that can arrive at each node."""
-        return self._compound(self._extreme_growth(-1))
+        return self._compound(self._extreme_growth(-1), lambda wealth: wealth)
 
     @cached_property
     def lowest(self) -> Floats:
         """The least wealth that a plan can bring to each node."""
+        return self._compound(self._extreme_growth(1), self._least_left)
+
+    def _least_left(self, wealth: Floats) -> Floats:
+        """What remains of `wealth` at the least, should everything be sold and bought again."""
         rate = self.problem.rates.max()
         fees = self.problem.costs.fixed_fee * len(self.tree.assets)
-        return self._compound(self._extreme_growth(1) * (1 - rate) / (1 + rate), fees / (1 - rate))
+        return np.maximum(wealth * (1 - rate) - fees, 0.0) / (1 + rate)
 
     def weights(self) -> Floats:
         money = np.maximum(self._money.value, 0.0)
@@ -179,10 +183,11 @@ class Program:
         self._constraints.append(money <= cp.multiply(wealth * rules.high[:-1], held))
         if rules.floor.any():
             floor = rules.floor[None, :-1]
+            least = self._least_left(self.lowest[: self.tree.decisions, None])
             slack = cp.multiply(wealth * floor, 1 - held)
             self._constraints += [
                 money >= self._after @ floor - slack,
-                money >= cp.multiply(self.lowest[: self.tree.decisions, None] * floor, held),
+                money >= cp.multiply(least * floor, held),
             ]
         if self._mode == "integer":
             count = cp.sum(held, axis=1)
@@ -195,8 +200,8 @@ class Program:
         filled = np.minimum(np.cumsum(self.problem.rules.high[ranked], axis=1), 1.0)
         return (np.diff(filled, prepend=0.0) * np.take_along_axis(growth, ranked, 1)).sum(axis=1)
 
-    def _compound(self, growth: Floats, loss: float = 0.0) -> Floats:
+    def _compound(self, growth: Floats, left: Callable[[Floats], Floats]) -> Floats:
         wealth = np.ones(self.tree.nodes)
         for nodes in map(self.tree.at_depth, range(1, self.tree.stages + 1)):
-            wealth[nodes] = np.maximum(wealth[self.tree.parent[nodes]] - loss, 0) * growth[nodes]
+            wealth[nodes] = left(wealth[self.tree.parent[nodes]]) * growth[nodes]
         return wealth

@@ -56,6 +56,12 @@ def repair(weights: Floats, rules: Rules, project: bool) -> None:
 
 
 @hot_kernel
+def repair_rows(rows: Floats, rules: Rules, project: bool) -> None:
+    for row in range(rows.shape[0]):
+        repair(rows[row], rules, project)
+
+
+@hot_kernel
 def copy(source: Floats, target: Floats) -> None:
     for j in range(source.size):
         target[j] = source[j]
@@ -149,7 +155,7 @@ def _fill(weights: Floats, low: Floats, high: Floats, free: Flags, project: bool
     if abs(left) > _UNPLACED:
         for j in range(size):
             free[j] = True
-        left = _spread(weights, low, high, free, 1.0, True)
+        left = _spread(weights, low, high, free, 1.0, np.bool_(True))
     return abs(left) <= _UNPLACED
 
 

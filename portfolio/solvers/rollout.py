@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolio.model import Problem
-from portfolio.solvers.repair import Flags, Floats, Rules, copy, hot_kernel, repair
-from portfolio.solvers.settle import rebalance, rounded_volume, settle
-from swarm.compiled import is_cached
+from portfolio.solvers.repair import Flags, Floats, Rules, copy, hot_kernel
+from portfolio.solvers.settle import rebalance, rounded_volume, settle, settle_freely
+from swarm.compiled import is_cached, kernel
 
 SEARCH_TOLERANCE = 1e-7
 FULL_PRECISION = 1e-15
@@ -74,7 +74,25 @@ def terrain_for(problem: Problem) -> Terrain:
 
 
 @hot_kernel
-def roll(
+def roll_targets(
+    terrain: Terrain, walk: Walk, wealth: Floats, first: int, stop: int, width: float
+) -> None:
+    """Follow a plan of plain target weights over the nodes `first` to `stop`."""
+    held = terrain.scratch[3]
+    for node in range(first, stop):
+        arrived = wealth[node] = arrive(terrain, walk, node, held)
+        if node >= walk.after.size:
+            continue
+        weights, multiplier = walk.weights[node], walk.multiplier[node]
+        copy(walk.target[node], weights)
+        after = rebalance(held, arrived, weights, terrain.rates, multiplier, width, arrived)
+        walk.after[node] = after
+        if terrain.turnover[node] < np.inf:
+            charge_turnover(terrain, walk, node, held, arrived, weights, after, width)
+
+
+@hot_kernel
+def roll_with_keeps(
     terrain: Terrain,
     rules: Rules,
     walk: Walk,
@@ -82,55 +100,53 @@ def roll(
     first: int,
     stop: int,
     reread: bool,
-    width: float,
     tolerance: float,
 ) -> None:
-    """Follow the plan over the nodes `first` to `stop`. `reread` sets `keep` from `target`."""
-    size, decisions = terrain.start.size, walk.after.size
-    held = terrain.scratch[3]
-    for node in range(first, min(stop, decisions)):
-        arrived = wealth[node] = _arrive(terrain, walk, node, held)
-        target, weights = walk.target[node], walk.weights[node]
-        if not terrain.keeps:
-            copy(target, weights)
-            multiplier = walk.multiplier[node]
-            after = rebalance(held, arrived, weights, terrain.rates, multiplier, width)
-            walk.after[node] = after
-            if terrain.turnover[node] < np.inf:
-                volume = rounded_volume(held, arrived, weights, after, multiplier, width)
-                toll = max(walk.toll[node] + (volume - terrain.turnover[node]) / terrain.give, 0.0)
-                walk.volume[node] = volume
-                walk.penalty[node] = terrain.reach[node] * terrain.give * toll * toll / 2
+    """Follow a plan that leaves assets untraded. `reread` sets `keep` from `target`."""
+    held, rates, fee, scratch = terrain.scratch[3], terrain.rates, terrain.fee, terrain.scratch
+    for node in range(first, stop):
+        arrived = wealth[node] = arrive(terrain, walk, node, held)
+        if node >= walk.after.size:
             continue
-        keep = walk.keep[node]
+        target, keep, weights = walk.target[node], walk.keep[node], walk.weights[node]
         if reread:
-            for j in range(size - 1):
-                keep[j] = abs(max(target[j], 0.0) - held[j] / arrived) <= terrain.band and (
-                    target[j] > 0 or held[j] == 0
-                )
-        walk.after[node], excess = settle(
-            target,
-            keep,
-            held,
-            weights,
-            rules,
-            terrain.rates,
-            terrain.fee,
-            terrain.turnover[node],
-            tolerance,
-            terrain.scratch,
-        )
-        walk.penalty[node] = _EXCESS_PENALTY * excess
-    for leaf in range(max(first, decisions), stop):
-        parent = terrain.parent[leaf]
-        growth = 0.0
-        for j in range(size):
-            growth += walk.weights[parent, j] * terrain.growth[leaf, j]
-        wealth[leaf] = walk.after[parent] * growth
+            for j in range(held.size - 1):
+                near = abs(max(target[j], 0.0) - held[j] / arrived) <= terrain.band
+                keep[j] = near & ((target[j] > 0) | (held[j] == 0))
+        limit, after, excess = terrain.turnover[node], 0.0, 0.0
+        if limit == np.inf and not rules.discrete and rules.caps.size == 0:
+            after = settle_freely(
+                target, keep, held, weights, rules.low, rules.high, rates, fee, tolerance
+            )
+        if after == 0:
+            after, excess = settle(
+                target, keep, held, weights, rules, rates, fee, limit, tolerance, scratch
+            )
+        walk.after[node], walk.penalty[node] = after, _EXCESS_PENALTY * excess
 
 
 @hot_kernel
-def _arrive(terrain: Terrain, walk: Walk, node: int, held: Floats) -> float:
+def charge_turnover(
+    terrain: Terrain,
+    walk: Walk,
+    node: int,
+    held: Floats,
+    wealth: float,
+    weights: Floats,
+    after: float,
+    width: float,
+) -> float:
+    """Record the node's turnover, and return the charge for passing the limit."""
+    volume = rounded_volume(held, wealth, weights, after, walk.multiplier[node], width)
+    toll = max(walk.toll[node] + (volume - terrain.turnover[node]) / terrain.give, 0.0)
+    walk.volume[node] = volume
+    walk.penalty[node] = terrain.reach[node] * terrain.give * toll * toll / 2
+    return walk.penalty[node]
+
+
+@kernel(allocates=False, inline="always")
+def arrive(terrain: Terrain, walk: Walk, node: int, held: Floats) -> float:
+    """Fill `held` with the money that arrives at `node`, and return its sum."""
     if node == 0:
         copy(terrain.start, held)
         return 1.0
@@ -143,79 +159,14 @@ def _arrive(terrain: Terrain, walk: Walk, node: int, held: Floats) -> float:
 
 
 @hot_kernel
-def score_stage(
-    terrain: Terrain,
-    rules: Rules,
-    walk: Walk,
-    first: int,
-    positions: Floats,
-    base_wealth: Floats,
-    base_after: Floats,
-    wealth: Floats,
-    penalty: Floats,
-    depth: int,
-    reread: bool,
-    width: float,
-) -> None:
-    """Repair each particle of each node from `first` on, and follow it through its subtree.
-
-    Fills `wealth` (particles, nodes) and `penalty` (swarms, particles). Past `depth` stages, the
-    base plan's wealth is only rescaled, which is exact for target weights without fees.
-    """
-    decisions = walk.after.size
-    for swarm in range(positions.shape[0]):
-        node = first + swarm
-        for particle in range(positions.shape[1]):
-            position, row = positions[swarm, particle], wealth[particle]
-            if not terrain.keeps:
-                repair(position, rules, False)
-            copy(position, walk.target[node])
-            start, stop, level, broken = node, node + 1, 0, 0.0
-            while start < stop:
-                if level < depth:
-                    anew = reread or level == 0
-                    roll(terrain, rules, walk, row, start, stop, anew, width, SEARCH_TOLERANCE)
-                    for below in range(start, min(stop, decisions)):
-                        broken += walk.penalty[below]
-                else:
-                    for below in range(start, stop):
-                        parent = terrain.parent[below]
-                        ratio = walk.after[parent] / base_after[parent]
-                        row[below] = ratio * base_wealth[below]
-                        if below < decisions:
-                            walk.after[below] = ratio * base_after[below]
-                start, stop = terrain.first_child[start], terrain.first_child[stop]
-                level += 1
-            penalty[swarm, particle] = broken
-            if terrain.keeps:
-                # A kept asset is written as its drifted weight, which reads as kept again.
-                shrink = walk.after[node] / row[node]
-                for j in range(position.size):
-                    position[j] = walk.weights[node, j] * (shrink if walk.keep[node, j] else 1.0)
-
-
-@hot_kernel
-def score_plans(
-    terrain: Terrain,
-    rules: Rules,
-    walk: Walk,
-    plans: Floats,
-    wealth: Floats,
-    penalty: Floats,
-    project: bool,
-    width: float,
-) -> None:
-    """Repair each of `plans` (plans, decisions, assets) and follow it through the whole tree."""
+def roll_plans(terrain: Terrain, walk: Walk, plans: Floats, wealth: Floats) -> None:
+    """`roll_targets` over the tree for each of `plans` (plans, decisions, assets)."""
     for plan in range(plans.shape[0]):
         for node in range(plans.shape[1]):
-            repair(plans[plan, node], rules, project)
             copy(plans[plan, node], walk.target[node])
-        roll(terrain, rules, walk, wealth[plan], 0, wealth.shape[1], True, width, SEARCH_TOLERANCE)
-        penalty[plan] = 0.0
-        for node in range(plans.shape[1]):
-            penalty[plan] += walk.penalty[node]
+        roll_targets(terrain, walk, wealth[plan], np.int64(0), wealth.shape[1], 0.0)
 
 
 def kernels_cached() -> bool:
     """False if the first solve will have to compile, which takes some seconds."""
-    return is_cached(score_plans)
+    return is_cached(roll_targets) or is_cached(roll_with_keeps)

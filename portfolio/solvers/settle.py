@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from portfolio.model.trading import NO_TRADE
 from portfolio.solvers.repair import Flags, Floats, Rules, choose_assets, copy, fit, hot_kernel
+
+_MOST_STEPS = 60
 
 
 @hot_kernel
 def rebalance(
-    held: Floats, wealth: float, weights: Floats, rates: Floats, multiplier: Floats, width: float
+    held: Floats,
+    wealth: float,
+    weights: Floats,
+    rates: Floats,
+    multiplier: Floats,
+    width: float,
+    after: float,
 ) -> float:
-    """Wealth after trading to `weights` without fees, `|trade|` being rounded over `width`.
+    """Wealth `after` trading to `weights` without fees, from a guess, `|trade|` being rounded.
 
     The rounded `|x|` is the largest `y x - width (y - multiplier)^2 / 2` for `y` in [-1, 1]. It is
     exact as `width` goes to 0, and at any width once `multiplier` has settled.
     """
     softness = max(width, 1e-15) * wealth
     stiffness = 1 / softness
-    after = wealth
     for _ in range(30):
         cost, slope, bend = 0.0, 1.0, 0.0
         for j in range(held.size):
@@ -28,7 +37,7 @@ def rebalance(
             bend += rates[j] * weights[j]
         step = (after + cost - wealth) / slope
         after -= step
-        if abs(step) * bend <= 1e-9 * wealth:
+        if abs(step) * bend * min(abs(step) * stiffness, 1.0) <= 1e-9 * wealth:
             break
     return after
 
@@ -44,6 +53,41 @@ def rounded_volume(
         side = min(max(multiplier[j] + moved / softness, -1.0), 1.0)
         volume += side * moved - softness / 2 * (side - multiplier[j]) ** 2
     return volume
+
+
+@hot_kernel
+def settle_freely(
+    target: Floats,
+    keep: Flags,
+    held: Floats,
+    weights: Floats,
+    low: Floats,
+    high: Floats,
+    rates: Floats,
+    fee: float,
+    tolerance: float,
+) -> float:
+    """The usual case of `settle`, in which no limit binds, without its overhead. Otherwise 0."""
+    wealth = kept = wanted = 0.0
+    for j in range(held.size):
+        wealth += held[j]
+        kept += held[j] if keep[j] else 0.0
+        wanted += 0.0 if keep[j] | (high[j] == 0) else max(target[j], 0.0)
+    after = wealth
+    for _ in range(_MOST_STEPS if wanted > 0 else 0):
+        if after <= kept:
+            break
+        scale, per_unit, cost, outside = (after - kept) / wanted, 1 / after, 0.0, 0
+        for j in range(held.size):
+            money = held[j] if keep[j] else (scale * max(target[j], 0.0) if high[j] > 0 else 0.0)
+            moved = abs(money - held[j])
+            cost += rates[j] * moved + fee * ((moved > NO_TRADE * wealth) & (j < held.size - 1))
+            weights[j] = money * per_unit
+            outside += (weights[j] < low[j]) | (weights[j] > high[j])
+        before, after = after, wealth - cost
+        if abs(after - before) <= tolerance * wealth:
+            return 0.0 if outside else after
+    return 0.0
 
 
 @hot_kernel
@@ -70,15 +114,18 @@ def settle(
     wealth = 1e-100
     for j in range(size):
         wealth += held[j]
-    budget = turnover * wealth
+    # What fits at a coarse tolerance must still fit at a fine one.
+    budget = max(turnover - 3 * tolerance, 0.0) * wealth
     after, excess = wealth, 0.0
     # The second try chooses assets as they are held, for when `target`'s are out of reach.
     for attempt in range(2):
         for j in range(size):
             weights[j] = held[j] / wealth if keep[j] or attempt else target[j]
         choose_assets(weights, rules, allowed_low, allowed_high)
-        after, keeping = wealth, True
-        for _ in range(200):
+        after, keeping, settled = wealth, True, False
+        for step in range(2 * _MOST_STEPS):
+            # A fee that is due at one wealth and not at the other leaves the rule no solution.
+            keeping &= step < _MOST_STEPS
             per_unit = 1 / after
             for j in range(size):
                 drifted = held[j] * per_unit
@@ -87,7 +134,7 @@ def settle(
                 drifted = min(max(drifted, allowed_low[j]), allowed_high[j])
                 low[j] = drifted if pinned else allowed_low[j]
                 high[j] = drifted if pinned else allowed_high[j]
-            if not fit(weights, rules, low, high, False):
+            if not fit(weights, rules, low, high, np.bool_(False)):
                 if keeping:
                     keeping = False
                     continue
@@ -95,16 +142,22 @@ def settle(
                 choose_assets(weights, rules, allowed_low, allowed_high)
             excess = _volume(held, weights, after) - budget
             if excess > 0:
-                copy(allowed_low, low)
-                copy(allowed_high, high)
+                for j in range(size):
+                    pinned = keeping & keep[j]
+                    low[j] = weights[j] if pinned else allowed_low[j]
+                    high[j] = weights[j] if pinned else allowed_high[j]
                 excess = _hold_back(held, weights, after, budget, rules, nearest)
             cost = 0.0
             for j in range(size - 1):
                 moved = abs(after * weights[j] - held[j])
                 cost += rates[j] * moved + (fee if moved > NO_TRADE * wealth else 0.0)
             before, after = after, max(wealth - cost, 1e-100)
-            if abs(after - before) <= tolerance * wealth:
+            settled = abs(after - before) <= tolerance * wealth
+            if settled and (excess <= 0 or not keeping):
                 break
+            keeping &= not settled
+        if not settled and budget < np.inf:
+            excess = max(excess, fee)
         if excess <= 0:
             return after, 0.0
     return after, excess / wealth
@@ -135,7 +188,7 @@ def _hold_back(
         for j in range(cash):
             high[j] = nearest[j]
     wanted = _volume(held, weights, after)
-    if not fit(nearest, rules, low, high, False):
+    if not fit(nearest, rules, low, high, np.bool_(False)):
         return wanted - budget
     forced = _volume(held, nearest, after)
     share = max(budget * (1 - 1e-12) - forced, 0.0) / (wanted - forced) if wanted > forced else 0.0

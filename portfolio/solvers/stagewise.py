@@ -7,9 +7,9 @@ import numpy as np
 from portfolio.model import Outcomes, Problem
 from portfolio.solvers.candidate import Candidate
 from portfolio.solvers.node_search import NodeSearch, Rule
-from portfolio.solvers.repair import Floats, repair
-from portfolio.solvers.rollout import score_stage
+from portfolio.solvers.repair import Floats, repair_rows
 from portfolio.solvers.solution import Found
+from portfolio.solvers.stage_scores import score_targets, score_with_keeps
 
 _MOST_SWEEPS = 60
 _SETTLED = 1e-6
@@ -50,7 +50,7 @@ class _Policy:
         self._depth = np.repeat(np.arange(self.tree.stages), np.diff(self.tree.stage_start)[:-1])
         equal = np.full(len(problem.start), 1 / len(problem.start))
         self.plan = Candidate(problem, equal)
-        repair(equal, self.plan.rules, False)
+        repair_rows(equal[None], self.plan.rules, False)
         self.weights = np.tile(equal, (self.tree.stages, 1))
         self.objective = self.plan.objective()
 
@@ -65,8 +65,7 @@ class _Policy:
         positions = self.search.seed(self.plan, slot, current, drifted)
 
         def score(positions: Floats) -> Floats:
-            for position in positions[0]:
-                repair(position, self.plan.rules, False)
+            repair_rows(positions[0], self.plan.rules, False)
             scored = (
                 self._try_stage(nodes, positions) if len(span) == 1 else self._try_all(positions)
             )
@@ -90,10 +89,10 @@ class _Policy:
             np.tile(plan.wealth, (positions.shape[1], 1)),
             np.empty(everywhere.shape[:2]),
         )
-        # With fees the rescaling is approximate, which is why `improve` checks the result.
-        depth = 4 if plan.terrain.keeps else 2
-        score_stage(
-            *(plan.terrain, plan.rules, plan.walk, nodes.start, everywhere),
-            *(self.plan.wealth, self.plan.walk.after, wealth, penalty, depth, True, 0.0),
-        )
+        where = (*plan.arrays, nodes.start, everywhere, self.plan.wealth)
+        if plan.terrain.keeps:
+            # Scaling wealth after four stages is approximate, so `improve` checks the result.
+            score_with_keeps(*where, self.plan.walk.after, wealth, penalty, 4, True)
+        else:
+            score_targets(*where, wealth, penalty, 0.0)
         return Outcomes(self.tree, wealth), penalty.sum(axis=0)

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from portfolio.errors import InputError
-from portfolio.model import Outcomes, Problem
+from portfolio.model import Problem, evaluate
 from portfolio.model.trading import wealth_after
-from portfolio.solvers.relaxation import unreachable_limits
 from portfolio.solvers.repair import Floats
 
 _SLACK = 1e-9
@@ -32,16 +31,18 @@ def check_first_trade(problem: Problem) -> None:
         )
 
 
-def check_turnover(problem: Problem, weights: Floats, outcomes: Outcomes) -> None:
-    """Refuse a plan that a search could not bring within the limit at every node."""
+def legal_objective(problem: Problem, weights: Floats) -> float:
+    """The simulator's objective, or minus infinity if any node trades past the limit."""
+    evaluation = evaluate(problem, weights)
     if problem.limits.max_turnover is None:
-        return
+        return evaluation.objective
     tree = problem.tree
     later = slice(1, tree.decisions)
     held = np.vstack([problem.start, weights[tree.parent[later]] * tree.growth_with_cash[later]])
-    wealth = outcomes.wealth[: tree.decisions]
+    wealth = evaluation.outcomes.wealth[: tree.decisions]
     held *= (wealth / np.maximum(held.sum(axis=1), 1e-300))[:, None]
     after = wealth_after(held, weights, problem.rates, problem.costs.fixed_fee)
     volume = np.abs(after[:, None] * weights - held)[:, :-1].sum(axis=1)
     if (volume / np.maximum(wealth, 1e-300) > problem.turnover_caps + _SLACK).any():
-        raise unreachable_limits(problem)
+        return -np.inf
+    return evaluation.objective
