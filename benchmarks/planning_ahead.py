@@ -27,13 +27,10 @@ SETS = {
     "6 bond funds": ("etfs.csv", "SHY IEF TLT LQD TIP AGG"),
     "10 mixed funds": ("etfs.csv", "SPY QQQ IWM EFA EEM VNQ TLT IEF LQD GLD"),
     "10 stocks": ("sp100.csv", "AAPL ABT ADBE AIG AMD AMGN AXP BA BAC BMY"),
-    "20 stocks": (
-        "sp100.csv",
-        "ORCL PEP PFE PG QCOM RTX SBUX SCHW SO SPG T TGT TMO TXN UNP USB VZ WFC WMT XOM",
-    ),
+    "10 other stocks": ("sp100.csv", "T TGT TMO TXN UNP USB VZ WFC WMT XOM"),
 }
 COSTS_BP = (0, 10, 50)
-SEEDS = 5
+SEEDS = 3
 START, END = "2010-01-01", "2025-12-31"
 PLAN, BASELINES = "dpso", ("single-stage", "equal-weight")
 STRATEGIES = (PLAN, *BASELINES)
