@@ -9,15 +9,16 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from portfolio.errors import InputError, did_you_mean
+from portfolio.errors import InputError
 from portfolio.files import unescape_cell
 from portfolio.market.names import key
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.dated import DatedTable
-from portfolio.market.reading.grid import cell_text, distinct, listed, quoted
+from portfolio.market.reading.grid import cell_text, distinct, listed
 from portfolio.market.reading.headers import Heading, headings, is_plain_field, is_ticker_like
 from portfolio.market.reading.numbers import Numbers, currency_in
-from portfolio.market.reading.vocabulary import fold, price_rank, word
+from portfolio.market.reading.price_column import are_bars, choose, rank
+from portfolio.market.reading.vocabulary import word
 
 _ROW_COUNTERS = {"", "unnamed0", "index", "no", "nr", "row", "id", "x"}
 _DATE_PARTS = vocabulary.DATE | {"quarter", "weekday"}
@@ -145,7 +146,8 @@ class Layout:
         offers = []
         for name, columns in by_asset.items():
             # yfinance writes a failed download as empty prices, at times with a volume of zero.
-            if len(by_asset) == 1 or any(self._rank(column) is not None for column in columns):
+            ranks = [rank(self._labels[k], self.table.dialect, self.returns) for k in columns]
+            if len(by_asset) == 1 or set(ranks) != {None}:
                 offers.append(self._offer(name, *self._price_columns(columns)))
         if not offers:
             self._price_columns(numeric)
@@ -188,67 +190,17 @@ class Layout:
                 )
             except InputError:
                 continue  # It is reported if that asset is wanted.
-            bars = bars[~np.isnan(bars).any(axis=1)]
-            high = (
-                (bars == bars.max(axis=1, keepdims=True)).mean(axis=0) > 0.99 if len(bars) else []
-            )
-            if len(bars) < 20 or sum(high) != 1:
-                continue
-            low = (bars == bars.min(axis=1, keepdims=True)).mean(axis=0) > 0.99
-            inner = bars[:, ~(high | low)]
-            if (
-                inner.shape[1] == 2
-                and (np.diff(np.sign(inner[:, 0] - inner[:, 1])) != 0).mean() > 0.25
-            ):
+            if are_bars(bars):
                 raise InputError(
                     f"Its columns {listed([self._labels[k] for k in numeric])} behave like one "
                     "asset's open, high, low and close. Name the close with --price-column."
                 )
 
-    def _rank(self, column: int) -> int | None:
-        label, wanted = self._labels[column], self.table.dialect.price_column
-        if wanted:
-            exact = label.casefold() == wanted.casefold()
-            return 0 if exact else 1 if fold(wanted) in (fold(label), word(label)) else None
-        if self.returns:
-            change = word(label) in vocabulary.OTHER_FIELD and vocabulary.says_percent(label)
-            return 0 if word(label) in vocabulary.RETURN else 1 if change else None
-        return price_rank(label)
-
     def _price_columns(self, columns: list[int]) -> tuple[int, int | None]:
-        """The column to use, and that of the prices at which shares traded."""
-        labels, dialect = [self._labels[k] for k in columns], self.table.dialect
-        ranks = {k: rank for k in columns if (rank := self._rank(k)) is not None}
-        if not ranks and dialect.price_column:
-            raise InputError(
-                f"It has no column of numbers named {quoted(dialect.price_column)} for "
-                f"--price-column, only {listed(list(dict.fromkeys(labels)))}."
-                + did_you_mean(dialect.price_column, labels)
-            )
-        if not ranks and len(columns) == 1 and word(labels[0]) not in vocabulary.OTHER_FIELD:
-            ranks = {columns[0]: 0}
-        best = [k for k, rank in ranks.items() if rank == min(ranks.values())]
-        if len(best) != 1:
-            raise InputError(self._undecided(labels, best))
-        label = self._labels[best[0]]
-        closes = [k for k in columns if price_rank(self._labels[k]) in (1, 2)]
-        adjusted = price_rank(label) == 0
-        unadjusted = "" if adjusted or self.returns or dialect.price_column else _NO_ADJUSTED
-        if label and (note := f"The column {quoted(label)} is used.{unadjusted}") not in self.notes:
-            self.notes.append(note)
-        return best[0], closes[0] if closes and adjusted else None
-
-    def _undecided(self, labels: list[str], best: list[int]) -> str:
-        if best and len({self._labels[k] for k in best}) == 1:
-            return (
-                f"It has {len(best)} columns named {quoted(self._labels[best[0]])}. Name each for "
-                "its asset, or put a row of tickers above them."
-            )
-        what = "returns" if self.returns else "closing prices"
-        return (
-            f"It is not clear which of {listed(list(dict.fromkeys(labels)))} holds the {what}. "
-            + self.table.dialect.remedy("Name it with --price-column.", "Keep only that column.")
-        )
+        choice = choose({k: self._labels[k] for k in columns}, self.table.dialect, self.returns)
+        if choice.note and choice.note not in self.notes:
+            self.notes.append(choice.note)
+        return choice.price, choice.traded
 
     def _offer(
         self, name: str, price: int, traded: int | None, rows: np.ndarray | slice = slice(None)
@@ -278,6 +230,3 @@ class Layout:
     def _note_left_out(self, why: str, names: list[str]) -> None:
         if names:
             self.notes.append(f"Left out {why}: {listed(names)}.")
-
-
-_NO_ADJUSTED = " There is no adjusted close, so dividends count only if the vendor put them in."
