@@ -26,7 +26,7 @@ def source(data: Stored, count: int) -> str:
     if data.get("sample"):
         text += " These stocks were picked with hindsight and serve only as an example."
     if warnings := len(data.get("findings", ())):
-        text += f" See the {formats.counted(warnings, 'data warning')} in the last section."
+        text += f" The last section has {formats.counted(warnings, 'data warning')}."
     return text
 
 

@@ -91,6 +91,8 @@ def _ratio_scale(axes: Axes, low: float, high: float) -> None:
     if top - bottom < 2:
         scales.plain_ticks(axes.yaxis, most=6, percent=True)
         return
-    step = np.ceil((top - bottom) / 6)
-    ticks = 2 ** (step * np.arange(np.ceil(bottom / step), np.floor(top / step) + 1)) - 1
+    step = np.ceil((top - bottom) / 5)
+    ticks = (
+        2 ** (step * np.arange(np.floor(bottom / step + 0.4), np.ceil(top / step - 0.4) + 1)) - 1
+    )
     axes.set_yticks(ticks, [formats.percent(tick, 0) for tick in ticks])

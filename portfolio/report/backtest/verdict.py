@@ -10,6 +10,7 @@ from portfolio.backtest.significance import BASELINES, LEVEL
 from portfolio.report import facts, formats
 from portfolio.report.backtest.comparison import PLANNERS, Comparison, baselines, compared, subject
 from portfolio.report.formats import brief, is_known, number
+from portfolio.scenarios.tree import CASH
 
 _IN_WORDS = {"equal-weight": "equal weights"}
 _QUESTIONS = {
@@ -23,7 +24,7 @@ _LUCK_OF_BOTH = {
     "firm": "Neither difference is likely to be luck.",
 }
 _ZERO = {"none": "includes", "borderline": "only just excludes", "firm": "excludes"}
-_SAME_MONEY = 0.0005
+_SAME_MONEY, _NO_HOLDING = 0.0005, 1e-6
 _SHORT_YEARS = 3.0
 
 
@@ -38,6 +39,8 @@ def headline(result: BacktestResult) -> str:
         final = number(result.metrics["final_wealth"][judged])
         return f"After costs, {who} turned each 1 invested into {final}."
     if not (known := [each for each in found if is_known(each.difference)]):
+        if _stayed_in_cash(result, judged):
+            return f"In this run, {who} never left cash."
         return f"This run cannot rank {who} by Sharpe ratio."
     verbs = ["narrowly " * each.narrow + each.outcome for each in known]
     names = [_named(each.baseline) for each in known]
@@ -71,6 +74,11 @@ def paragraphs(result: BacktestResult) -> list[str]:
 
 def _comparisons(result: BacktestResult) -> list[Comparison]:
     return [c for name in baselines(result) if (c := compared(result, subject(result), name))]
+
+
+def _stayed_in_cash(result: BacktestResult, strategy: str) -> bool:
+    rows = result.weights[result.weights["strategy"] == strategy]
+    return bool((rows["weight"][rows["asset"] != CASH] < _NO_HOLDING).all())
 
 
 def _named(baseline: str) -> str:

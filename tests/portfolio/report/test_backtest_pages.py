@@ -47,7 +47,7 @@ def test_one_strategy_over_a_few_months_still_has_four_pages(draw):
 
 def test_a_run_that_stayed_in_cash_claims_nothing(draw):
     drawn = draw(made_up.backtest(["dpso", "single-stage"], years=2, in_cash=True))
-    assert "cannot rank" in drawn.pages[0]
+    assert "never left cash" in drawn.pages[0]
     assert "sharpe" not in drawn.pictures
     assert "nan" not in drawn.text.split()
 

@@ -103,6 +103,12 @@ def test_a_ranking_of_negative_sharpe_ratios_comes_with_a_warning():
     assert "favour the riskier" not in verdict(with_leads(dpso=2e-3, single_stage=1e-3))[-1]
 
 
+def test_one_return_ranks_nothing():
+    headline, paragraph, *_ = verdict(made_up.backtest(["dpso", "equal-weight"], years=0.003))
+    assert "cannot rank" in headline
+    assert "the run is too short" in paragraph
+
+
 def test_a_users_strategy_is_judged_under_its_own_name():
     words = verdict(with_leads(equal_weight=0, mine=2e-4))
     assert words[0].startswith("After costs, mine beat equal weights")
