@@ -22,19 +22,17 @@ _FAST_MATH = {"reassoc", "contract", "nsz"}
 def kernel(function: Function, /) -> Function: ...
 @overload
 def kernel(
-    *, allocates: bool = True, exact: bool = False, inline: Literal["never", "always"] = "never"
+    *, allocates: bool = True, inline: Literal["never", "always"] = "never"
 ) -> Callable[[Function], Function]: ...
-def kernel(
-    function: Any = None, /, *, allocates: bool = True, exact: bool = False, inline: str = "never"
-) -> Any:
+def kernel(function: Any = None, /, *, allocates: bool = True, inline: str = "never") -> Any:
     """Compile with Numba on first call, and keep the result on disk where that is possible.
 
     Division by zero gives inf or NaN, as in NumPy: a check would keep loops from vectorising.
     `allocates=False` is for hot loops that neither create nor return arrays. It drops reference
-    counting and, unless `exact`, lets the compiler reorder arithmetic.
+    counting and lets the compiler reorder arithmetic.
     """
     options: dict[str, Any] = {
-        "fastmath": False if allocates or exact else _FAST_MATH,
+        "fastmath": False if allocates else _FAST_MATH,
         "inline": inline,
         "error_model": "numpy",
         "nogil": True,

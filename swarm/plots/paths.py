@@ -129,9 +129,9 @@ def animate(
 
 def _palette() -> Image.Image:
     """Greys, and each colour faded over some of them. One palette keeps the ground still."""
-    greys = np.linspace(0, 1, 64)[:, None].repeat(3, axis=1)
+    greys = np.linspace(0, 1, 37)[:, None].repeat(3, axis=1)
     opacity = np.linspace(1, 0.25, 6)[:, None, None, None]
-    faded = opacity * to_rgba_array(COLOURS)[:, :3] + (1 - opacity) * greys[39::8, None]
+    faded = opacity * to_rgba_array(COLOURS)[:, :3] + (1 - opacity) * greys[21::5, None]
     palette = Image.new("P", (1, 1))
     palette.putpalette((255 * np.vstack([greys, faded.reshape(-1, 3)])).astype(np.uint8).tobytes())
     return palette

@@ -51,7 +51,7 @@ class Terrain:
                 mfc="white",
                 mec="black",
                 zorder=4,
-                label="global minimum",
+                label="a global minimum",
             )[0].set_clip_on(False)
         axes.set(xlim=self.box[0], ylim=self.box[1], xlabel="x[0]", ylabel="x[1]")
         return bands
@@ -73,6 +73,7 @@ def landscape(
     )
     relief.set(xlabel="x[0]", ylabel="x[1]")
     relief.zaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    relief.locator_params(nbins=5)
     relief.view_init(elev=35)
     plan = figure.add_subplot(1, 2, 2)
     bands = terrain.contours(plan, "viridis")
