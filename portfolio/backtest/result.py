@@ -163,7 +163,7 @@ class BacktestResult:
 
 
 def _dated(table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(date=pd.to_datetime(table["date"], format="ISO8601"))
+    return table.assign(date=pd.to_datetime(table["date"], format="ISO8601").dt.as_unit("us"))
 
 
 def _table(stored: Any) -> pd.DataFrame:
