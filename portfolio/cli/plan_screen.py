@@ -58,7 +58,7 @@ def _orders(orders: pd.DataFrame, totals: dict[str, float]) -> None:
     columns = {
         "Target": _cells(orders["target_weight"], ".2%"),
         "Order": list(orders["action"].where(orders.index != CASH, "")),
-        "Shares": _cells(shares, ",.0f" if (shares.dropna() % 1 == 0).all() else ",.6f"),
+        "Shares": [cell.rstrip("0").rstrip(".") for cell in _cells(shares, ",.6f")],
         "Price": _cells(orders["price"], ",.2f" if orders["price"].min() >= 1 else ",.6f"),
         "Value": _cells(orders["value"].abs().where(traded), money),
         "Cost": _cells(orders["cost"].where(traded), money),

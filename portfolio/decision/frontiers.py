@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from portfolio.decision import shortlist
-from portfolio.decision.following import follow
+from portfolio.decision.following import follow, on_other_scenarios
 from portfolio.errors import DriftfolioError
 from portfolio.model import Evaluation, Limits, Problem, evaluate
-from portfolio.solvers import solve
+from portfolio.solvers import Solution, solve
 
 Floats = NDArray[np.float64]
 Row = tuple[str, float, float, float, float, int]
@@ -71,36 +71,45 @@ def risk_aversions(problem: Problem, stagewise: bool) -> list[float]:
 
 
 def _short_cuts(problem: Problem, stagewise: bool) -> list[str]:
-    if not shortlist.is_large(problem):
-        return []
-    repaired = ", and those with limits are repaired convex solutions"
-    return [
-        "To save time, the frontiers' points choose from shortlists of the assets"
-        f"{repaired * _repair_will_do(problem, stagewise)}. The plan itself takes no short cut."
-    ]
+    cuts = []
+    if shortlist.is_large(problem):
+        cuts.append("choose from shortlists of the assets")
+        if _repair_will_do(problem, stagewise):
+            cuts.append("meet the limits by repairing convex solutions")
+    if stagewise and shortlist.has_many_paths(problem.tree):
+        cuts.append(f"are fitted on {shortlist.PATHS} of the paths")
+    sentence = f"To save time, the frontiers {' and '.join(cuts)}. The plan takes no short cut."
+    return [sentence] if cuts else []
 
 
 def _points(whole: Problem, single: Problem, *, stagewise: bool, seed: int) -> list[Row]:
     """One risk aversion's point on each curve. All of them choose from the same assets."""
-    quick = False
+    thinned, quick = stagewise and shortlist.has_many_paths(whole.tree), False
     if shortlist.is_large(whole):
-        quick, kept = _repair_will_do(whole, stagewise), shortlist.shortlist(whole, seed)
+        quick = _repair_will_do(whole, stagewise)
+        kept = shortlist.shortlist(replace(single, tree=whole.tree.first_stage()), seed)
         whole, single = shortlist.only(whole, kept), shortlist.only(single, kept)
 
-    def weights(problem: Problem) -> Floats:
+    def solved(problem: Problem) -> Solution:
         if quick:
             # With no time to branch, cvxpy's plan is its convex solution, repaired.
-            return solve(problem, "exact", time_limit=0.0, bound=False).weights
+            return solve(problem, "exact", time_limit=0.0, bound=False)
         solver = "dpso" if _needs_swarm(problem, stagewise) else "exact"
         search = "stagewise" if stagewise and problem.tree.stages > 1 else "nested"
-        return solve(problem, solver, search=search, seed=seed, bound=False).weights
+        return solve(problem, solver, search=search, seed=seed, bound=False)
+
+    def planned(problem: Problem) -> Evaluation:
+        if not thinned:
+            return evaluate(problem, solved(problem).weights)
+        thin = replace(problem, tree=shortlist.fewer_paths(problem.tree))
+        return on_other_scenarios(thin, solved(thin), problem.tree)
 
     cases = [(whole, single)]
     if whole.limits != Limits():
         cases.append((replace(whole, limits=Limits()), replace(single, limits=Limits())))
     scored = []
     for long, short in cases:
-        scored += [evaluate(long, weights(long)), _kept_to(long, weights(short)[0])]
+        scored += [planned(long), _kept_to(long, solved(short).weights[0])]
     return [_row(_CURVES[curve], whole.risk_aversion, each) for curve, each in enumerate(scored)]
 
 

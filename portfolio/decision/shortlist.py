@@ -1,4 +1,4 @@
-"""Cutting a large problem down to the assets that matter, for the many solves of a frontier."""
+"""Cutting a large problem down, for the many solves of a frontier."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from portfolio.solvers import solve
 # In nodes times assets. Sizes, unlike clocks, repeat exactly.
 LARGE = 50_000
 LENGTH = 15
+PATHS = 100
 _HELD = 1e-6
 
 
@@ -21,13 +22,12 @@ def is_large(problem: Problem) -> bool:
     return problem.tree.growth.size > LARGE and len(problem.tree.assets) > LENGTH
 
 
-def shortlist(problem: Problem, seed: int) -> NDArray[np.bool_]:
-    """The assets held today or by the first stage's plan within the limits, then by a free one."""
-    first = replace(problem, tree=problem.tree.first_stage())
+def shortlist(first: Problem, seed: int) -> NDArray[np.bool_]:
+    """The assets held today or by a plan of the `first` stage, topped up from a free one."""
     free = _today(replace(first, limits=Limits()), seed)
-    kept = problem.start[:-1] > 0
-    if problem.limits != Limits():
-        kept |= (_today(first, seed) > _HELD) | (problem.rules.low[:-1] > 0)
+    kept = first.start[:-1] > 0
+    if first.limits != Limits():
+        kept |= (_today(first, seed) > _HELD) | (first.rules.low[:-1] > 0)
     means = first.tree.probability[1:] @ first.tree.growth[1:]
     ranked = np.lexsort((-means, -np.where(free > _HELD, free, 0.0)))
     kept[ranked[~kept[ranked]][: max(0, LENGTH - kept.sum())]] = True
@@ -43,6 +43,25 @@ def only(problem: Problem, kept: NDArray[np.bool_]) -> Problem:
         tree=Tree(assets, tree.parent, tree.probability, tree.growth[:, kept], tree.cash_growth),
         holdings=None if problem.holdings is None else problem.start[np.append(kept, True)],
     )
+
+
+def has_many_paths(tree: Tree) -> bool:
+    """Whether `tree` is a large fan, with no branching after today."""
+    leaves = tree.nodes - tree.decisions
+    is_fan = tree.stages > 1 and tree.nodes == 1 + tree.stages * leaves
+    return is_fan and tree.growth.size > LARGE and leaves > PATHS
+
+
+def fewer_paths(fan: Tree) -> Tree:
+    """The first paths of `fan`, shifted to keep the means that a plan is most sensitive to."""
+    nodes = fan.paths[1:]
+    chance = fan.reach[fan.decisions :]
+    growth = fan.growth[nodes[:, :PATHS]]
+    means = np.einsum("p,spa->sa", chance, fan.growth[nodes])
+    growth *= (means / np.maximum(growth.mean(axis=1), 1e-300))[:, None]
+    short = Tree.from_paths(fan.assets, growth.swapaxes(0, 1))
+    cash = np.append(1.0, fan.cash_growth[nodes[:, :PATHS]])
+    return Tree(short.assets, short.parent, short.probability, short.growth, cash)
 
 
 def _today(problem: Problem, seed: int) -> NDArray[np.float64]:

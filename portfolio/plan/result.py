@@ -76,7 +76,7 @@ class PlanResult:
     notes: tuple[str, ...] = ()
     """The rules that this run applied, in sentences."""
     solver_notes: tuple[str, ...] = ()
-    """The notes that qualify the objective: a time limit, or a stand-in that was solved."""
+    """The notes that qualify the objective: a time limit, a stand-in solved, or overfitting."""
 
     @property
     def today(self) -> pd.Series:

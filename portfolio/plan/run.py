@@ -69,6 +69,7 @@ def make_plan(
             seed=setup.seed,
             progress=lambda done, _: report(1 + done, steps),
         )
+    caveats = (*solution.notes, *spread.overfitting(scores))
     names = [*problem.tree.assets, CASH]
     stages = solution.weights if solution.stage_weights is None else solution.stage_weights
     choices = {"assets": setup.data["assets"], "as_of": setup.as_of}
@@ -94,8 +95,8 @@ def make_plan(
         convergence=_convergence(solution),
         settings=settings.to_dict() | choices,
         data=setup.data,
-        notes=(*setup.notes, *solution.notes, *order_notes, *frontiers.describe(curves)),
-        solver_notes=solution.notes,
+        notes=(*setup.notes, *caveats, *order_notes, *frontiers.describe(curves)),
+        solver_notes=caveats,
     )
 
 

@@ -11,6 +11,7 @@ from portfolio.model import Evaluation, Outcomes
 PERCENTILES = {"p5": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95}
 # A plan aims at its goal exactly, and a solver stops a hair short: within 0.1 bp is reached.
 _GOAL_TOLERANCE = 1e-5
+_WORTH_A_WARNING = 0.01
 
 
 def score(scored: Evaluation, goal: float | None) -> dict[str, float]:
@@ -26,6 +27,18 @@ def score(scored: Evaluation, goal: float | None) -> dict[str, float]:
         "goal_chance": float(np.minimum(reached, 1.0)),
         **_percentiles(final, probability),
     }
+
+
+def overfitting(scores: dict[str, dict[str, float]]) -> list[str]:
+    """A warning if fresh scenarios take away more than half of the gain that the plan promises."""
+    own, fresh = (scores.get(name, scores["own"])["objective"] for name in ("own", "fresh"))
+    if own - fresh <= max(abs(own - 1) / 2, _WORTH_A_WARNING):
+        return []
+    return [
+        f"The plan fits the luck of its own scenarios: it scores {own:.4f} on them and {fresh:.4f} "
+        "on fresh ones. Trust the fresh figures, and try more scenarios (--branching, --paths), "
+        "fewer --stages or fewer assets."
+    ]
 
 
 def fan(outcomes: Outcomes) -> pd.DataFrame:

@@ -66,3 +66,19 @@ def test_a_point_that_fails_is_left_out(monkeypatch):
     monkeypatch.setattr(frontiers, "solve", failing)
     table = frontier(Problem(random_tree(1, 2, (4,))))
     assert (len(table), table["risk_aversion"].max()) == (14, 24)
+
+
+def test_a_large_fan_is_fitted_on_fewer_paths_with_the_same_means(monkeypatch):
+    growth = np.random.default_rng(0).lognormal([0.02, 0.01], [0.1, 0.05], (400, 2, 2))
+    problem = Problem(Tree.from_paths(["A", "B"], growth, 1.004))
+    thin = shortlist.fewer_paths(problem.tree)
+    assert thin.growth[thin.paths[1:]].mean(axis=1) == pytest.approx(growth.mean(axis=0))
+    assert thin.cash_growth[1:] == pytest.approx(1.004)
+
+    monkeypatch.setattr(frontiers, "_SWARM_BUDGET", 0)
+    whole = frontier(problem, stagewise=True)
+    monkeypatch.setattr(shortlist, "LARGE", 100)
+    short = frontier(problem, stagewise=True)
+    assert "100 of the paths" in frontiers.describe(short)[0]
+    loss = (objectives(whole) - objectives(short))["multi-stage"]
+    assert loss.between(-1e-5, 0.001).all()

@@ -78,8 +78,10 @@ def test_the_spread_and_the_goal_on_a_tree_worked_by_hand():
 
 
 def test_fresh_scenarios_expose_a_tree_that_knows_the_future():
-    scores = plan(branching=(8, 2, 2)).scores["objective"]
-    assert scores["own"] > scores["fresh"] + 0.01
+    thin = plan(branching=(8, 2, 2), risk="cvar", risk_aversion=1, solver="exact")
+    assert thin.objective > thin.scores.loc["fresh", "objective"] + 0.05
+    assert said(thin, "fits the luck")
+    assert not said(plan(), "fits the luck")
 
 
 def test_a_stagewise_policy_reaches_forty_quarters():
