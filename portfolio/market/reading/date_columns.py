@@ -11,7 +11,7 @@ from portfolio.errors import InputError
 from portfolio.market.reading import sizes, vocabulary
 from portfolio.market.reading.dates import speller
 from portfolio.market.reading.dialect import Dialect
-from portfolio.market.reading.grid import TEXT, Grid, quoted
+from portfolio.market.reading.grid import TEXT, Grid, emptied, quoted
 from portfolio.market.reading.numbers import is_missing, is_number
 from portfolio.market.reading.vocabulary import price_rank, word, words
 
@@ -70,9 +70,9 @@ def _in_one_column(grid: Grid, first: int, columns: list[tuple[str, ...]]) -> Gr
         return grid
     parts = [pc.cast(cells, TEXT) for cells in grid.columns[first:stop]]
     joined = pc.binary_join_element_wise(*parts, pa.scalar(joint, TEXT))
-    dates = pc.coalesce(pc.if_else(pc.utf8_is_alpha(parts[0]), None, joined), parts[0])
-    emptied = [pa.nulls(len(grid), TEXT)] * (stop - first - 1)
-    return replace(grid, columns=[*grid.columns[:first], dates, *emptied, *grid.columns[stop:]])
+    dates = pc.coalesce(emptied(joined, pc.utf8_is_alpha(parts[0])), parts[0])
+    spent = [pa.nulls(len(grid), TEXT)] * (stop - first - 1)
+    return replace(grid, columns=[*grid.columns[:first], dates, *spent, *grid.columns[stop:]])
 
 
 def _are_plain_prices(cells: tuple[str, ...]) -> bool:

@@ -12,7 +12,7 @@ import pyarrow.csv as arrow_csv
 
 from portfolio.errors import InputError
 from portfolio.market.reading.date_spelling import is_date
-from portfolio.market.reading.grid import TEXT, Grid, as_mask
+from portfolio.market.reading.grid import TEXT, Grid, as_mask, emptied
 from portfolio.market.reading.numbers import is_number
 from portfolio.market.reading.separators import (
     SEPARATORS,
@@ -21,7 +21,7 @@ from portfolio.market.reading.separators import (
     find_separator,
     sample_lines,
 )
-from portfolio.market.reading.sizes import check_cells
+from portfolio.market.reading.sizes import check_cells, check_lines
 
 _DECLARED = re.compile(rb'"?sep=([,;\t|:~^ ])"?[,;\t ]*\n', re.IGNORECASE)
 _FENCE = re.compile(rb"\A\s*```\w*\n|```\s*\Z")
@@ -39,7 +39,7 @@ def read_text(text: bytes) -> Grid:
     if declared := _DECLARED.match(text):
         text = text[declared.end() - 1 :]
     count = _count(text, "\n") + 1
-    check_cells(count, 1)
+    check_lines(count, len(text))
     sample, numbers = sample_lines(text), np.arange(1, count + 1)
     separator = declared[1].decode() if declared else find_separator(sample)
     if separator == SPACES:
@@ -113,8 +113,7 @@ def _rectangle(text: bytes, separator: str, count: int) -> Grid | None:
 
 def _trimmed(cells: pa.Array) -> pa.Array:
     cells = pc.utf8_trim_whitespace(cells)
-    empty = pc.equal(pc.binary_length(cells), 0)
-    return pc.if_else(empty, None, cells) if empty.true_count else cells
+    return emptied(cells, pc.equal(pc.binary_length(cells), 0))
 
 
 def _refuse_other_formats(start: bytes) -> None:

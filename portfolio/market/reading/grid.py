@@ -106,6 +106,15 @@ def distinct(column: pa.Array) -> tuple[list[str], np.ndarray]:
     return texts_of(coded.dictionary), coded.indices.to_numpy()
 
 
+def emptied(cells: pa.Array, where: pa.Array) -> pa.Array:
+    # Not `if_else`, which garbles a sliced column of text in older releases of Arrow.
+    return (
+        cells.take(pa.array(np.arange(len(cells)), mask=as_mask(where)))
+        if where.true_count
+        else cells
+    )
+
+
 def as_mask(flags: pa.Array) -> np.ndarray:
     return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False))
 

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from portfolio.errors import InputError
 from portfolio.market.reading.dialect import Dialect
-from portfolio.market.reading.grid import TEXT, as_mask, quoted
+from portfolio.market.reading.grid import TEXT, as_mask, emptied, quoted
 from portfolio.market.reading.vocabulary import CURRENCIES
 
 _MISSING_MARKS = """na|n/a|n.a.|n/d|nd|n.d.|k.a.|nan|null|none|nil|<na>|\\n|no data|missing
@@ -98,7 +98,7 @@ class NumberReader:
         evident = min(shown) if len(shown) == 1 else None
         if evident and (values := _plain(cells, evident)) is not None:
             return Numbers(values)
-        cells = pc.if_else(pc.is_in(pc.ascii_lower(cells), _MISSING), None, cells)
+        cells = emptied(cells, pc.is_in(pc.ascii_lower(cells), _MISSING))
         if evident and (values := _plain(cells, evident)) is not None:
             return Numbers(values)
         mark = self.dialect.decimal or self._mark(cells, label)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from portfolio.errors import InputError
 from portfolio.files import unescape_cell
 from portfolio.market.reading.dialect import SELF_DESCRIBING
-from portfolio.market.reading.grid import TEXT, Grid, as_mask, cell_text, quoted
+from portfolio.market.reading.grid import TEXT, Grid, cell_text, quoted
 from portfolio.market.reading.numbers import NumberReader, Numbers, is_number, is_unit
 from portfolio.market.reading.separators import SPACES
 from portfolio.market.reading.sources import Source, sources_in
@@ -64,13 +65,10 @@ class Records:
 
     @cached_property
     def _reader(self) -> NumberReader:
-        def figures() -> Any:
-            for column in self.grid.columns:
-                if column.type == TEXT:
-                    cells = column.take(self.body).drop_null()
-                    yield cells.filter(
-                        [is_number(text) for text in cells.to_pylist()] or as_mask(cells.is_valid())
-                    )
+        def figures() -> Iterator[pa.Array]:
+            for column, cells in enumerate(self.grid.columns):
+                if cells.type == TEXT:
+                    yield pa.array(list(filter(is_number, self.texts(column))), TEXT)
 
         return NumberReader(SELF_DESCRIBING, self.grid.separator, figures, self.place, series=False)
 

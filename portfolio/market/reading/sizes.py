@@ -29,6 +29,12 @@ def check_unpacked(size: int, packed: int) -> None:
     check_bytes(size)
 
 
+def check_lines(lines: int, size: int) -> None:
+    """A line costs memory however short it is. A spreadsheet may save a million empty ones."""
+    if lines > max(2_000_000, size // 10):
+        raise InputError(f"Its {lines:,} lines are mostly empty, past the limit. Delete those.")
+
+
 def check_cells(rows: int, columns: int) -> None:
     if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
         raise InputError(

@@ -215,7 +215,11 @@ def test_a_far_cell_or_a_long_line_is_refused(write):
     book, stream = openpyxl.Workbook(), io.BytesIO()
     book.active["A1"], book.active["XFD1048576"] = "Date", 1
     book.save(stream)
-    for content in stream.getvalue(), b"Date" + b"," * 40_000 + b"\n2020-01-02,1" * 2000:
+    for content in (
+        stream.getvalue(),
+        b"Date,A" + b"\n" * 3_000_000,
+        b"Date" + b"," * 40_000 + b"\n2020-01-02,1" * 2000,
+    ):
         with pytest.raises(InputError, match="past the limit"):
             read(write(content))
 
