@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,21 @@ _NARROWEST = 1e-3
 _STEEP_COSTS = 0.003
 
 
+class _Pace(NamedTuple):
+    """Kinks are rounded over a width that shrinks by `decay` a sweep. The search ends once it is
+    below `final` and the objective has moved less than `settled` in `patience` sweeps."""
+
+    widest: float
+    decay: float
+    final: float
+    patience: int
+    settled: float
+
+
+_BRISK = _Pace(widest=0.05, decay=0.9, final=0.01, patience=4, settled=1e-6)
+_CAREFUL = _Pace(widest=0.3, decay=0.95, final=0.005, patience=8, settled=3e-6)
+
+
 class Descent:
     """Improves plans for one problem, and remembers the best that it has seen."""
 
@@ -26,6 +41,8 @@ class Descent:
         self.history = [(search.evaluations, self.objective)]
         self._memory: Any = None
         self._kinked = self.problem.risk.kinked or self.problem.limits.max_turnover is not None
+        steep = self.problem.rates.max() > _STEEP_COSTS
+        self._pace = _CAREFUL if self._kinked or steep else _BRISK
 
     def offer(self, plan: Candidate) -> float:
         """Score `plan` with nothing rounded, and keep it if it is the best."""
@@ -37,22 +54,24 @@ class Descent:
 
     def converge(self, plan: Candidate, *, skip: int = 0, most: int = _MOST_SWEEPS) -> None:
         """Improve `plan` in place. To `skip` the first, widest sweeps keeps it nearer its start."""
-        problem, search = self.problem, self.search
-        hard = self._kinked or problem.rates.max() > _STEEP_COSTS
-        widest, decay, patience, settled = (0.3, 0.95, 8, 5e-6) if hard else (0.05, 0.9, 4, 1e-6)
+        search, pace = self.search, self._pace
         # Every asset must have had its turn to enter.
-        patience += len(problem.start) // search.explorers
+        patience = pace.patience + len(self.problem.start) // search.explorers
+        width = pace.widest * pace.decay**skip
         search.restart()
         seen: list[float] = []
         for sweep in range(skip, skip + most):
-            width = max(widest * decay**sweep, _NARROWEST)
             search.iterations = min(6 + sweep // 3, 24)
             self._sweep(plan, width, settle=sweep > 0)
             seen.append(self.offer(plan))
-            if len(seen) > patience and np.ptp(seen[-patience - 1 :]) < settled:
+            if width <= pace.final and _still(seen, patience, pace.settled):
                 break
-            if width == _NARROWEST and max(seen) - max(seen[: -2 * patience], default=0) < settled:
+            earlier = max(seen[: -2 * patience], default=-np.inf)
+            if width == _NARROWEST and max(seen) - earlier < pace.settled:
                 break
+            # A plan may stand still only because its multipliers creep; narrowing hurries them.
+            hurry = width > pace.final and _still(seen, 2, pace.settled)
+            width = max(width * (0.6 if hurry else pace.decay), _NARROWEST)
 
     def leap(self, plan: Candidate, stage: int, guide: Floats) -> None:
         """Kick each subtree of `stage`, search it again, and keep those that come out better."""
@@ -83,3 +102,7 @@ class Descent:
         risk = self.problem.risk.separate(plan.outcomes, width, self._memory)
         self._memory = risk.memory
         self.search.sweep(plan, risk, width, top=top)
+
+
+def _still(objectives: list[float], sweeps: int, tolerance: float) -> bool:
+    return len(objectives) > sweeps and np.ptp(objectives[-sweeps - 1 :]) < tolerance

@@ -33,7 +33,7 @@ def wealth_after(held, weights, rates, fee):
             return budget - (rates * np.abs(v * weights - held)[:-1]).sum() - v
 
         v = brentq(surplus, -total, 2 * total, xtol=1e-15)
-        if not fee or (np.abs(v * weights - held)[:-1] > 1e-11).sum() <= count:
+        if not fee or (np.abs(v * weights - held)[:-1] > 1e-10 * total).sum() <= count:
             return v
     raise AssertionError("the trading rule has no solution")
 
