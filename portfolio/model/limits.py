@@ -129,7 +129,7 @@ def _sum_of(shares: NDArray[np.float64]) -> str:
 
 
 def _check_required(rules: AssetRules, assets: Sequence[str], groups: Sequence[Group]) -> None:
-    for index in np.flatnonzero(rules.low > rules.high):
+    for index in np.flatnonzero(rules.low > rules.high).tolist():
         raise InputError(
             f"'{assets[index]}' must be at least {_percent(rules.low[index])} and at most "
             f"{_percent(rules.high[index])}. Lower its minimum or raise its maximum."

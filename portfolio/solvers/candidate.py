@@ -48,7 +48,7 @@ class Candidate:
 
     def copy(self) -> Candidate:
         twin = copy.copy(self)
-        twin.walk = Walk(*(array.copy() for array in self.walk))
+        twin.walk = Walk._make(array.copy() for array in self.walk)
         twin.wealth = self.wealth.copy()
         return twin
 

@@ -6,7 +6,7 @@ import importlib.util
 import math
 import time
 import warnings
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -92,19 +92,21 @@ def _solve_integer(program: Program, engine: str, seconds: float) -> float | Non
     """Return how far the solver's bound is above its best plan; None if it has no plan."""
     import cvxpy as cp
 
-    options = {
+    options: dict[str, dict[str, Any]] = {
         "HiGHS": {"time_limit": seconds, "mip_rel_gap": 0.0, "mip_abs_gap": _PROVEN},
         "SCIP": {"scip_params": {"limits/time": seconds, "limits/absgap": _PROVEN}},
-    }[engine]
+    }
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            program.cvxpy.solve(engine.upper(), canon_backend=cp.SCIPY_CANON_BACKEND, **options)
+            program.cvxpy.solve(
+                engine.upper(), canon_backend=cp.SCIPY_CANON_BACKEND, **options[engine]
+            )
     except cp.SolverError:
         return None
     if program.cvxpy.status not in cp.settings.SOLUTION_PRESENT:
         return None
-    details = program.cvxpy.solver_stats.extra_stats
+    details: Any = program.cvxpy.solver_stats.extra_stats
     if engine == "SCIP":
         return float(abs(details["model"].getPrimalbound() - details["model"].getDualbound()))
     if not math.isfinite(details.objective_function_value):

@@ -69,7 +69,7 @@ def _swap(subtrees: Subtrees, random: Generator, share: float = 1.0) -> Kicked:
     np.add.at(liking, subtrees.owner, subtrees.guide * subtrees.reach[:, None])
     liking /= np.maximum(liking.sum(axis=1, keepdims=True), 1e-300)
     liking += subtrees.guide[: subtrees.count] + 0.15 / held.shape[1]
-    leaving = _one_of(held * 1.0, random)
+    leaving = _one_of(held.astype(float), random)
     odds = np.where(held, 0.2, 1.0) * liking * ~leaving * (subtrees.plan.rules.high > 0)
     leaving, entering = leaving[subtrees.owner], _one_of(odds, random)[subtrees.owner]
     moved = share * (subtrees.weights * leaving).sum(axis=1, keepdims=True)
@@ -107,7 +107,7 @@ def _wake(subtrees: Subtrees, random: Generator, weights: Floats | None = None) 
 
 def _spare_one(subtrees: Subtrees, random: Generator) -> Kicked:
     """Leave out one of the head's trades."""
-    traded = ~subtrees.keep[: subtrees.count] * 1.0
+    traded = np.where(subtrees.keep[: subtrees.count], 0.0, 1.0)
     traded[:, -1] = 0.0
     spared = _one_of(traded, random)[subtrees.owner] & subtrees.is_head
     return subtrees.weights, subtrees.keep | spared

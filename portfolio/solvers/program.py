@@ -73,7 +73,8 @@ class Program:
             self._constraints.append(squares >= cp.multiply(2 * point, scaled) - point**2)
         return self.probability @ squares / _DEVIATION_SCALE**2
 
-    def choice(self, count: int | tuple[int, int]) -> Any:
+    def choice(self, count: int | tuple[int, ...]) -> Any:
+        made: Any
         if self._mode == "integer":
             made = cp.Variable(count, boolean=True)
         elif self._mode == "relaxed":
@@ -85,12 +86,10 @@ class Program:
 
     @cached_property
     def highest(self) -> Floats:
-        """The most wealth that can arrive at each node."""
         return self._compound(self._extreme_growth(-1), lambda wealth: wealth)
 
     @cached_property
     def lowest(self) -> Floats:
-        """The least wealth that a plan can bring to each node."""
         return self._compound(self._extreme_growth(1), self._least_left)
 
     def _least_left(self, wealth: Floats) -> Floats:
@@ -112,9 +111,9 @@ class Program:
     def _add_trading(self) -> None:
         tree, fee = self.tree, self.problem.costs.fixed_fee
         decisions, assets = tree.decisions, len(tree.assets)
-        self._money = cp.Variable((decisions, assets + 1), nonneg=True)
-        self._bought = cp.Variable((decisions, assets), nonneg=True)
-        self._sold = cp.Variable((decisions, assets), nonneg=True)
+        self._money: Any = cp.Variable((decisions, assets + 1), nonneg=True)
+        self._bought: Any = cp.Variable((decisions, assets), nonneg=True)
+        self._sold: Any = cp.Variable((decisions, assets), nonneg=True)
         self.final, self._mean = cp.Variable(tree.nodes - decisions), cp.Variable()
         grown = cp.multiply(self._money[tree.parent[1:]], tree.growth_with_cash[1:])
         held: Any = self.problem.start[None]

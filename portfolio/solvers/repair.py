@@ -12,6 +12,8 @@ from swarm.compiled import kernel
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+# Kernels pass NumPy scalars to each other: Numba would compile a callee again for each literal.
+Switch = bool | np.bool_
 
 # The kernels allocate nothing, and reference counting would cost more than their arithmetic.
 hot_kernel = kernel(allocates=False)
@@ -39,15 +41,22 @@ class Rules(NamedTuple):
 def rules_for(problem: Problem) -> Rules:
     rules, size = problem.rules, len(problem.rules.low)
     return Rules(
-        *(rules.low, rules.floor, rules.high, problem.feasible_weights),
-        *(rules.members, rules.caps, rules.fewest, rules.most, rules.discrete),
+        low=rules.low,
+        floor=rules.floor,
+        high=rules.high,
+        fallback=problem.feasible_weights,
+        members=rules.members,
+        caps=rules.caps,
+        fewest=rules.fewest,
+        most=rules.most,
+        discrete=rules.discrete,
         box=np.empty((2, size)),
         free=np.empty(size, dtype=bool),
     )
 
 
 @hot_kernel
-def repair(weights: Floats, rules: Rules, project: bool) -> None:
+def repair(weights: Floats, rules: Rules, project: Switch) -> None:
     """Repair in place, by Euclidean projection or else by clipping and rescaling."""
     low, high = rules.box[0], rules.box[1]
     choose_assets(weights, rules, low, high)
@@ -56,7 +65,7 @@ def repair(weights: Floats, rules: Rules, project: bool) -> None:
 
 
 @hot_kernel
-def repair_rows(rows: Floats, rules: Rules, project: bool) -> None:
+def repair_rows(rows: Floats, rules: Rules, project: Switch) -> None:
     for row in range(rows.shape[0]):
         repair(rows[row], rules, project)
 
@@ -103,7 +112,7 @@ def choose_assets(weights: Floats, rules: Rules, low: Floats, high: Floats) -> N
 
 
 @hot_kernel
-def fit(weights: Floats, rules: Rules, low: Floats, high: Floats, project: bool) -> bool:
+def fit(weights: Floats, rules: Rules, low: Floats, high: Floats, project: Switch) -> bool:
     """Make `weights` sum to 1 within their ranges and the group caps; False if they cannot.
 
     A group over its cap is shrunk to it, and `high` is lowered to keep it there.
@@ -130,7 +139,7 @@ def fit(weights: Floats, rules: Rules, low: Floats, high: Floats, project: bool)
 
 
 @hot_kernel
-def _fill(weights: Floats, low: Floats, high: Floats, free: Flags, project: bool) -> bool:
+def _fill(weights: Floats, low: Floats, high: Floats, free: Flags, project: Switch) -> bool:
     size = weights.size
     total = 0.0
     for j in range(size):
@@ -161,7 +170,7 @@ def _fill(weights: Floats, low: Floats, high: Floats, free: Flags, project: bool
 
 @hot_kernel
 def _spread(
-    weights: Floats, low: Floats, high: Floats, free: Flags, total: float, project: bool
+    weights: Floats, low: Floats, high: Floats, free: Flags, total: float, project: Switch
 ) -> float:
     """Shift or scale the `free` weights to sum to `total` within range; return what is left.
 

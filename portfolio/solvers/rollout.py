@@ -75,7 +75,7 @@ def terrain_for(problem: Problem) -> Terrain:
 
 @hot_kernel
 def roll_targets(
-    terrain: Terrain, walk: Walk, wealth: Floats, first: int, stop: int, width: float
+    terrain: Terrain, walk: Walk, wealth: Floats, first: int | np.int64, stop: int, width: float
 ) -> None:
     """Follow a plan of plain target weights over the nodes `first` to `stop`."""
     held = terrain.scratch[3]

@@ -1,7 +1,7 @@
 """Risk measures. A subclass of `RiskMeasure` in a module of this package is one of `--risk`."""
 
-import dataclasses
 import importlib
+import inspect
 import pkgutil
 
 from portfolio.errors import InputError, did_you_mean
@@ -25,8 +25,8 @@ def risk_by_name(name: str, *, confidence: float = 0.95, goal: float | None = No
         )
     measure = _BUILT_IN[name]
     offered = {"confidence": confidence, "goal": goal}
-    fields = dataclasses.fields(measure) if dataclasses.is_dataclass(measure) else ()
-    taken = {field.name: offered[field.name] for field in fields if field.name in offered}
+    wanted = inspect.signature(measure).parameters
+    taken = {option: value for option, value in offered.items() if option in wanted}
     for option, value in taken.items():
         if value is None:
             raise InputError(f"--risk {name} needs --{option}. Give one, such as --{option} 1.05.")

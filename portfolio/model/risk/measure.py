@@ -63,8 +63,14 @@ class WealthProgram(Protocol):
     wealth: Any
     final: Any
     probability: Floats
-    lowest: Floats
-    highest: Floats
+
+    @property
+    def lowest(self) -> Floats:
+        """The least wealth that a plan can bring to each node."""
+
+    @property
+    def highest(self) -> Floats:
+        """The most wealth that a plan can bring to each node."""
 
     def mean(self) -> Any:
         """Expected final wealth."""
