@@ -11,7 +11,7 @@ from portfolio.solvers.kicks import Subtrees
 from portfolio.solvers.node_search import NodeSearch
 from portfolio.solvers.repair import Floats
 
-_MOST_SWEEPS = 200
+_MOST_SWEEPS = 500
 _NARROWEST = 1e-3
 # Above this cost rate, the kink at no trade needs as much care as a kinked risk measure.
 _STEEP_COSTS = 0.003
@@ -43,6 +43,12 @@ class Descent:
         self._kinked = self.problem.risk.kinked or self.problem.limits.max_turnover is not None
         steep = self.problem.rates.max() > _STEEP_COSTS
         self._pace = _CAREFUL if self._kinked or steep else _BRISK
+        # Risk aversion sharpens the risk's kink, so it must be rounded over more to bend as gently.
+        risk, aversion = self.problem.risk, self.problem.risk_aversion
+        self._widening = max(1.0, 2 * aversion) if risk.convex else 1.0
+        if self.problem.convex and risk.kinked:
+            slowing = np.clip(aversion, 1, 16) ** 0.4
+            self._pace = _CAREFUL._replace(decay=_CAREFUL.decay ** (1 / slowing))
 
     def offer(self, plan: Candidate) -> float:
         """Score `plan` with nothing rounded, and keep it if it is the best."""
@@ -91,7 +97,7 @@ class Descent:
             self.offer(trial)
             plan.follow()
             trial.follow()
-            risk = self.problem.risk.separate(plan.outcomes, 3 * _NARROWEST, memory)
+            risk = self.problem.risk.separate(plan.outcomes, 3 * self._widening * _NARROWEST, memory)
             loss = search.subtree_loss(stage, risk)
             old, new = (loss(one.outcomes) + subtrees.penalty(one) for one in (plan, trial))
             subtrees.take(trial, new < old)
@@ -99,7 +105,7 @@ class Descent:
 
     def _sweep(self, plan: Candidate, width: float, *, settle: bool = True, top: int = 0) -> None:
         plan.round_costs(width, settle=settle)
-        risk = self.problem.risk.separate(plan.outcomes, width, self._memory)
+        risk = self.problem.risk.separate(plan.outcomes, self._widening * width, self._memory)
         self._memory = risk.memory
         self.search.sweep(plan, risk, width, top=top)
 
