@@ -20,6 +20,8 @@ hot_kernel = kernel(allocates=False)
 
 _ROUNDING = 1e-14
 _UNPLACED = 1e-12
+# Twice the most numbers that one turn of a vectorised loop takes.
+_MARGIN = 64
 
 
 class Rules(NamedTuple):
@@ -38,19 +40,29 @@ class Rules(NamedTuple):
     free: Flags
 
 
+def spaced(array: Floats) -> Floats:
+    """A copy with unused memory on both sides, so that a seed repeats to the last bit.
+
+    A compiled loop that writes near to where it reads falls back from vectors to scalars, which
+    add up in another order. Without the margins, that would depend on where arrays were allocated.
+    """
+    padded = np.concatenate([np.zeros(_MARGIN), array.ravel(), np.zeros(_MARGIN)])
+    return padded[_MARGIN:-_MARGIN].reshape(array.shape)
+
+
 def rules_for(problem: Problem) -> Rules:
     rules, size = problem.rules, len(problem.rules.low)
     return Rules(
-        low=rules.low,
-        floor=rules.floor,
-        high=rules.high,
+        low=spaced(rules.low),
+        floor=spaced(rules.floor),
+        high=spaced(rules.high),
         fallback=problem.feasible_weights,
         members=rules.members,
         caps=rules.caps,
         fewest=rules.fewest,
         most=rules.most,
         discrete=rules.discrete,
-        box=np.empty((2, size)),
+        box=spaced(np.empty((2, size))),
         free=np.empty(size, dtype=bool),
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolio.model import Problem
-from portfolio.solvers.repair import Flags, Floats, Rules, copy, hot_kernel
+from portfolio.solvers.repair import Flags, Floats, Rules, copy, hot_kernel, spaced
 from portfolio.solvers.settle import rebalance, rounded_volume, settle, settle_freely
 from swarm.compiled import is_cached, kernel
 
@@ -69,7 +69,7 @@ def terrain_for(problem: Problem) -> Terrain:
         # No trade of less than a few fees can earn its fee back.
         band=min(max(3 * fee, 1e-6), 0.01),
         give=1.0,
-        scratch=np.empty((4, len(problem.start))),
+        scratch=spaced(np.empty((4, len(problem.start)))),
     )
 
 
