@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from portfolio.model import Problem, RiskMeasure
 from portfolio.model.risk.deviation import Variance
+from portfolio.model.risk.measure import RiskProgram
 
 Floats = NDArray[np.float64]
 # What a solver leaves of a zero, as a share of wealth.
@@ -54,6 +55,8 @@ class Program:
             self._add_asset_choice()
         risk = risk or problem.risk
         written = risk.program(self)
+        if isinstance(written, cp.Expression):
+            written = RiskProgram(written)
         self.bounds_plans = written is not None
         self.stand_in = written.stand_in if written else f"variance replaced {risk.name}"
         written = written or Variance().program(self)

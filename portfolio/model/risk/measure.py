@@ -5,12 +5,15 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from portfolio.scenarios.tree import Tree
+
+if TYPE_CHECKING:
+    from cvxpy import Expression
 
 Floats = NDArray[np.float64]
 
@@ -104,7 +107,7 @@ class RiskMeasure(ABC):
     def value(self, outcomes: Outcomes) -> Floats:
         """The risk of each candidate plan: reduce the last axis of `outcomes.final`."""
 
-    def program(self, model: WealthProgram) -> RiskProgram | None:
+    def program(self, model: WealthProgram) -> RiskProgram | Expression | None:
         """The measure, or a lower bound on it, in cvxpy. Without one, plans have no bound."""
         return None
 

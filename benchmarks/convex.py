@@ -1,0 +1,93 @@
+"""Nested DPSO, started cold, beside cvxpy on convex problems: its gap, its time and its growth.
+
+    python benchmarks/convex.py
+
+It needs trees/ in $DRIFTFOLIO_DATA. cvxpy's time is that of building and solving the vectorised
+program with Clarabel.
+"""
+
+import statistics
+import tracemalloc
+from dataclasses import replace
+
+from common import header, reference_trees, row
+from problems import problem_on
+from reference import random_tree
+
+from portfolio.market import load_market
+from portfolio.scenarios import build_tree
+from portfolio.solvers import solve
+from portfolio.solvers.relaxation import relax
+
+SEEDS = range(3)
+CASES = {
+    "variance": {},
+    "variance, 2% costs": {"bps": 200},
+    "semivariance, lambda 6": {"risk": "semivariance", "aversion": 6},
+    "CVaR, lambda 0.5": {"risk": "cvar", "aversion": 0.5},
+    "CVaR": {"risk": "cvar"},
+    "shortfall, goal 1.04": {"risk": "shortfall"},
+    "turnover at most 20%": {"max_turnover": 0.2},
+    "CVaR at 99%": {"risk": "cvar", "confidence": 0.99},
+    "CVaR, lambda 10": {"risk": "cvar", "aversion": 10},
+}
+
+
+def race(problem, solver="dpso", search="nested"):
+    """The gaps over the seeds, and the median seconds of the swarm and of cvxpy."""
+    # A problem remembers cvxpy's answer, so each timing takes a new one.
+    theirs = statistics.median(relax(replace(problem)).seconds for _ in SEEDS)
+    ours = [solve(problem, solver, search=search, seed=seed) for seed in SEEDS]
+    return [one.gap_bp for one in ours], statistics.median(one.seconds for one in ours), theirs
+
+
+def gaps(trees):
+    print("\nThe worst gap over the seeds in bp (and the time over cvxpy's):")
+    header("case", *trees)
+    for name, options in CASES.items():
+        races = (race(problem_on(tree, **options)) for tree in trees.values())
+        row(name, *(f"{max(gap):z.2f} ({ours / theirs:.1f})" for gap, ours, theirs in races))
+
+
+def searches(trees):
+    print("\nThe median gap in bp (and seconds), for variance:")
+    header("search", *trees)
+    for search in "nested", "flat":
+        for solver in "dpso", "pso", "ga":
+            races = [race(problem_on(tree), solver, search) for tree in trees.values()]
+            cells = (f"{statistics.median(gap):z.3f} ({ours:.2f})" for gap, ours, _ in races)
+            row(f"{search} {solver.upper()}", *cells)
+    row("cvxpy", *(f"({theirs:.2f})" for *_, theirs in races))
+
+
+def growth(prices):
+    header("branching", "nodes", "gap, bp", "DPSO, s", "cvxpy, s", "DPSO's peak, MB")
+    for branching in (25, 5, 4), (250, 5, 4), (25, 50, 4):
+        problem = problem_on(build_tree(prices, branching=branching))
+        gap, ours, theirs = race(problem)
+        tracemalloc.start()
+        solve(problem, seed=0, bound=False)
+        peak = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        cells = f"{max(gap):z.3f}", f"{ours:.2f}", f"{theirs:.2f}", f"{peak:.1f}"
+        row(",".join(map(str, branching)), problem.tree.nodes, *cells)
+
+
+def main():
+    prices, known = load_market().prices, reference_trees()
+    others = {
+        "sample": build_tree(prices),
+        "uneven 10": random_tree(11, 10, (12, 4, 3), uneven=True),
+        "uneven 20": random_tree(12, 20, (25, 5, 4), uneven=True),
+    }
+    for name, tree in (known | others).items():
+        print(f"{name}: {len(tree.assets)} assets, {tree.nodes} nodes, {tree.decisions} decisions")
+    for options in CASES.values():  # Compiles the kernels.
+        solve(problem_on(known["small"], **options), seed=0)
+    gaps(known | others)
+    searches(known)
+    growth(prices)
+
+
+if __name__ == "__main__":
+    main()
