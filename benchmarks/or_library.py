@@ -46,19 +46,23 @@ def tree_with_moments(mean, covariance):
     return Tree(names, [-1] + [0] * leaves, [1] + [1 / leaves] * leaves, [growth[0], *growth])
 
 
-def percentage_errors(weights, mean, covariance, frontier):
-    """The smaller of a point's distances from the frontier, in deviation and in mean."""
+def percentage_errors(weights, mean, covariance, frontier, beyond):
+    """The smaller of a point's distances from the frontier, in deviation and in mean.
+
+    Past an end of the frontier, a distance is left out if `beyond` is NaN, and taken from that end
+    if it is None.
+    """
     means, variances = frontier[np.argsort(frontier[:, 0])].T
     ours = weights @ mean, np.sqrt(np.einsum("pi,ij,pj->p", weights, covariance, weights))
     theirs = (
-        np.interp(ours[1], np.sqrt(variances), means, left=np.nan, right=np.nan),
-        np.interp(ours[0], means, np.sqrt(variances), left=np.nan, right=np.nan),
+        np.interp(ours[1], np.sqrt(variances), means, left=beyond, right=beyond),
+        np.interp(ours[0], means, np.sqrt(variances), left=beyond, right=beyond),
     )
     return 100 * np.fmin(*np.abs(np.array(ours) / theirs - 1))
 
 
 def sweep(number, solver):
-    """The solutions, and the table's cells for their mean error and their seconds."""
+    """The solutions, and the table's cells for their mean errors and their seconds."""
     mean, covariance = read_problem(number)
     tree = tree_with_moments(mean, covariance)
     limits = {"min_assets": 10, "max_assets": 10, "min_weight": 0.01, "cash": False}
@@ -66,8 +70,9 @@ def sweep(number, solver):
     solutions = [solve(problem, solver, seed=0) for problem in problems]
     weights = np.array([solution.weights[0, :-1] for solution in solutions])
     frontier = np.loadtxt(reference_data() / "orlib" / f"portef{number}.txt")
-    error = percentage_errors(weights, mean, covariance, frontier).mean()
-    return solutions, [f"{error:.4f}", f"{sum(solution.seconds for solution in solutions):.0f}"]
+    errors = (percentage_errors(weights, mean, covariance, frontier, end) for end in (np.nan, None))
+    cells = [f"{error.mean():.4f}" for error in errors]
+    return solutions, [*cells, f"{sum(solution.seconds for solution in solutions):.0f}"]
 
 
 def main():
@@ -75,8 +80,10 @@ def main():
     parser.add_argument("numbers", type=int, nargs="*", default=list(PUBLISHED))
     parser.add_argument("--exact", action="store_true")
     options = parser.parse_args()
-    titles = ["exact, %", "exact, s", "points proven", "DPSO ahead", "DPSO behind"]
-    header("problem", "assets", "published, %", "DPSO, %", "DPSO, s", *titles * options.exact)
+    titles = ["exact, %", "ends held, %", "s", "points proven", "DPSO ahead", "DPSO behind"]
+    header(
+        "problem", "assets", "published, %", "DPSO, %", "ends held, %", "s", *titles * options.exact
+    )
     for number in options.numbers:
         ours, cells = sweep(number, "dpso")
         if options.exact:

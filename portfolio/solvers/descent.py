@@ -97,7 +97,9 @@ class Descent:
             self.offer(trial)
             plan.follow()
             trial.follow()
-            risk = self.problem.risk.separate(plan.outcomes, 3 * self._widening * _NARROWEST, memory)
+            risk = self.problem.risk.separate(
+                plan.outcomes, 3 * self._widening * _NARROWEST, memory
+            )
             loss = search.subtree_loss(stage, risk)
             old, new = (loss(one.outcomes) + subtrees.penalty(one) for one in (plan, trial))
             subtrees.take(trial, new < old)

@@ -43,6 +43,7 @@ def test_known_optima(shared_data, name, case):
         ({"holdings": np.full(7, 1 / 7), "bps": 200}, 1),
         ({"risk": "semivariance", "aversion": 6}, 1),
         ({"risk": "cvar", "aversion": 0.5}, 1),
+        ({"risk": "cvar"}, 1),
         ({"risk": "shortfall"}, 1),
         ({"max_turnover": 0.2}, 1),
         ({"max_turnover": 0.1, "max_weight": 0.3, "cash": False}, 1),
