@@ -1,10 +1,13 @@
-"""What the solvers' benchmarks share: the reference data, and tables that print as they grow."""
+"""What the benchmarks share: the reference data, timed commands, and tables."""
 
 import os
+import subprocess
 import sys
+import tempfile
+import time
 from pathlib import Path
 
-from portfolio.scenarios import Tree, read_tree
+import portfolio
 
 # The made-up trees and the grid search are those of the tests.
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
@@ -16,9 +19,25 @@ def reference_data() -> Path:
     return Path(folder)
 
 
-def reference_trees() -> dict[str, Tree]:
+def reference_trees() -> "dict[str, portfolio.Tree]":
     folder = reference_data() / "trees"
-    return {name: read_tree(folder / f"{name}.json") for name in ("small", "medium", "large")}
+    return {
+        name: portfolio.read_tree(folder / f"{name}.json") for name in ("small", "medium", "large")
+    }
+
+
+def measure(command: list[str]) -> tuple[float, float, float]:
+    """Wall seconds, CPU seconds and peak megabytes of one process."""
+    with tempfile.TemporaryFile("w+") as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, stderr=output)
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - started
+        if status:
+            output.seek(0)
+            sys.exit(output.read())
+    unit = 1 if sys.platform == "darwin" else 1024
+    return wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6
 
 
 def header(*titles: str) -> None:

@@ -8,11 +8,11 @@ on the same tree without the limit, which is the easier, convex problem.
 
 import json
 import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from common import measure
 
 LIMITED = ("--max-assets", "10")
 RUNS = {
@@ -21,31 +21,22 @@ RUNS = {
 }
 
 
-def measure(*arguments):
-    """Wall seconds, CPU seconds, peak megabytes and the plan.json of one command."""
-    with tempfile.TemporaryDirectory() as out, tempfile.TemporaryFile() as log:
-        command = [sys.executable, "-m", "portfolio.plan", *arguments, "--out", out]
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        wall = time.perf_counter() - started
-        if status:
-            log.seek(0)
-            sys.exit(log.read().decode(errors="replace"))
-        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        plan = json.loads(Path(out, "plan.json").read_bytes())
-    return wall, usage.ru_utime + usage.ru_stime, megabytes, plan
+def plan_with(*arguments):
+    """What `measure` gives for one command, and its plan.json."""
+    with tempfile.TemporaryDirectory() as out:
+        usage = measure([sys.executable, "-m", "portfolio.plan", *arguments, "--out", out])
+        return *usage, json.loads(Path(out, "plan.json").read_bytes())
 
 
 def main():
     default = Path(os.environ.get("DRIFTFOLIO_DATA", "."), "sp100.csv")
     prices = sys.argv[1] if len(sys.argv) > 1 else str(default)
-    measure("--branching", "4,2", *LIMITED, "--no-report")  # Compiles the kernels.
+    plan_with("--branching", "4,2", *LIMITED, "--no-report")  # Compiles the kernels.
     print("| run | wall, s | over cvxpy's | CPU, s | solver, s | peak, MB | gap, bp | gain, bp |")
     print("|---|---|---|---|---|---|---|---|")
     peer = None
     for name, options in RUNS.items():
-        wall, cpu, megabytes, plan = measure("--prices", prices, "--stages", "3", *options)
+        wall, cpu, megabytes, plan = plan_with("--prices", prices, "--stages", "3", *options)
         peer = peer or wall
         gain = "" if plan["gain_bp"] is None else f"{plan['gain_bp']:.2f}"
         print(

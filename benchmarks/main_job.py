@@ -7,11 +7,11 @@ DRIFTFOLIO_DATA is set, and the bundled sample if not. Each row is a new process
 """
 
 import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from common import measure
 
 BACKTEST = [sys.executable, "-m", "portfolio.backtest"]
 JOBS = {
@@ -20,20 +20,6 @@ JOBS = {
     "all defaults, with the report": [],
     "`--help`": ["--help"],
 }
-
-
-def measure(command: list[str]) -> tuple[float, float, float]:
-    """Wall seconds, CPU seconds and peak megabytes of one process."""
-    with tempfile.TemporaryFile("w+") as output:
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=output)
-        _, status, usage = os.wait4(process.pid, 0)
-        wall = time.perf_counter() - started
-        if status:
-            output.seek(0)
-            sys.exit(output.read())
-    unit = 1 if sys.platform == "darwin" else 1024
-    return wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * unit / 1e6
 
 
 def main() -> None:

@@ -7,12 +7,12 @@ stopped. The sets and settings below were fixed before the first run; all others
 """
 
 import argparse
-import os
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import pandas as pd
+from common import header, reference_data, row
 
 from portfolio.files import write_table
 from portfolio.market import load_market
@@ -77,9 +77,10 @@ def differences(rows: pd.DataFrame) -> list[str]:
     return cells
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    for row in [header, ["---"] * len(header), *rows]:
-        print(f"| {' | '.join(row)} |")
+def print_table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    header(*titles)
+    for cells in rows:
+        row(*cells)
     print()
 
 
@@ -88,18 +89,16 @@ def main() -> None:
     parser.add_argument("--workers", type=int)
     parser.add_argument("--out", type=Path, default=Path("reports", "planning-ahead"))
     options = parser.parse_args()
-    if not (data := os.environ.get("DRIFTFOLIO_DATA")):
-        sys.exit("Set DRIFTFOLIO_DATA to the folder of etfs.csv and sp100.csv.")
     with Runner(options.out / "tasks", workers=options.workers) as runner:
-        table = backtests(Path(data), runner)
+        table = backtests(reference_data(), runner)
     write_table(table, options.out / "planning_ahead.csv")
     groups = list(table.astype({"cost_bps": str}).groupby(["assets", "cost_bps"], sort=False))
-    print(f"Means over {SEEDS} seeds, as {' / '.join(STRATEGIES)}.\n")
+    print(f"Means over {SEEDS} seeds, as {' / '.join(STRATEGIES)}.")
     print_table(
         ["assets", "cost, bp", "growth a year", "volatility", "Sharpe ratio", "turnover a year"],
         [[*place, *performance(rows)] for place, rows in groups],
     )
-    print(f"The Sharpe ratio of {PLAN} less a baseline's: mean (lowest to highest seed).\n")
+    print(f"The Sharpe ratio of {PLAN} less a baseline's: mean (lowest to highest seed).")
     titles = [title for name in BASELINES for title in (f"less {name}", "clear wins / losses")]
     print_table(
         ["assets", "cost, bp", *titles], [[*place, *differences(rows)] for place, rows in groups]

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from portfolio.scenarios import ScenarioGenerator
 
 PERIODS = ("monthly", "quarterly", "yearly")
+SOLVERS = ("dpso", "pso", "ga", "exact")
 SEARCHES = ("nested", "flat")
 POLICIES = ("tree", "stagewise")
 DEFAULT_STAGES = 3
@@ -169,6 +170,11 @@ class Settings:
             raise InputError(
                 f"--min-assets {self.min_assets} is above --max-assets {self.max_assets}."
             )
+
+
+def check_settings(settings: object) -> None:
+    if not isinstance(settings, Settings):
+        raise InputError(f"The settings must be a Settings object, not {type(settings).__name__}.")
 
 
 def _checked_branching(branching: Any) -> tuple[Any, ...] | None:

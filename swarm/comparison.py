@@ -9,6 +9,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from swarm import checks
 from swarm.engine import Swarm
@@ -141,10 +142,17 @@ def rank_test(samples: Mapping[str, Floats]) -> dict[str, float]:
         return 1.0 if tied else float(mannwhitneyu(first, second).pvalue)
 
     raw = {frozenset((a, b)): p_value(samples[a], samples[b]) for a, b in combinations(samples, 2)}
-    corrected, floor = {}, 0.0
-    for rank, pair in enumerate(sorted(raw, key=raw.__getitem__)):
-        corrected[pair] = floor = min(1.0, max(floor, raw[pair] * (len(raw) - rank)))
+    corrected = dict(zip(raw, holm(list(raw.values())).tolist(), strict=True))
     ends = np.cumsum([len(sample) for sample in samples.values()])
     ranks = np.split(rankdata(np.concatenate(list(samples.values()))), ends[:-1])
     best = list(samples)[int(np.argmin([part.mean() for part in ranks]))]
     return {name: corrected[frozenset((name, best))] for name in samples if name != best}
+
+
+def holm(p_values: ArrayLike) -> Floats:
+    """Adjusted so that the chance of even one false finding among them is held to the level."""
+    given = np.asarray(p_values, dtype=float)
+    order = np.argsort(given, kind="stable")
+    adjusted = np.empty_like(given)
+    adjusted[order] = np.maximum.accumulate(given[order] * np.arange(len(given), 0, -1))
+    return np.minimum(adjusted, 1.0)

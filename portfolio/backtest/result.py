@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolio.errors import InputError
 from portfolio.files import read_table, staged, write_atomically, write_table
+from portfolio.stored import check_format, reading_results
 
 FORMAT = 1
 SUMMARY = "summary.json"
@@ -117,28 +117,13 @@ class BacktestResult:
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> BacktestResult:
         """Read what `save` wrote."""
-        try:
+        with reading_results(folder, "backtest"):
             return cls._read(Path(folder))
-        except InputError:
-            raise
-        except OSError as error:
-            raise InputError(
-                f"Cannot read '{error.filename}': {error.strerror}. Name the folder that a "
-                "backtest wrote."
-            ) from error
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
-            raise InputError(
-                f"The backtest's files in '{folder}' are damaged ({error}). Run it again."
-            ) from error
 
     @classmethod
     def _read(cls, folder: Path) -> BacktestResult:
         summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))
-        if summary["format"] > FORMAT:
-            raise InputError(
-                f"'{folder / SUMMARY}' has format {summary['format']}, and this version reads up "
-                f"to {FORMAT}. Upgrade driftfolio."
-            )
+        check_format(folder / SUMMARY, summary["format"], FORMAT)
         metrics = pd.DataFrame.from_dict(summary["strategies"], orient="index", dtype=float)
         wealth = _dated(read_table(folder / "wealth.csv")).set_index("date").astype(float)
         weights = read_table(folder / "weights.csv", text=("strategy", "asset"))

@@ -20,10 +20,11 @@ from portfolio.backtest.tape import Tape
 from portfolio.decision import Planner, frontiers
 from portfolio.decision.terms import Terms
 from portfolio.errors import InputError, SolverError
-from portfolio.market import ALIGNMENT_RULE, Market, load_cash_rate, load_market, trading_days
+from portfolio.market import ALIGNMENT_RULE, Market, as_market, load_cash_rate, trading_days
 from portfolio.market.market import fingerprint_of
 from portfolio.model import Limits
-from portfolio.settings import Settings
+from portfolio.scenarios.history import STAGE_YEARS
+from portfolio.settings import Settings, check_settings
 
 _DEFAULTS = Settings()
 _SAMPLE_YEARS = 5
@@ -49,13 +50,12 @@ def run_backtest(
     bound and fresh score; neither changes a trade. `progress` is called with the steps done and
     their number.
     """
-    if not isinstance(settings, Settings):
-        raise InputError(f"The settings must be a Settings object, not {type(settings).__name__}.")
+    check_settings(settings)
     chosen = rules.by_name(rules.default(settings) if strategies is None else strategies)
     first, last = schedule.parse_day("--start", start), schedule.parse_day("--end", end)
     if settings.fixed_fee and settings.capital is None:
         raise InputError("--fixed-fee is money, so it needs the portfolio's size. Give --capital.")
-    market = _market(prices, assets)
+    market = as_market(prices, assets)
     names = list(market.prices.columns)
     cash_rate = load_cash_rate(settings.cash_rate, market)
     plans = [name for name in chosen if name in rules.PLANNED]
@@ -83,7 +83,7 @@ def run_backtest(
 
     wealth = pd.concat([journal.wealth() for journal in journals], axis=1)
     cash = pd.Series(tape.cash, days, name="cash")
-    stage_years = schedule.MONTHS[settings.rebalance] / 12
+    stage_years = STAGE_YEARS[settings.rebalance]
     decisions = _by_date(journal.decisions(stage_years) for journal in journals)
     notes += [
         *_rules_applied(market, days, terms, chosen),
@@ -110,14 +110,6 @@ def run_backtest(
         convergence=_by_date(journal.convergence() for journal in journals),
         frontier=curves,
     )
-
-
-def _market(prices: Any, assets: Sequence[str] | None) -> Market:
-    if not isinstance(prices, Market):
-        return load_market(assets, prices)
-    if assets is not None:
-        raise InputError("These prices are loaded already. Give the assets to load_market.")
-    return prices
 
 
 def _from_default_start(

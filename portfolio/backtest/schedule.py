@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from portfolio.checks import checked_day
 from portfolio.errors import InputError
+from portfolio.scenarios.history import STAGE_YEARS
 
 Day = str | datetime.date | np.datetime64
-
-MONTHS = {"monthly": 1, "quarterly": 3, "yearly": 12}
 
 
 def parse_day(flag: str, value: Day | None) -> pd.Timestamp | None:
@@ -41,7 +40,7 @@ def window(
 def period_starts(days: pd.DatetimeIndex, period: str) -> NDArray[np.int64]:
     """The positions of the first day, and of the first day in each later period."""
     months = np.asarray(days, dtype="datetime64[M]").astype(np.int64)
-    return np.unique(months // MONTHS[period], return_index=True)[1]
+    return np.unique(months // round(12 * STAGE_YEARS[period]), return_index=True)[1]
 
 
 def after_warm_up(days: pd.DatetimeIndex, period: str) -> pd.DatetimeIndex:

@@ -12,9 +12,9 @@ from portfolio.backtest.account import Account
 from portfolio.checks import check_choice
 from portfolio.errors import InputError, did_you_mean
 from portfolio.scenarios.tree import CASH
-from portfolio.settings import Settings
+from portfolio.settings import SOLVERS, Settings
 
-PLANNED = ("dpso", "pso", "ga", "exact", "single-stage")
+PLANNED = (*SOLVERS, "single-stage")
 NAMES = (*PLANNED, "equal-weight", "buy-and-hold")
 _ROUNDING = 1e-6
 

@@ -14,6 +14,7 @@ from portfolio.cli import terminal
 from portfolio.cli.parsing import CommaList, Rate
 from portfolio.errors import InputError, did_you_mean
 from portfolio.files import write_atomically
+from portfolio.stored import check_format
 
 FORMAT = 1
 _HEADER = "# Give this file to --config to repeat the run.\n"
@@ -121,12 +122,7 @@ def _read(path: Path) -> dict[str, Any]:
             f"'{path}' is not a TOML settings file: {error}. Its lines look like risk = \"cvar\" "
             "and prices = 'C:\\data\\prices.csv'."
         ) from error
-    version = table.pop("format", FORMAT)
-    if not isinstance(version, int) or version > FORMAT:
-        raise InputError(
-            f"'{path}' has format {version!r}, and this version reads up to {FORMAT}. "
-            "Upgrade driftfolio."
-        )
+    check_format(path, table.pop("format", FORMAT), FORMAT)
     return table
 
 

@@ -22,6 +22,7 @@ from portfolio.cli.options import (
 from portfolio.cli.parsing import Command, Date, group, version_option
 from portfolio.errors import InputError
 from portfolio.files import check_writable, staged
+from portfolio.settings import SOLVERS
 
 if TYPE_CHECKING:
     from portfolio.market import Market
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from portfolio.scenarios import Tree
 
 SETTINGS = "plan.toml"
-_SOLVERS = ("dpso", "pso", "ga", "exact")
 _ABOUT_PRICES = (
     *("assets", "prices", "as_of", "price_column", "date_format", "decimal", "encoding"),
     *("returns", "returns_in", "currency"),
@@ -50,7 +50,7 @@ _plan_options = group(
     click.option(
         "--solver",
         metavar="NAME",
-        default=_SOLVERS[0],
+        default=SOLVERS[0],
         show_default=True,
         help="A swarm (dpso, pso or ga), or exact for cvxpy.",
     ),
@@ -82,7 +82,7 @@ _frontier_option = click.option(
 def command(**options: Any) -> None:
     """Plan several periods ahead, and list today's orders."""
     settings = settings_from(options)
-    check_choice("--solver", options["solver"], _SOLVERS)
+    check_choice("--solver", options["solver"], SOLVERS)
     check_replaceable(check_writable(options["out"]) / SETTINGS)
     from portfolio.cli.plan_screen import show
     from portfolio.plan.run import make_plan

@@ -13,10 +13,9 @@ from portfolio.errors import InputError
 from portfolio.market import AssetLimits, read_limits
 from portfolio.model import Costs, Group, Limits, Problem, RiskMeasure, risk_by_name
 from portfolio.scenarios.tree import CASH, Tree
-from portfolio.settings import Settings
+from portfolio.settings import SOLVERS, Settings
 from portfolio.solvers import Solution, solve
 
-SOLVERS = ("dpso", "pso", "ga", "exact")
 BASIS_POINTS = 10_000
 
 

@@ -4,7 +4,7 @@ from portfolio.market.alignment import ALIGNMENT_RULE, trading_days
 from portfolio.market.asset_limits import AssetLimits, read_limits
 from portfolio.market.cash import CashRate, load_cash_rate
 from portfolio.market.holdings import Holdings, read_holdings
-from portfolio.market.loading import load_market
+from portfolio.market.loading import as_market, load_market
 from portfolio.market.market import Finding, Market
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "Finding",
     "Holdings",
     "Market",
+    "as_market",
     "load_cash_rate",
     "load_market",
     "read_holdings",

@@ -71,6 +71,15 @@ def load_market(
     return replace(market, currency=stated, from_returns=bool(returns))
 
 
+def as_market(prices: Any, assets: Sequence[str] | None) -> Market:
+    """`prices` itself if it is loaded already."""
+    if not isinstance(prices, Market):
+        return load_market(assets, prices)
+    if assets is not None:
+        raise InputError("These prices are loaded already. Give the assets to load_market.")
+    return prices
+
+
 def _in_one(findings: tuple[Finding, ...]) -> tuple[Finding, ...]:
     """A newcomer cannot mend the sample, so one line about it is enough."""
     if len(findings) < 2:

@@ -14,7 +14,7 @@ from portfolio.checks import checked_day
 from portfolio.decision import Planner
 from portfolio.decision.terms import Terms
 from portfolio.errors import InputError
-from portfolio.market import Market, load_cash_rate, load_market
+from portfolio.market import Market, as_market, load_cash_rate
 from portfolio.model import Problem
 from portfolio.plan.account import NO_QUOTES, Account, Quotes, open_account
 from portfolio.scenarios.branching import describe_thin_nodes
@@ -44,10 +44,8 @@ class Setup:
 def from_prices(
     prices: Any, settings: Settings, *, assets: Sequence[str] | None, as_of: Any, holdings: Any
 ) -> Setup:
-    if isinstance(prices, Market) and assets is not None:
-        raise InputError("These prices are loaded already. Give the assets to load_market.")
     chosen = None if as_of is None else pd.Timestamp(checked_day("--as-of", as_of))
-    market = prices if isinstance(prices, Market) else load_market(assets, prices)
+    market = as_market(prices, assets)
     last = market.prices.index[-1]
     date = chosen or last + pd.Timedelta(days=1)
     cash_rate = load_cash_rate(settings.cash_rate, market)

@@ -11,9 +11,9 @@ from typing import Any
 
 import pandas as pd
 
-from portfolio.errors import InputError
 from portfolio.files import read_table, staged, write_atomically, write_table
 from portfolio.scenarios import Tree, read_tree, write_tree
+from portfolio.stored import check_format, reading_results
 
 FORMAT = 1
 PLAN = "plan.json"
@@ -149,28 +149,13 @@ class PlanResult:
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> PlanResult:
         """Read what `save` wrote."""
-        try:
+        with reading_results(folder, "plan"):
             return cls._read(Path(folder))
-        except InputError:
-            raise
-        except OSError as error:
-            raise InputError(
-                f"Cannot read '{error.filename}': {error.strerror}. Name the folder that a plan "
-                "wrote."
-            ) from error
-        except (ValueError, KeyError, TypeError, AttributeError) as error:
-            raise InputError(
-                f"The plan's files in '{folder}' are damaged ({error!r}). Make the plan again."
-            ) from error
 
     @classmethod
     def _read(cls, folder: Path) -> PlanResult:
         plan = json.loads((folder / PLAN).read_bytes())
-        if plan["format"] > FORMAT:
-            raise InputError(
-                f"'{folder / PLAN}' has format {plan['format']}, and this version reads up to "
-                f"{FORMAT}. Upgrade driftfolio."
-            )
+        check_format(folder / PLAN, plan["format"], FORMAT)
         orders, stages = None, plan["stage_weights"]
         if plan["order_totals"] is not None:
             orders = read_table(folder / ORDERS, text=("asset", "action"))[ORDER_COLUMNS]

@@ -18,7 +18,7 @@ from portfolio.plan.preparation import Setup, from_prices, from_tree
 from portfolio.plan.result import PlanResult, weight_table
 from portfolio.plan.rounding import breach
 from portfolio.scenarios.tree import CASH, Tree
-from portfolio.settings import Settings
+from portfolio.settings import Settings, check_settings
 from portfolio.solvers import Solution
 
 _DEFAULTS = Settings()
@@ -43,6 +43,7 @@ def make_plan(
     or weights) or `settings.capital`, the result has orders, in whole shares unless `fractional`.
     `progress` is called with the steps done and their number.
     """
+    check_settings(settings)
     if isinstance(prices, Tree):
         setup = from_tree(prices, settings, assets=assets, as_of=as_of, holdings=holdings)
     else:

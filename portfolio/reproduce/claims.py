@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from portfolio.reproduce.methods import CLASSICAL, NESTED
 from portfolio.reproduce.study import LEVEL_BP, SOLVED_BP
+from swarm.comparison import holm
 
 Floats = NDArray[np.float64]
 
@@ -111,15 +112,6 @@ def compare(ours: Floats, theirs: Floats, *, relative: bool = False) -> dict[str
         "p_value": float(wilcoxon(differences, method=method).pvalue),
         "leaning": AHEAD if np.sign(differences) @ rankdata(np.abs(differences)) < 0 else BEHIND,
     }
-
-
-def holm(p_values: ArrayLike) -> Floats:
-    """Adjusted so that the chance of even one false finding among them is held to the level."""
-    given = np.asarray(p_values, dtype=float)
-    order = np.argsort(given, kind="stable")
-    adjusted = np.empty_like(given)
-    adjusted[order] = np.maximum.accumulate(given[order] * np.arange(len(given), 0, -1))
-    return np.minimum(adjusted, 1.0)
 
 
 def verdicts(tests: pd.DataFrame, claims: Sequence[Claim]) -> pd.DataFrame:

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import swarm
-from portfolio.errors import InputError, did_you_mean
+from portfolio.checks import check_choice
+from portfolio.errors import InputError
 from portfolio.model import Problem
 from portfolio.solvers.candidate import Candidate
 from portfolio.solvers.exact import solve_exact
@@ -24,8 +25,6 @@ from portfolio.solvers.stagewise import search_stagewise
 from portfolio.solvers.turnover import check_first_trade, legal_objective
 
 _RULES: dict[str, Rule] = {"dpso": swarm.DPSO(), "pso": swarm.PSO(), "ga": swarm.GA()}
-SOLVERS = (*_RULES, "exact")
-SEARCHES = ("nested", "flat", "stagewise")
 # The convex solver's own accuracy: a plan may pass its optimum by this much.
 _BOUND_TOLERANCE = 1e-6
 
@@ -44,12 +43,8 @@ def solve(
     A swarm starts cold on a convex problem, and from the repaired convex solution on any other.
     "stagewise" gives all nodes of a stage one weight vector; it is meant for a fan of paths.
     """
-    for kind, name, known in (("solver", solver, SOLVERS), ("search", search, SEARCHES)):
-        if name not in known:
-            raise InputError(
-                f"There is no {kind} '{name}'.{did_you_mean(name, known)} "
-                f"Choose from {', '.join(known)}."
-            )
+    check_choice("The solver", solver, (*_RULES, "exact"))
+    check_choice("The search", search, ("nested", "flat", "stagewise"))
     if solver == "exact" and search == "stagewise":
         raise InputError("cvxpy cannot express a stagewise policy. Use dpso, pso or ga.")
     check_first_trade(problem)

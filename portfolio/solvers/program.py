@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from portfolio.model import Problem, RiskMeasure
 from portfolio.model.risk.deviation import Variance
-from portfolio.model.risk.measure import RiskProgram
+from portfolio.model.risk.measure import Floats, RiskProgram
 
-Floats = NDArray[np.float64]
 # What a solver leaves of a zero, as a share of wealth.
 _DUST = 1e-7
 # Squared deviations are small next to a mixed-integer solver's tolerances unless scaled up.

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from portfolio.solvers.repair import Floats
 
 
 @dataclass(frozen=True, eq=False)

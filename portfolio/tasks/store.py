@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from portfolio.errors import InputError
 from portfolio.files import check_writable, write_atomically
+from portfolio.stored import check_format
 
 FORMAT = 1
 
@@ -27,16 +27,12 @@ class Store:
         for key in keys:
             try:
                 record = json.loads(self._path(key).read_bytes())
-                newer = record["format"] > FORMAT
-                if not newer and record["key"] == key:
+                version = int(record["format"])
+                if version <= FORMAT and record["key"] == key:
                     found[key] = record["result"]
             except (FileNotFoundError, ValueError, KeyError, TypeError):
                 continue
-            if newer:
-                raise InputError(
-                    f"'{self._path(key)}' has format {record['format']}, and this version reads "
-                    f"up to {FORMAT}. Upgrade driftfolio, or choose another folder with --out."
-                )
+            check_format(self._path(key), version, FORMAT)
         return found
 
     def _path(self, key: str) -> Path:

@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from portfolio.reproduce import claims
-from portfolio.reproduce.claims import Claim, compare, holm, rank_tests, verdict
+from portfolio.reproduce.claims import Claim, compare, rank_tests, verdict
 from portfolio.reproduce.findings import collapse_threshold
+from swarm.comparison import holm
 
 
 def runs(**gaps_by_method):
