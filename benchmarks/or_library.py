@@ -80,7 +80,15 @@ def main():
     parser.add_argument("numbers", type=int, nargs="*", default=list(PUBLISHED))
     parser.add_argument("--exact", action="store_true")
     options = parser.parse_args()
-    titles = ["exact, %", "ends held, %", "s", "points proven", "DPSO ahead", "DPSO behind"]
+    titles = [
+        "exact, %",
+        "ends held, %",
+        "s",
+        "points proven",
+        "DPSO ahead",
+        "behind",
+        "worst lead, bp",
+    ]
     header(
         "problem", "assets", "published, %", "DPSO, %", "ends held, %", "s", *titles * options.exact
     )
@@ -91,6 +99,7 @@ def main():
             leads = np.array([a.objective - b.objective for a, b in zip(ours, theirs, strict=True)])
             proven = sum(one.gap_bp < LEVEL * 3e4 for one in theirs)
             cells += [*more, proven, (leads > LEVEL).sum(), (leads < -LEVEL).sum()]
+            cells.append(f"{leads.min() * 1e4:+z.2f}")
         row(f"port{number}", len(read_problem(number)[0]), PUBLISHED[number], *cells)
 
 
