@@ -3,7 +3,7 @@
     python benchmarks/convex.py
 
 It needs trees/ in $DRIFTFOLIO_DATA. cvxpy's time is that of building and solving the vectorised
-program with Clarabel.
+program with Clarabel. The whole run takes about a quarter of an hour.
 """
 
 import statistics
@@ -28,7 +28,7 @@ CASES = {
     "CVaR": {"risk": "cvar"},
     "shortfall, goal 1.04": {"risk": "shortfall"},
     "turnover at most 20%": {"max_turnover": 0.2},
-    "CVaR at 99%": {"risk": "cvar", "confidence": 0.99},
+    "CVaR at 99%, lambda 0.5": {"risk": "cvar", "aversion": 0.5, "confidence": 0.99},
     "CVaR, lambda 10": {"risk": "cvar", "aversion": 10},
 }
 
@@ -82,11 +82,10 @@ def main():
     }
     for name, tree in (known | others).items():
         print(f"{name}: {len(tree.assets)} assets, {tree.nodes} nodes, {tree.decisions} decisions")
-    for options in CASES.values():  # Compiles the kernels.
-        solve(problem_on(known["small"], **options), seed=0)
-    gaps(known | others)
+    solve(problem_on(known["small"], max_turnover=0.2), seed=0)  # Compiles the kernels.
     searches(known)
     growth(prices)
+    gaps(known | others)
 
 
 if __name__ == "__main__":

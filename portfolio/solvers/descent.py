@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from portfolio.model import Problem
 from portfolio.solvers.candidate import Candidate
 from portfolio.solvers.kicks import Subtrees
 from portfolio.solvers.node_search import NodeSearch
@@ -19,17 +20,33 @@ _STEEP_COSTS = 0.003
 
 class _Pace(NamedTuple):
     """Kinks are rounded over a width that shrinks by `decay` a sweep. The search ends once it is
-    below `final` and the objective has moved less than `settled` in `patience` sweeps."""
+    below `final` and the objective has moved less than `settled` in `patience` sweeps.
+    `effort` multiplies the swarms' iterations."""
 
     widest: float
     decay: float
     final: float
     patience: int
     settled: float
+    effort: float = 1.0
 
 
 _BRISK = _Pace(widest=0.05, decay=0.9, final=0.01, patience=4, settled=1e-6)
+_STEADY = _Pace(widest=0.05, decay=0.96, final=0.02, patience=4, settled=1e-6)
 _CAREFUL = _Pace(widest=0.3, decay=0.95, final=0.005, patience=8, settled=3e-6)
+
+
+def _pace_for(problem: Problem, kinked: bool) -> _Pace:
+    """A problem that is not convex is searched many times over, so each search is hastier."""
+    if not (kinked or problem.rates.max() > _STEEP_COSTS):
+        return _STEADY if problem.convex else _BRISK
+    if not (problem.convex and problem.risk.kinked):
+        return _CAREFUL
+    slowing = np.clip(problem.risk_aversion, 1, 16) ** 0.4
+    effort = np.clip(len(problem.start) / 10, 1, min(slowing**1.5, 2))
+    return _CAREFUL._replace(
+        decay=_CAREFUL.decay ** (1 / slowing), final=_NARROWEST, patience=12, effort=effort
+    )
 
 
 class Descent:
@@ -41,14 +58,10 @@ class Descent:
         self.history = [(search.evaluations, self.objective)]
         self._memory: Any = None
         self._kinked = self.problem.risk.kinked or self.problem.limits.max_turnover is not None
-        steep = self.problem.rates.max() > _STEEP_COSTS
-        self._pace = _CAREFUL if self._kinked or steep else _BRISK
+        self._pace = _pace_for(self.problem, self._kinked)
         # Risk aversion sharpens the risk's kink, so it must be rounded over more to bend as gently.
         risk, aversion = self.problem.risk, self.problem.risk_aversion
-        self._widening = max(1.0, 2 * aversion) if risk.convex else 1.0
-        if self.problem.convex and risk.kinked:
-            slowing = np.clip(aversion, 1, 16) ** 0.4
-            self._pace = _CAREFUL._replace(decay=_CAREFUL.decay ** (1 / slowing))
+        self._widening = max(4 if self.problem.convex else 1, 3 * aversion) if risk.settles else 1
 
     def offer(self, plan: Candidate) -> float:
         """Score `plan` with nothing rounded, and keep it if it is the best."""
@@ -67,7 +80,7 @@ class Descent:
         search.restart()
         seen: list[float] = []
         for sweep in range(skip, skip + most):
-            search.iterations = min(6 + sweep // 3, 24)
+            search.iterations = int(pace.effort * min(6 + sweep // 3, 24))
             self._sweep(plan, width, settle=sweep > 0)
             seen.append(self.offer(plan))
             if width <= pace.final and _still(seen, patience, pace.settled):

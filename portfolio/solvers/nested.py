@@ -52,5 +52,5 @@ def _leap_until_stale(descent: Descent, relaxed: Relaxation) -> None:
             descent.leap(plan, stage, relaxed.weights)
         descent.converge(plan, skip=30, most=2)
         marks.append(descent.objective)
-    if marks[-1] > marks[0]:
+    if marks[-1] - marks[0] > _WORTH_A_ROUND:
         descent.converge(descent.best.softened(), skip=40)

@@ -102,6 +102,8 @@ class RiskMeasure(ABC):
     convex: ClassVar[bool] = False
     # False lets the nested search skip its slow smoothing of kinks.
     kinked: ClassVar[bool] = True
+    # True promises that `separate` becomes exact at any width, as its memory settles.
+    settles: ClassVar[bool] = False
 
     @abstractmethod
     def value(self, outcomes: Outcomes) -> Floats:

@@ -34,6 +34,7 @@ class Shortfall(RiskMeasure):
     goal: float
     name = "shortfall"
     convex = True
+    settles = True
 
     def __post_init__(self) -> None:
         if not 0 < self.goal < math.inf:
@@ -61,6 +62,7 @@ class CVaR(RiskMeasure):
     confidence: float = 0.95
     name = "cvar"
     convex = True
+    settles = True
 
     def __post_init__(self) -> None:
         _check_confidence(self.confidence)
