@@ -22,7 +22,7 @@ from portfolio.solvers import solve
 from portfolio.solvers.exact import solve_exact
 
 SEEDS = range(3)
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 300
 LIMITS = {
     "at most 3 assets": {"max_assets": 3},
     "a fee of 0.1%": {"fee": 0.001},
@@ -52,19 +52,25 @@ def seconds(ours):
 
 
 def proven(trees):
-    prices = load_market().prices
-    cases = [("small", trees["small"], 1), ("small", trees["small"], 2)]
-    cases += [("medium", trees["medium"], 2), ("medium", trees["medium"], 3)]
+    prices, small = load_market().prices, trees["small"]
+    cases = [
+        ("small, at most 2", small, {"max_assets": 2}),
+        ("medium, at most 3", trees["medium"], {"max_assets": 3}),
+    ]
     for first, most in (0, 2), (6, 2), (12, 3):
         tree = build_tree(prices.iloc[:, first : first + 8], branching=(9, 4))
-        cases.append((f"stocks {first + 1} to {first + 8} of the sample", tree, most))
-    header("tree", "most assets", "SCIP's objective", "proven", "SCIP, s", "DPSO, s", "worst lead")
-    for name, tree, most in cases:
-        problem = problem_on(tree, max_assets=most)
+        name = f"stocks {first + 1} to {first + 8} of the sample, at most {most}"
+        cases.append((name, tree, {"max_assets": most}))
+    for risk, aversion, most in ("semivariance", 6, 2), ("cvar", 0.5, 2), ("shortfall", 3, 2):
+        options = {"risk": risk, "aversion": aversion, "max_assets": most}
+        cases.append((f"small, {risk}, lambda {aversion}, at most {most}", small, options))
+    cases.append(("small, var, lambda 0.5", small, {"risk": "var", "aversion": 0.5}))
+    header("case", "exact objective", "proven to, bp", "exact, s", "DPSO, s", "worst lead")
+    for name, tree, options in cases:
+        problem = problem_on(tree, **options)
         ours, exact = swarms(problem), solve(problem, "exact", time_limit=PATIENCE_SECONDS)
-        proof = "yes" if exact.gap_bp < 0.05 else f"to {exact.gap_bp:.2f} bp"
-        times = f"{exact.seconds:.1f}", f"{seconds(ours):.2f}"
-        row(name, most, f"{exact.objective:.6f}", proof, *times, lead(ours, exact.objective))
+        cells = f"{exact.objective:.6f}", f"{exact.gap_bp:z.2f}", f"{exact.seconds:.1f}"
+        row(name, *cells, f"{seconds(ours):.1f}", lead(ours, exact.objective))
 
 
 def timed(trees):

@@ -19,15 +19,16 @@ _STEEP_COSTS = 0.003
 
 
 class _Pace(NamedTuple):
-    """Kinks are rounded over a width that shrinks by `decay` a sweep. The search ends once it is
-    below `final` and the objective has moved less than `settled` in `patience` sweeps.
-    `effort` multiplies the swarms' iterations."""
+    """Kinks are rounded over a width that shrinks by `decay` a sweep, and the risk's over
+    `widening` times that. The search ends once the width is below `final` and the objective has
+    moved less than `settled` in `patience` sweeps. `effort` multiplies the swarms' iterations."""
 
     widest: float
     decay: float
     final: float
     patience: int
     settled: float
+    widening: float = 1.0
     effort: float = 1.0
 
 
@@ -36,16 +37,26 @@ _STEADY = _Pace(widest=0.05, decay=0.96, final=0.02, patience=4, settled=1e-6)
 _CAREFUL = _Pace(widest=0.3, decay=0.95, final=0.005, patience=8, settled=3e-6)
 
 
-def _pace_for(problem: Problem, kinked: bool) -> _Pace:
-    """A problem that is not convex is searched many times over, so each search is hastier."""
-    if not (kinked or problem.rates.max() > _STEEP_COSTS):
-        return _STEADY if problem.convex else _BRISK
-    if not (problem.convex and problem.risk.kinked):
+def _is_kinked(problem: Problem) -> bool:
+    return problem.risk.kinked or problem.limits.max_turnover is not None
+
+
+def _pace_for(problem: Problem, *, thorough: bool) -> _Pace:
+    risk, aversion = problem.risk, problem.risk_aversion
+    if not (_is_kinked(problem) or problem.rates.max() > _STEEP_COSTS):
+        return _STEADY if thorough else _BRISK
+    if not risk.settles:
         return _CAREFUL
-    slowing = np.clip(problem.risk_aversion, 1, 16) ** 0.4
-    effort = np.clip(len(problem.start) / 10, 1, min(slowing**1.5, 2))
+    # Risk aversion sharpens the risk's kink, so it must be rounded over more to bend as gently.
+    if not thorough:
+        return _CAREFUL._replace(widening=max(1, 3 * aversion))
+    slowing = np.clip(aversion, 1, 16) ** 0.4
     return _CAREFUL._replace(
-        decay=_CAREFUL.decay ** (1 / slowing), final=_NARROWEST, patience=12, effort=effort
+        decay=_CAREFUL.decay ** (1 / slowing),
+        final=_NARROWEST,
+        patience=12,
+        widening=max(4, 3 * aversion),
+        effort=np.clip(len(problem.start) / 10, 1, min(slowing**1.5, 2)),
     )
 
 
@@ -57,11 +68,8 @@ class Descent:
         self.best, self.objective = start.copy(), start.objective()
         self.history = [(search.evaluations, self.objective)]
         self._memory: Any = None
-        self._kinked = self.problem.risk.kinked or self.problem.limits.max_turnover is not None
-        self._pace = _pace_for(self.problem, self._kinked)
-        # Risk aversion sharpens the risk's kink, so it must be rounded over more to bend as gently.
-        risk, aversion = self.problem.risk, self.problem.risk_aversion
-        self._widening = max(4 if self.problem.convex else 1, 3 * aversion) if risk.settles else 1
+        # A problem that is not convex is searched many times over, so each search is hastier.
+        self._pace = _pace_for(self.problem, thorough=self.problem.convex)
 
     def offer(self, plan: Candidate) -> float:
         """Score `plan` with nothing rounded, and keep it if it is the best."""
@@ -92,11 +100,16 @@ class Descent:
             hurry = width > pace.final and _still(seen, 2, pace.settled)
             width = max(width * (0.6 if hurry else pace.decay), _NARROWEST)
 
+    def polish(self) -> None:
+        """Search near the best plan once more, as thoroughly as on a convex problem."""
+        self._pace = _pace_for(self.problem, thorough=True)
+        self.converge(self.best.softened(), skip=40)
+
     def leap(self, plan: Candidate, stage: int, guide: Floats) -> None:
         """Kick each subtree of `stage`, search it again, and keep those that come out better."""
         search, subtrees, memory = self.search, Subtrees(plan, stage, guide), self._memory
         trial = subtrees.kicked(search.random)
-        sweeps = 3 + 2 * (stage == 0) + 4 * self._kinked
+        sweeps = 3 + 2 * (stage == 0) + 4 * _is_kinked(self.problem)
         search.restart()
         search.iterations = 8
         for width in np.geomspace(0.05, 0.005, sweeps):
@@ -111,7 +124,7 @@ class Descent:
             plan.follow()
             trial.follow()
             risk = self.problem.risk.separate(
-                plan.outcomes, 3 * self._widening * _NARROWEST, memory
+                plan.outcomes, 3 * self._pace.widening * _NARROWEST, memory
             )
             loss = search.subtree_loss(stage, risk)
             old, new = (loss(one.outcomes) + subtrees.penalty(one) for one in (plan, trial))
@@ -120,7 +133,7 @@ class Descent:
 
     def _sweep(self, plan: Candidate, width: float, *, settle: bool = True, top: int = 0) -> None:
         plan.round_costs(width, settle=settle)
-        risk = self.problem.risk.separate(plan.outcomes, self._widening * width, self._memory)
+        risk = self.problem.risk.separate(plan.outcomes, self._pace.widening * width, self._memory)
         self._memory = risk.memory
         self.search.sweep(plan, risk, width, top=top)
 

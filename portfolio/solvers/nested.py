@@ -41,7 +41,7 @@ def _leap_until_stale(descent: Descent, relaxed: Relaxation) -> None:
     ceiling = np.inf if relaxed.bound is None else relaxed.bound
     tree, size = problem.tree, len(problem.start)
     affordable = _EFFORT // (tree.stages * (3000 + size * (tree.nodes + 4 * tree.decisions)))
-    patience = np.clip(affordable // 10, 3, 4 + size if problem.risk.convex else 16)
+    patience = np.clip(affordable // 10, 3, 24 if problem.risk.kinked else 4 + size)
     marks = [descent.objective]
     for _ in range(np.clip(affordable, 2, 100)):
         stale = len(marks) > patience and marks[-1] - marks[-1 - patience] < _WORTH_A_ROUND
@@ -52,5 +52,5 @@ def _leap_until_stale(descent: Descent, relaxed: Relaxation) -> None:
             descent.leap(plan, stage, relaxed.weights)
         descent.converge(plan, skip=30, most=2)
         marks.append(descent.objective)
-    if marks[-1] - marks[0] > _WORTH_A_ROUND:
-        descent.converge(descent.best.softened(), skip=40)
+    if marks[-1] - marks[0] > _WORTH_A_ROUND or problem.risk.settles:
+        descent.polish()
