@@ -5,9 +5,10 @@ from __future__ import annotations
 import os
 import pickle
 import signal
+import weakref
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from swarm.state import Floats
 Evaluate = Callable[[Floats], Floats]
 Workers = int | Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
+_LARGE_BYTES = 64_000
+
 
 @dataclass(frozen=True)
 class Objective:
@@ -26,11 +29,12 @@ class Objective:
     fun: Callable[..., Any]
     args: tuple
     vectorized: bool
+    _spare: list[bytearray] = field(default_factory=list, init=False, repr=False, compare=False)
 
     def __call__(self, points: Floats) -> Floats:
         if not self.vectorized:
             return self._one_by_one(points.copy())
-        returned = self.fun(points.copy(), *self.args)
+        returned = self.fun(self._copy_of(points), *self.args)
         values = np.asarray(returned)
         if values.shape != (len(points),) or values.dtype.kind not in "fiub":
             raise ValueError(
@@ -38,6 +42,24 @@ class Objective:
                 f"({len(points)},), but it returned {_kind(returned)}. Sum over axis=1, say."
             )
         return values
+
+    def _copy_of(self, points: Floats) -> Floats:
+        """A large copy reuses the memory of an earlier one, once nothing refers to that.
+
+        Freed, it would go back to the system, and its page faults would cost more than a move.
+        """
+        if points.nbytes < _LARGE_BYTES:
+            return points.copy()
+        memory = bytearray()
+        with suppress(IndexError):
+            memory = self._spare.pop()
+        if len(memory) != points.nbytes:
+            memory = bytearray(points.nbytes)
+        flat = np.frombuffer(memory)
+        weakref.finalize(flat, self._spare.append, memory)
+        copy = flat.reshape(points.shape)
+        copy[...] = points
+        return copy
 
     def _one_by_one(self, points: Floats) -> Floats:
         fun, args, values = self.fun, self.args, np.empty(len(points))

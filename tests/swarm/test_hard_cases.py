@@ -79,6 +79,20 @@ def test_an_objective_may_change_or_keep_its_argument(vectorized):
     assert len(np.unique(np.vstack(kept), axis=0)) > 80
 
 
+def test_a_kept_part_of_a_large_argument_is_never_overwritten():
+    kept = []
+
+    def keeps_some(x):
+        if x[0, 0] > 0:
+            kept.append((x[3, 5:], x[3, 5:].copy()))
+        return (x**2).sum(axis=1)
+
+    swarm.minimize(keeps_some, [(-5, 5)] * 400, iterations=40, seed=0, vectorized=True)
+    assert 1 < len(kept) < 40
+    for view, as_it_was in kept:
+        np.testing.assert_array_equal(view, as_it_was)
+
+
 @pytest.mark.parametrize(
     "fun", [np.sum, lambda x: x.sum(axis=0), lambda x: x, lambda x: None, lambda x: x[:, 0] * 1j]
 )
