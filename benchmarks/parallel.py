@@ -4,9 +4,10 @@
 
 With no options it runs the full study twice, which takes about eight minutes on two cores.
 `--dask` uses a scheduler and workers on loopback in place of local processes. It fails if the
-tables differ, timings aside.
+tables differ, timings aside. The last run is kept in reports/parallel.
 """
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,8 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
 from loopback_cluster import LoopbackCluster
+
+KEPT = Path("reports", "parallel")
 
 
 def reproduce(options: list[str], out: Path) -> float:
@@ -50,6 +53,7 @@ def main() -> None:
             seconds[workers] = reproduce([*options, *place], folder / str(workers))
         same = tables(folder / "1") == tables(folder / "2")
         serial = reproduce([*options, *place], folder / "2")
+        shutil.copytree(folder / "2", KEPT, dirs_exist_ok=True)
     print(f"| {'Dask' if dask else 'local'} workers | seconds | speed-up |\n|---|---|---|")
     for workers, taken in seconds.items():
         print(f"| {workers} | {taken:.1f} | {seconds[1] / taken:.2f} |")
