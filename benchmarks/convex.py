@@ -10,12 +10,14 @@ import statistics
 import tracemalloc
 from dataclasses import replace
 
+import pandas as pd
 from common import header, reference_trees, row
 from problems import problem_on
 from reference import random_tree
 
 from portfolio.market import load_market
-from portfolio.scenarios import build_tree
+from portfolio.model import Problem
+from portfolio.scenarios import Tree, build_tree
 from portfolio.solvers import solve
 from portfolio.solvers.relaxation import relax
 
@@ -33,7 +35,9 @@ CASES = {
 }
 
 
-def race(problem, solver="dpso", search="nested"):
+def race(
+    problem: Problem, solver: str = "dpso", search: str = "nested"
+) -> tuple[list[float], float, float]:
     """The gaps over the seeds, and the median seconds of the swarm and of cvxpy."""
     # A problem remembers cvxpy's answer, so each timing takes a new one.
     theirs = statistics.median(relax(replace(problem)).seconds for _ in SEEDS)
@@ -41,7 +45,7 @@ def race(problem, solver="dpso", search="nested"):
     return [one.gap_bp for one in ours], statistics.median(one.seconds for one in ours), theirs
 
 
-def gaps(trees):
+def gaps(trees: dict[str, Tree]) -> None:
     print("\nThe worst gap over the seeds in bp (and the time over cvxpy's):")
     header("case", *trees)
     for name, options in CASES.items():
@@ -49,7 +53,7 @@ def gaps(trees):
         row(name, *(f"{max(gap):z.2f} ({ours / theirs:.1f})" for gap, ours, theirs in races))
 
 
-def searches(trees):
+def searches(trees: dict[str, Tree]) -> None:
     print("\nThe median gap in bp (and seconds), for variance:")
     header("search", *trees)
     for search in "nested", "flat":
@@ -60,7 +64,7 @@ def searches(trees):
     row("cvxpy", *(f"({theirs:.2f})" for *_, theirs in races))
 
 
-def growth(prices):
+def growth(prices: pd.DataFrame) -> None:
     header("branching", "nodes", "gap, bp", "DPSO, s", "cvxpy, s", "DPSO's peak, MB")
     for branching in (25, 5, 4), (250, 5, 4), (25, 50, 4):
         problem = problem_on(build_tree(prices, branching=branching))
@@ -73,7 +77,7 @@ def growth(prices):
         row(",".join(map(str, branching)), problem.tree.nodes, *cells)
 
 
-def main():
+def main() -> None:
     prices, known = load_market().prices, reference_trees()
     others = {
         "sample": build_tree(prices),

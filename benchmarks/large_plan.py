@@ -11,6 +11,7 @@ import os
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from common import measure
 
@@ -21,14 +22,14 @@ RUNS = {
 }
 
 
-def plan_with(*arguments):
+def plan_with(*arguments: str) -> tuple[float, float, float, dict[str, Any]]:
     """What `measure` gives for one command, and its plan.json."""
     with tempfile.TemporaryDirectory() as out:
         usage = measure([sys.executable, "-m", "portfolio.plan", *arguments, "--out", out])
         return *usage, json.loads(Path(out, "plan.json").read_bytes())
 
 
-def main():
+def main() -> None:
     default = Path(os.environ.get("DRIFTFOLIO_DATA", "."), "sp100.csv")
     prices = sys.argv[1] if len(sys.argv) > 1 else str(default)
     plan_with("--branching", "4,2", *LIMITED, "--no-report")  # Compiles the kernels.

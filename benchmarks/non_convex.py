@@ -16,9 +16,9 @@ from problems import problem_on
 from reference import random_tree
 
 from portfolio.market import load_market
-from portfolio.model import evaluate
-from portfolio.scenarios import build_tree
-from portfolio.solvers import solve
+from portfolio.model import Problem, evaluate
+from portfolio.scenarios import Tree, build_tree
+from portfolio.solvers import Solution, solve
 from portfolio.solvers.exact import solve_exact
 
 SEEDS = range(3)
@@ -39,19 +39,19 @@ ON_GRID = {
 }
 
 
-def swarms(problem):
+def swarms(problem: Problem) -> list[Solution]:
     return [solve(replace(problem), seed=seed) for seed in SEEDS]
 
 
-def lead(ours, theirs):
+def lead(ours: list[Solution], theirs: float) -> str:
     return f"{(min(one.objective for one in ours) - theirs) * 1e4:+z.2f}"
 
 
-def seconds(ours):
+def seconds(ours: list[Solution]) -> float:
     return statistics.median(one.seconds for one in ours)
 
 
-def proven(trees):
+def proven(trees: dict[str, Tree]) -> None:
     prices, small = load_market().prices, trees["small"]
     cases = [
         ("small, at most 2", small, {"max_assets": 2}),
@@ -73,7 +73,7 @@ def proven(trees):
         row(name, *cells, f"{seconds(ours):.1f}", lead(ours, exact.objective))
 
 
-def timed(trees):
+def timed(trees: dict[str, Tree]) -> None:
     print("\nEach solver has ten times DPSO's time, and may fall back on the repaired solution.")
     leads = ("worst lead over " + name for name in ("SCIP", "HiGHS", "repaired"))
     header("tree", "limits", "DPSO's worst objective", "DPSO, s", *leads, "gap to the bound")
@@ -91,7 +91,7 @@ def timed(trees):
             row(name, limits, f"{worst:.6f}", f"{seconds(ours):.1f}", *cells)
 
 
-def grid(_, count=20):
+def grid(_: dict[str, Tree], count: int = 20) -> None:
     print(f"\n{count} made-up trees of 2 assets, cash and 2 x 3 branches; weights in steps of 5%.")
     titles = (
         f"{rival}: {what}" for rival in ("grid", "exact") for what in ("behind", "worst lead")
@@ -108,7 +108,7 @@ def grid(_, count=20):
         row(name, *(cell for pair in cells for cell in pair))
 
 
-def repaired(trees):
+def repaired(trees: dict[str, Tree]) -> None:
     print("\nThe worst lead over the repaired convex solution (and DPSO's seconds):")
     header("case", *trees)
     cases = {
@@ -122,7 +122,7 @@ def repaired(trees):
         row(name, *(f"{lead(ours, ours[0].repaired)} ({seconds(ours):.1f})" for ours in runs))
 
 
-def main():
+def main() -> None:
     parts = {part.__name__: part for part in (proven, timed, grid, repaired)}
     if set(sys.argv[1:]) - set(parts):
         sys.exit(__doc__)

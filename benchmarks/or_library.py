@@ -14,7 +14,7 @@ from problems import problem_on
 from scipy.fft import dct
 
 from portfolio.scenarios import Tree
-from portfolio.solvers import solve
+from portfolio.solvers import Solution, solve
 
 PUBLISHED = {1: 1.0957, 2: 2.5424, 3: 1.1076, 4: 1.9328, 5: 0.6732}
 # Minimise `t * variance - (1 - t) * mean` at 50 even steps. The last is all but pure variance.
@@ -23,7 +23,7 @@ TRADE_OFFS = np.minimum(np.linspace(0, 1, 50), 1 - 1e-5)
 LEVEL = 1e-6
 
 
-def read_problem(number):
+def read_problem(number: int) -> tuple[np.ndarray, np.ndarray]:
     figures = np.array(
         (reference_data() / "orlib" / f"port{number}.txt").read_text().split(), float
     )
@@ -36,7 +36,7 @@ def read_problem(number):
     return mean, correlation * np.outer(deviation, deviation)
 
 
-def tree_with_moments(mean, covariance):
+def tree_with_moments(mean: np.ndarray, covariance: np.ndarray) -> Tree:
     """One stage of equally likely leaves with exactly this mean and covariance."""
     leaves = len(mean) + 1
     uncorrelated = np.sqrt(leaves) * dct(np.eye(leaves), axis=0, norm="ortho")[1:].T
@@ -46,7 +46,13 @@ def tree_with_moments(mean, covariance):
     return Tree(names, [-1] + [0] * leaves, [1] + [1 / leaves] * leaves, [growth[0], *growth])
 
 
-def percentage_errors(weights, mean, covariance, frontier, beyond):
+def percentage_errors(
+    weights: np.ndarray,
+    mean: np.ndarray,
+    covariance: np.ndarray,
+    frontier: np.ndarray,
+    beyond: float | None,
+) -> np.ndarray:
     """The smaller of a point's distances from the frontier, in deviation and in mean.
 
     Past an end of the frontier, a distance is left out if `beyond` is NaN, and taken from that end
@@ -61,7 +67,7 @@ def percentage_errors(weights, mean, covariance, frontier, beyond):
     return 100 * np.fmin(*np.abs(np.array(ours) / theirs - 1))
 
 
-def sweep(number, solver):
+def sweep(number: int, solver: str) -> tuple[list[Solution], list[str]]:
     """The solutions, and the table's cells for their mean errors and their seconds."""
     mean, covariance = read_problem(number)
     tree = tree_with_moments(mean, covariance)
@@ -75,7 +81,7 @@ def sweep(number, solver):
     return solutions, [*cells, f"{sum(solution.seconds for solution in solutions):.0f}"]
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("numbers", type=int, nargs="*", default=list(PUBLISHED))
     parser.add_argument("--exact", action="store_true")

@@ -6,6 +6,8 @@ Both plan three quarters ahead with the default settings, on the first assets of
 and are scored on the same fresh paths. Each figure is a mean over the seeds.
 """
 
+from typing import Any
+
 import pandas as pd
 
 from portfolio import Settings, load_market, make_plan
@@ -15,12 +17,12 @@ ASSET_COUNTS = (3, 20)
 AVERSIONS = {"variance": 3.0, "cvar": 0.5}
 
 
-def objectives(prices, **settings):
+def objectives(prices: pd.DataFrame, **settings: Any) -> pd.Series:
     plans = (make_plan(prices, Settings(seed=seed, **settings), frontier=False) for seed in SEEDS)
     return pd.concat([plan.scores["objective"] for plan in plans], axis=1).mean(axis=1)
 
 
-def main():
+def main() -> None:
     prices = load_market().prices
     print("| assets | risk | policy | own scenarios | fresh scenarios | own less fresh, bp |")
     print("|---|---|---|---|---|---|")

@@ -1,5 +1,7 @@
 """Plan with a risk measure of your own, and teach it to cvxpy so that the plan has a bound."""
 
+from typing import Any
+
 import cvxpy as cp
 import numpy as np
 
@@ -12,10 +14,10 @@ class AbsoluteDeviation(portfolio.RiskMeasure):
     name = "absolute deviation"
     convex = True
 
-    def value(self, outcomes):
+    def value(self, outcomes: portfolio.Outcomes) -> np.ndarray:
         return np.abs(outcomes.final - outcomes.mean[..., None]) @ outcomes.probability
 
-    def program(self, model):
+    def program(self, model: Any) -> cp.Expression:
         return model.probability @ cp.abs(model.final - model.mean())
 
 

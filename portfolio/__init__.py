@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from portfolio.backtest.run import run_backtest
     from portfolio.errors import DriftfolioError, InputError
     from portfolio.market import load_market
-    from portfolio.model import RiskMeasure
+    from portfolio.model import Outcomes, RiskMeasure
     from portfolio.plan.result import PlanResult
     from portfolio.plan.run import make_plan
     from portfolio.report import write_report
@@ -26,6 +26,7 @@ __all__ = [
     "BacktestResult",
     "DriftfolioError",
     "InputError",
+    "Outcomes",
     "PlanResult",
     "RiskMeasure",
     "ScenarioRequest",
@@ -42,6 +43,7 @@ _MODULE_OF = {
     "BacktestResult": "backtest.result",
     "DriftfolioError": "errors",
     "InputError": "errors",
+    "Outcomes": "model",
     "PlanResult": "plan.result",
     "RiskMeasure": "model",
     "ScenarioRequest": "scenarios",

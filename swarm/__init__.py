@@ -47,7 +47,7 @@ def __dir__() -> list[str]:
 
 if not TYPE_CHECKING:
 
-    def __getattr__(name):
+    def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'swarm' has no attribute {name!r}")
         home = import_module(f"swarm.{_HOMES[name]}")
