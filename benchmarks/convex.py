@@ -65,7 +65,8 @@ def searches(trees: dict[str, Tree]) -> None:
 
 
 def growth(prices: pd.DataFrame) -> None:
-    header("branching", "nodes", "gap, bp", "DPSO, s", "cvxpy, s", "DPSO's peak, MB")
+    print("\nOn these trees no plan reaches the bound, so cvxpy's weights have a gap too.")
+    header("branching", "nodes", "gap, bp", "cvxpy's gap", "DPSO, s", "cvxpy, s", "DPSO's peak, MB")
     for branching in (25, 5, 4), (250, 5, 4), (25, 50, 4):
         problem = problem_on(build_tree(prices, branching=branching))
         gap, ours, theirs = race(problem)
@@ -73,7 +74,8 @@ def growth(prices: pd.DataFrame) -> None:
         solve(problem, seed=0, bound=False)
         peak = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
-        cells = f"{max(gap):z.3f}", f"{ours:.2f}", f"{theirs:.2f}", f"{peak:.1f}"
+        both = f"{max(gap):z.2f}", f"{solve(problem, 'exact').gap_bp:z.2f}"
+        cells = *both, f"{ours:.2f}", f"{theirs:.2f}", f"{peak:.1f}"
         row(",".join(map(str, branching)), problem.tree.nodes, *cells)
 
 
@@ -81,6 +83,7 @@ def main() -> None:
     prices, known = load_market().prices, reference_trees()
     others = {
         "sample": build_tree(prices),
+        "deep": build_tree(prices, branching=(4, 4, 4, 4)),
         "uneven 10": random_tree(11, 10, (12, 4, 3), uneven=True),
         "uneven 20": random_tree(12, 20, (25, 5, 4), uneven=True),
     }

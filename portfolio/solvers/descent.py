@@ -34,6 +34,7 @@ class _Pace(NamedTuple):
 
 _BRISK = _Pace(widest=0.05, decay=0.9, final=0.01, patience=4, settled=1e-6)
 _STEADY = _Pace(widest=0.05, decay=0.96, final=0.02, patience=4, settled=1e-6)
+_PATIENT = _Pace(widest=0.15, decay=0.98, final=0.05, patience=4, settled=3e-7)
 _CAREFUL = _Pace(widest=0.3, decay=0.95, final=0.005, patience=8, settled=3e-6)
 
 
@@ -41,9 +42,17 @@ def _is_kinked(problem: Problem) -> bool:
     return problem.risk.kinked or problem.limits.max_turnover is not None
 
 
+def _has_long_valleys(problem: Problem) -> bool:
+    """In a deep tree, or one too narrow to show each asset's risk, nodes must move together."""
+    tree = problem.tree
+    return tree.stages > 3 or np.count_nonzero(tree.parent == 0) <= len(tree.assets)
+
+
 def _pace_for(problem: Problem, *, thorough: bool) -> _Pace:
     risk, aversion = problem.risk, problem.risk_aversion
     if not (_is_kinked(problem) or problem.rates.max() > _STEEP_COSTS):
+        if problem.convex and _has_long_valleys(problem):
+            return _PATIENT
         return _STEADY if thorough else _BRISK
     if not risk.settles:
         return _CAREFUL

@@ -5,8 +5,9 @@ from problems import problem_on
 from reference import random_tree
 
 from portfolio.errors import InputError
+from portfolio.market import load_market
 from portfolio.model import Group
-from portfolio.scenarios import read_tree
+from portfolio.scenarios import build_tree, read_tree
 from portfolio.scenarios.tree import Tree
 from portfolio.solvers import relaxation, solve
 
@@ -132,3 +133,8 @@ def test_holdings_out_of_reach_of_the_limits_are_refused_with_the_sums():
     )
     with pytest.raises(InputError, match=r"sales of 40.0%.*allows 10.0%"):
         solve(problem)
+
+
+def test_a_deep_and_narrow_tree_is_solved_as_closely_as_any():
+    tree = build_tree(load_market().prices.iloc[:-1500], branching=(4, 3, 3, 3))
+    assert 0 <= solve(problem_on(tree), seed=0).gap_bp < 0.1
