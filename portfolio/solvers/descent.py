@@ -45,7 +45,7 @@ def _is_kinked(problem: Problem) -> bool:
 def _has_long_valleys(problem: Problem) -> bool:
     """In a deep tree, or one too narrow to show each asset's risk, nodes must move together."""
     tree = problem.tree
-    return tree.stages > 3 or np.count_nonzero(tree.parent == 0) <= len(tree.assets)
+    return tree.stages > 3 or int((tree.parent == 0).sum()) <= len(tree.assets)
 
 
 def _pace_for(problem: Problem, *, thorough: bool) -> _Pace:

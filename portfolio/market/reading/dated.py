@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -21,15 +21,20 @@ _SAMPLED = 3
 
 @dataclass(frozen=True, eq=False)
 class DatedTable:
-    """`header` holds the rows just above the data, top first. `seconds` count from 1970."""
+    """`header` holds the rows just above the data, top first.
+
+    `seconds` count from 1970, one for each row; `times` are their different values, in order.
+    """
 
     grid: Grid
     date_column: int
     header: list[list[str]]
     body: np.ndarray
     seconds: np.ndarray
+    times: np.ndarray
     dialect: Dialect
     remarks: list[str]
+    _distinct: dict[int, tuple[list[str], np.ndarray]] = field(default_factory=dict, init=False)
 
     @property
     def notes(self) -> list[str]:
@@ -40,6 +45,12 @@ class DatedTable:
         whole = last - first + 1 == len(self.body)
         return cells[first : last + 1] if whole else cells.take(self.body)
 
+    def distinct(self, column: int) -> tuple[list[str], np.ndarray]:
+        """The different texts of a column, and each row's place among them."""
+        if column not in self._distinct:
+            self._distinct[column] = distinct(self.cells(column))
+        return self._distinct[column]
+
     def numbers(self, column: int, label: str) -> Numbers:
         return self._reader.read(self.cells(column), label)
 
@@ -47,7 +58,24 @@ class DatedTable:
     def kinds(self) -> dict[int, str]:
         """Each column but the dates is of 'numbers', of 'text' or 'empty'."""
         others = (k for k in range(len(self.grid.columns)) if k != self.date_column)
-        return {column: _kind(self.cells(column)) for column in others}
+        return {column: self._kind(column) for column in others}
+
+    def _kind(self, column: int) -> str:
+        cells = self.cells(column)
+        if cells.null_count == len(cells):
+            return "empty"
+        if cells.type != TEXT:
+            return "numbers"
+        if all(text and is_number(text) for text in cells[-_SAMPLED:].to_pylist()):
+            return "numbers"
+        # A column of text may hold the symbols, whose places are then needed as well.
+        last = cells[-1].as_py()
+        named = last and not is_missing(last) and not is_number(last)
+        found = self.distinct(column)[0] if named else cells.drop_null().unique()[:500].to_pylist()
+        texts = [text for text in found[:500] if text and not is_missing(text)]
+        if not texts:
+            return "empty"
+        return "numbers" if 2 * sum(map(is_number, texts)) >= len(texts) else "text"
 
     def columns_of(self, *kinds: str) -> list[int]:
         return sorted(column for kind in kinds for column in self._by_kind[kind])
@@ -78,19 +106,6 @@ def dated_tables(grid: Grid, dialect: Dialect) -> list[DatedTable]:
     return [_table(part, column, dialect) for part, column in split_at_dates(grid, dialect)]
 
 
-def _kind(cells: pa.Array) -> str:
-    if cells.null_count == len(cells):
-        return "empty"
-    if cells.type != TEXT:
-        return "numbers"
-    if all(text and is_number(text) for text in cells[-_SAMPLED:].to_pylist()):
-        return "numbers"
-    texts = [text for text in cells.drop_null().unique()[:500].to_pylist() if not is_missing(text)]
-    if not texts:
-        return "empty"
-    return "numbers" if 2 * sum(map(is_number, texts)) >= len(texts) else "text"
-
-
 def _table(grid: Grid, column: int, dialect: Dialect) -> DatedTable:
     texts, codes = distinct(grid.columns[column])
     spelled = list(map(speller(dialect, numbers=False), texts))
@@ -106,13 +121,15 @@ def _table(grid: Grid, column: int, dialect: Dialect) -> DatedTable:
     body, remarks = body_rows(grid, column, header, first, dated, filled)
     header, more = check_widths(grid, column, header, first, body)
 
-    used, rows = pd.unique(codes[body]), np.zeros(len(texts), dtype=np.int64)
-    rows[codes[body][::-1]] = body[::-1]  # The first row of each text is written last.
+    codes = codes[body]
+    used = pd.unique(codes)
     found = [spelling for code in used.tolist() if (spelling := spelled[code])]
     seconds = np.zeros(len(texts), dtype=np.int64)
     seconds[used], notes = settle(
-        [texts[k] for k in used], found, lambda k: grid.place(rows[used[k]]), dialect
+        [texts[k] for k in used],
+        found,
+        lambda k: grid.place(body[(codes == used[k]).argmax()]),
+        dialect,
     )
-    return DatedTable(
-        grid, column, header, body, seconds[codes[body]], dialect, remarks + more + notes
-    )
+    times, notes = np.unique(seconds[used]), remarks + more + notes
+    return DatedTable(grid, column, header, body, seconds[codes], times, dialect, notes)

@@ -45,7 +45,7 @@ def read_text(text: bytes) -> Grid:
     if separator == SPACES:
         return _grid(_split_at_spaces(_lines(text), sample), numbers, SPACES)
     check_cells(count, _count(text, separator) // count)
-    if (grid := _rectangle(text, separator, count)) is not None:
+    if (grid := _rectangle(text, separator, numbers)) is not None:
         return grid
     if b'"' not in text:
         return _grid(pc.split_pattern(_lines(text), separator), numbers, separator)
@@ -62,8 +62,9 @@ def _lines(text: bytes) -> pa.Array:
     return pc.split_pattern(pa.array([text], pa.large_binary()).view(TEXT), "\n").flatten()
 
 
-def _rectangle(text: bytes, separator: str, count: int) -> Grid | None:
+def _rectangle(text: bytes, separator: str, numbers: np.ndarray) -> Grid | None:
     """The quick way, for a long text whose lines are alike but for the first and last few."""
+    count = len(numbers)
     if count < 4 * _MARGIN or (b'"' in text and f'{separator} "'.encode() in text):
         return None
     start, stop = 0, len(text)
@@ -85,20 +86,13 @@ def _rectangle(text: bytes, separator: str, count: int) -> Grid | None:
         f"{line}{separator * (width - own)}\n".encode()
         for line, own in zip(ends, widths, strict=True)
     ]
-    whole = b"".join([*padded[:_MARGIN], memoryview(text)[start : stop + 1], *padded[_MARGIN:]])
-    names = list(map(str, range(width)))
+    parts = (
+        b"".join(padded[:_MARGIN]),
+        memoryview(text)[start : stop + 1],
+        b"".join(padded[_MARGIN:]),
+    )
     try:
-        table = arrow_csv.read_csv(
-            pa.BufferReader(whole),
-            arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
-            arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, TEXT),
-                check_utf8=False,
-                null_values=[""],
-                strings_can_be_null=True,
-            ),
-        )
+        table = pa.concat_tables(_cells(part, separator, width) for part in parts)
     except pa.ArrowInvalid:
         return None
     if len(table) != count:
@@ -108,7 +102,22 @@ def _rectangle(text: bytes, separator: str, count: int) -> Grid | None:
         columns = list(map(_trimmed, columns))
     own = np.full(count, width)
     own[:_MARGIN], own[-_MARGIN:] = widths[:_MARGIN], widths[_MARGIN:]
-    return Grid(columns, np.arange(1, count + 1), separator, own)
+    return Grid(columns, numbers, separator, own)
+
+
+def _cells(lines: bytes | memoryview, separator: str, width: int) -> pa.Table:
+    names = list(map(str, range(width)))
+    return arrow_csv.read_csv(
+        pa.BufferReader(pa.py_buffer(lines)),
+        arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
+        arrow_csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+        arrow_csv.ConvertOptions(
+            column_types=dict.fromkeys(names, TEXT),
+            check_utf8=False,
+            null_values=[""],
+            strings_can_be_null=True,
+        ),
+    )
 
 
 def _trimmed(cells: pa.Array) -> pa.Array:

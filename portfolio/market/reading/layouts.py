@@ -14,7 +14,8 @@ from portfolio.files import unescape_cell
 from portfolio.market.names import key
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.dated import DatedTable
-from portfolio.market.reading.grid import cell_text, distinct, listed
+from portfolio.market.reading.dates import DAY
+from portfolio.market.reading.grid import cell_text, listed
 from portfolio.market.reading.headers import Heading, headings, is_plain_field, is_ticker_like
 from portfolio.market.reading.numbers import Numbers, currency_in
 from portfolio.market.reading.price_column import are_bars, choose, rank
@@ -70,12 +71,12 @@ class Layout:
     def _symbol_column(self) -> int | None:
         """A column named as one, or else the text that tells the rows of a date apart."""
         table, labels = self.table, self._labels
-        dates = pd.factorize(table.seconds)[0]
-        repeats = dates.max() + 1 < 0.75 * len(dates)
+        rows = len(table.body)
+        repeats = len(table.times) < 0.75 * rows
 
         def merit(column: int) -> tuple[int, bool, bool]:
-            codes = distinct(table.cells(column))[1].astype(np.int64)
-            pairs = len(pd.unique(codes * len(dates) + dates))
+            codes = table.distinct(column)[1].astype(np.int64)
+            pairs = len(pd.unique(codes * rows + np.searchsorted(table.times, table.seconds)))
             return pairs, word(labels[column]) in _BEST_SYMBOLS, column in named
 
         texts = table.columns_of("text")
@@ -87,9 +88,7 @@ class Layout:
         if len(candidates) < 2:
             return next(iter(candidates), None)
         # A column with a new text in every row, such as a time or a remark, names no asset.
-        few = [
-            k for k in candidates if k in named or 2 * len(table.cells(k).unique()) <= len(dates)
-        ]
+        few = [k for k in candidates if k in named or 2 * len(table.distinct(k)[0]) <= rows]
         return max(few, key=merit, default=None)
 
     def _is_index(self, column: int) -> bool:
@@ -108,13 +107,13 @@ class Layout:
         return beside_others and (label in _DATE_PARTS or counts or unnamed_first)
 
     def _long(self, symbols: int, numeric: list[int], heads: dict[int, Heading]) -> list[Offer]:
-        names, codes = distinct(self.table.cells(symbols))
+        names, codes = self.table.distinct(symbols)
         first = {key(name): at for at, name in reversed(list(enumerate(names)))}
         if len(first) < len(names):  # 'shy' and 'SHY' are one asset.
             codes = np.array([first[key(name)] for name in names])[codes]
         fields = any(head.field for head in heads.values())
         named = word(self._labels[symbols]) in vocabulary.SYMBOL
-        dates = len(pd.unique(self.table.days))
+        dates = len(np.unique(self.table.times // DAY))
         if (not named and (len(names) < 2 or len(names) > dates * 500 or ":" in names[0][:3])) or (
             not fields and len(numeric) > 1 and dates == len(codes)
         ):
@@ -208,9 +207,10 @@ class Layout:
         def read() -> Quotes:
             numbers = self._numbers(price)
             percent = None if numbers.percent is None else numbers.percent[rows]
+            seconds = self.table.seconds[rows]
             return Quotes(
-                self.table.days[rows],
-                self.table.seconds[rows],
+                self.table.days if isinstance(rows, slice) else seconds // DAY,
+                seconds,
                 Numbers(numbers.values[rows], percent),
                 None if traded is None else self._numbers(traded).values[rows],
                 self._currency(price, rows),
