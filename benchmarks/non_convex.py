@@ -64,6 +64,11 @@ def proven(trees: dict[str, Tree]) -> None:
     for risk, aversion, most in ("semivariance", 6, 2), ("cvar", 0.5, 2), ("shortfall", 3, 2):
         options = {"risk": risk, "aversion": aversion, "max_assets": most}
         cases.append((f"small, {risk}, lambda {aversion}, at most {most}", small, options))
+    for first, last, branching in (0, 6, (9, 4)), (3, 8, (6, 4, 3)):
+        tree = build_tree(prices.iloc[:, first:last], branching=branching)
+        for risk, aversion in ("cvar", 0.5), ("shortfall", 3):
+            name = f"stocks {first + 1} to {last}, {risk}, lambda {aversion}, at most 2"
+            cases.append((name, tree, {"risk": risk, "aversion": aversion, "max_assets": 2}))
     cases.append(("small, var, lambda 0.5", small, {"risk": "var", "aversion": 0.5}))
     header("case", "exact objective", "proven to, bp", "exact, s", "DPSO, s", "worst lead")
     for name, tree, options in cases:

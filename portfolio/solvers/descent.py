@@ -72,21 +72,34 @@ def _pace_for(problem: Problem, *, thorough: bool) -> _Pace:
 class Descent:
     """Improves plans for one problem, and remembers the best that it has seen."""
 
-    def __init__(self, search: NodeSearch, start: Candidate) -> None:
+    def __init__(
+        self, search: NodeSearch, start: Candidate, *, thorough: bool = False, finalists: int = 1
+    ) -> None:
         self.search, self.problem = search, search.problem
         self.best, self.objective = start.copy(), start.objective()
         self.history = [(search.evaluations, self.objective)]
+        self._finalists = finalists
+        self.ranked = [(self.objective, self.best)]
         self._memory: Any = None
         # A problem that is not convex is searched many times over, so each search is hastier.
-        self._pace = _pace_for(self.problem, thorough=self.problem.convex)
+        self._pace = _pace_for(self.problem, thorough=thorough or self.problem.convex)
 
     def offer(self, plan: Candidate) -> float:
         """Score `plan` with nothing rounded, and keep it if it is the best."""
         objective = plan.legal().objective()
+        if self._finalists > 1:
+            self._rank(plan, objective)
         if objective > self.objective:
             self.best, self.objective = plan.copy(), objective
         self.history.append((self.search.evaluations, self.objective))
         return objective
+
+    def _rank(self, plan: Candidate, objective: float) -> None:
+        """Keep the best few plans that differ in the assets held today, best first."""
+        by_assets: dict[bytes, tuple[float, Candidate]] = {}
+        for entry in sorted([*self.ranked, (objective, plan.copy())], key=lambda one: -one[0]):
+            by_assets.setdefault((entry[1].walk.weights[0, :-1] > 0).tobytes(), entry)
+        self.ranked = list(by_assets.values())[: self._finalists]
 
     def converge(self, plan: Candidate, *, skip: int = 0, most: int = _MOST_SWEEPS) -> None:
         """Improve `plan` in place. To `skip` the first, widest sweeps keeps it nearer its start."""
@@ -116,29 +129,40 @@ class Descent:
 
     def leap(self, plan: Candidate, stage: int, guide: Floats) -> None:
         """Kick each subtree of `stage`, search it again, and keep those that come out better."""
-        search, subtrees, memory = self.search, Subtrees(plan, stage, guide), self._memory
-        trial = subtrees.kicked(search.random)
+        subtrees = Subtrees(plan, stage, guide)
+        trial = subtrees.kicked(self.search.random)
         sweeps = 3 + 2 * (stage == 0) + 4 * _is_kinked(self.problem)
-        search.restart()
-        search.iterations = 8
-        for width in np.geomspace(0.05, 0.005, sweeps):
-            self._sweep(trial, width, top=stage)
-        incumbent = plan.legal().objective()
-        if stage == 0 and self.offer(trial) > incumbent:
-            subtrees.take(trial, np.array([True]))
-            return
-        self._memory = memory
+        memory = self.try_out(trial, np.geomspace(0.05, 0.005, sweeps), top=stage, iterations=8)
+        incumbent, objective = plan.legal().objective(), self.offer(trial)
         if stage > 0:
-            self.offer(trial)
-            plan.follow()
-            trial.follow()
-            risk = self.problem.risk.separate(
-                plan.outcomes, 3 * self._pace.widening * _NARROWEST, memory
-            )
-            loss = search.subtree_loss(stage, risk)
-            old, new = (loss(one.outcomes) + subtrees.penalty(one) for one in (plan, trial))
-            subtrees.take(trial, new < old)
-            self.offer(plan)
+            width = 3 * self._pace.widening * _NARROWEST
+            self.take_better(subtrees, trial, stage=stage, width=width)
+        elif objective > incumbent:
+            subtrees.take(trial, np.array([True]))
+            self._memory = memory
+
+    def try_out(self, trial: Candidate, widths: Floats, *, top: int, iterations: int) -> Any:
+        """Sweep `trial` back to stage `top`. What the risk learns is returned, and not kept."""
+        before = self._memory
+        self.search.restart()
+        self.search.iterations = iterations
+        for width in widths:
+            self._sweep(trial, width, top=top)
+        learnt, self._memory = self._memory, before
+        return learnt
+
+    def take_better(
+        self, subtrees: Subtrees, trial: Candidate, *, stage: int, width: float
+    ) -> None:
+        """Adopt the subtrees in which `trial` does better, with the risk rounded over `width`."""
+        plan = subtrees.plan
+        plan.follow()
+        trial.follow()
+        risk = self.problem.risk.separate(plan.outcomes, width, self._memory)
+        loss = self.search.subtree_loss(stage, risk)
+        old, new = (loss(one.outcomes) + subtrees.penalty(one) for one in (plan, trial))
+        subtrees.take(trial, new < old)
+        self.offer(plan)
 
     def _sweep(self, plan: Candidate, width: float, *, settle: bool = True, top: int = 0) -> None:
         plan.round_costs(width, settle=settle)

@@ -8,6 +8,7 @@ from portfolio.model import Problem
 from portfolio.solvers.candidate import Candidate
 from portfolio.solvers.descent import Descent
 from portfolio.solvers.node_search import NodeSearch, Rule
+from portfolio.solvers.refinement import FINALISTS, needs_refining, refine
 from portfolio.solvers.relaxation import Relaxation
 from portfolio.solvers.solution import Found
 
@@ -24,7 +25,7 @@ def search_nested(
     search = NodeSearch(problem, rule, np.random.default_rng(seed))
     size = len(problem.start)
     start = relaxed.repaired(problem) if relaxed else Candidate(problem, np.full(size, 1 / size))
-    descent = Descent(search, start)
+    descent = Descent(search, start, finalists=FINALISTS if needs_refining(problem) else 1)
     descent.converge(start.softened())
     if relaxed:
         _leap_until_stale(descent, relaxed)
@@ -54,3 +55,5 @@ def _leap_until_stale(descent: Descent, relaxed: Relaxation) -> None:
         marks.append(descent.objective)
     if marks[-1] - marks[0] > _WORTH_A_ROUND or problem.risk.settles:
         descent.polish()
+    if needs_refining(problem) and ceiling - descent.objective > _WORTH_A_ROUND:
+        refine(descent, relaxed.weights, leaps=min(affordable // 5, 40))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -10,7 +11,7 @@ import swarm
 from portfolio.model import Outcomes, Problem
 from portfolio.model.risk.measure import LeafRisk
 from portfolio.solvers.candidate import Candidate
-from portfolio.solvers.repair import Floats
+from portfolio.solvers.repair import Flags, Floats
 from portfolio.solvers.seeding import DRAWS, seed_particles
 from portfolio.solvers.stage_scores import score_targets, score_with_keeps
 
@@ -28,6 +29,7 @@ class NodeSearch:
         self.iterations = 6
         self.evaluations = 0
         self.turn = 0
+        self._barred: Flags | None = None
         self._bounds = np.tile([0.0, 1.0], (size, 1))
         self._wealth = np.ones((self.particles, self.tree.nodes))
         self.restart()
@@ -36,6 +38,13 @@ class NodeSearch:
         """Forget the size and direction of past moves."""
         self._reach = np.full(self.tree.decisions, 0.1)
         self._momentum = np.zeros((self.tree.decisions, len(self.problem.start)))
+
+    @contextmanager
+    def barring(self, assets: Flags) -> Iterator[None]:
+        """Meanwhile, no node may hold the `assets` that are marked in its row."""
+        self._barred = assets
+        yield
+        self._barred = None
 
     def sweep(self, plan: Candidate, risk: LeafRisk, width: float, *, top: int = 0) -> None:
         """Improve each stage in turn, from the last back to `top`."""
@@ -77,6 +86,8 @@ class NodeSearch:
                 )
             else:
                 score_targets(*where, positions, plan.wealth, wealth, penalty, width)
+            if self._barred is not None:
+                penalty[(self._barred[nodes, None] & (positions > 0)).any(axis=2)] = np.inf
             return loss(outcomes).T + penalty
 
         best = self.fly(positions, score)

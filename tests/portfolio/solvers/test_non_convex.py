@@ -8,8 +8,9 @@ from grid_search import best_on_grid
 from problems import problem_on
 from reference import random_tree
 
+from portfolio.market import load_market
 from portfolio.model import Limits, RiskMeasure, evaluate, trade
-from portfolio.scenarios import read_tree
+from portfolio.scenarios import build_tree, read_tree
 from portfolio.solvers import solve, upper_bound, weights_at_close
 from portfolio.solvers.exact import solve_exact
 
@@ -110,3 +111,10 @@ def test_cvxpy_says_what_it_solved_in_place_of_drawdown():
     solution = solve(problem_on(random_tree(0, 3, (4, 3)), "drawdown"), "exact")
     assert "cvxpy cannot express drawdown" in solution.notes[0]
     assert solution.objective <= solution.bound
+
+
+def test_shortfall_with_few_assets_meets_the_proven_optimum():
+    tree = build_tree(load_market().prices.iloc[:, :6], branching=(9, 4))
+    problem = problem_on(tree, "shortfall", max_assets=2)
+    exact = solve(problem, "exact", time_limit=300)
+    assert (exact.objective - solve(problem, seed=0).objective) * 1e4 < 1
