@@ -50,10 +50,11 @@ def _has_long_valleys(problem: Problem) -> bool:
 
 def _pace_for(problem: Problem, *, thorough: bool) -> _Pace:
     risk, aversion = problem.risk, problem.risk_aversion
-    if not (_is_kinked(problem) or problem.rates.max() > _STEEP_COSTS):
-        if problem.convex and _has_long_valleys(problem):
-            return _PATIENT
-        return _STEADY if thorough else _BRISK
+    if not _is_kinked(problem):
+        patient = problem.convex and _has_long_valleys(problem)
+        if problem.rates.max() > _STEEP_COSTS:
+            return _CAREFUL._replace(decay=0.975) if patient else _CAREFUL
+        return _PATIENT if patient else _STEADY if thorough else _BRISK
     if not risk.settles:
         return _CAREFUL
     # Risk aversion sharpens the risk's kink, so it must be rounded over more to bend as gently.

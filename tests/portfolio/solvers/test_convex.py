@@ -135,6 +135,7 @@ def test_holdings_out_of_reach_of_the_limits_are_refused_with_the_sums():
         solve(problem)
 
 
-def test_a_deep_and_narrow_tree_is_solved_as_closely_as_any():
-    tree = build_tree(load_market().prices.iloc[:-1500], branching=(4, 3, 3, 3))
-    assert 0 <= solve(problem_on(tree), seed=0).gap_bp < 0.1
+@pytest.mark.parametrize(("bps", "within_bp"), [(10, 0.1), (200, 1)])
+def test_a_deep_and_narrow_tree_is_solved_as_closely_as_any(bps, within_bp):
+    tree = build_tree(load_market().prices, branching=(4, 4, 4, 4))
+    assert 0 <= solve(problem_on(tree, bps=bps), seed=1).gap_bp < within_bp
