@@ -2,7 +2,7 @@
 
     python benchmarks/parallel.py [--dask] [options of `driftfolio reproduce`]
 
-With no options it runs the full study twice, which takes about eight minutes on two cores.
+With no options it runs the full study twice, which takes a quarter of an hour on two cores.
 `--dask` uses a scheduler and workers on loopback in place of local processes. It fails if the
 tables differ, timings aside. The last run is kept in reports/parallel.
 """

@@ -2,7 +2,7 @@
 
     python benchmarks/planning_ahead.py [--workers N] [--out DIR]
 
-It needs etfs.csv and sp100.csv in $DRIFTFOLIO_DATA, takes about ten CPU-minutes, and resumes if
+It needs etfs.csv and sp100.csv in $DRIFTFOLIO_DATA, takes about twenty CPU-minutes, and resumes if
 stopped. The sets and settings below were fixed before the first run; all others are the defaults.
 """
 
