@@ -10,7 +10,10 @@ import swarm
 from swarm.comparison import rank_test
 
 SPHERE = swarm.benchmark("sphere", shifted=True)
-pytestmark = pytest.mark.filterwarnings("error")
+# Older Matplotlib calls pyparsing by names that it has deprecated.
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore:'parseString' deprecated", "ignore:'resetCache' deprecated"
+)
 
 
 def contenders():

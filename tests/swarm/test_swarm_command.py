@@ -32,7 +32,9 @@ def _own_folder(tmp_path, monkeypatch):
 
 
 def command(line):
-    return CliRunner().invoke(main, shlex.split(line), catch_exceptions=False)
+    runner = CliRunner()
+    runner.mix_stderr = False  # Before 8.2, click mixes it into stdout.
+    return runner.invoke(main, shlex.split(line), catch_exceptions=False)
 
 
 def found(line):
