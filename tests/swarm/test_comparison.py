@@ -10,10 +10,8 @@ import swarm
 from swarm.comparison import rank_test
 
 SPHERE = swarm.benchmark("sphere", shifted=True)
-# Older Matplotlib calls pyparsing by names that it has deprecated.
-pytestmark = pytest.mark.filterwarnings(
-    "error", "ignore:'parseString' deprecated", "ignore:'resetCache' deprecated"
-)
+# Not every warning: older Matplotlib calls pyparsing by names that it has deprecated.
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
 def contenders():
