@@ -54,7 +54,9 @@ def _pace_for(problem: Problem, *, thorough: bool) -> _Pace:
         patient = problem.convex and _has_long_valleys(problem)
         if problem.rates.max() > _STEEP_COSTS:
             return _CAREFUL._replace(decay=0.975) if patient else _CAREFUL
-        return _PATIENT if patient else _STEADY if thorough else _BRISK
+        if patient:
+            return _PATIENT
+        return _STEADY if thorough else _BRISK
     if not risk.settles:
         return _CAREFUL
     # Risk aversion sharpens the risk's kink, so it must be rounded over more to bend as gently.
@@ -137,7 +139,7 @@ class Descent:
         incumbent, objective = plan.legal().objective(), self.offer(trial)
         if stage > 0:
             width = 3 * self._pace.widening * _NARROWEST
-            self.take_better(subtrees, trial, stage=stage, width=width)
+            self.take_better(subtrees, trial, width=width)
         elif objective > incumbent:
             subtrees.take(trial, np.array([True]))
             self._memory = memory
@@ -152,15 +154,13 @@ class Descent:
         learnt, self._memory = self._memory, before
         return learnt
 
-    def take_better(
-        self, subtrees: Subtrees, trial: Candidate, *, stage: int, width: float
-    ) -> None:
+    def take_better(self, subtrees: Subtrees, trial: Candidate, *, width: float) -> None:
         """Adopt the subtrees in which `trial` does better, with the risk rounded over `width`."""
         plan = subtrees.plan
         plan.follow()
         trial.follow()
         risk = self.problem.risk.separate(plan.outcomes, width, self._memory)
-        loss = self.search.subtree_loss(stage, risk)
+        loss = self.search.subtree_loss(subtrees.stage, risk)
         old, new = (loss(one.outcomes) + subtrees.penalty(one) for one in (plan, trial))
         subtrees.take(trial, new < old)
         self.offer(plan)

@@ -26,7 +26,7 @@ class Subtrees:
         top, ancestor = tree.at_depth(stage), np.arange(tree.decisions)
         for nodes in map(tree.at_depth, range(stage + 1, tree.stages)):
             ancestor[nodes] = ancestor[tree.parent[nodes]]
-        self.plan, self.count = plan, top.stop - top.start
+        self.plan, self.stage, self.count = plan, stage, top.stop - top.start
         self.nodes = slice(top.start, tree.decisions)
         self.owner = ancestor[self.nodes] - top.start
         self.is_head = (np.arange(self.owner.size) < self.count)[:, None]

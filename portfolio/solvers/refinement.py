@@ -12,7 +12,7 @@ from portfolio.model import Problem
 from portfolio.solvers.candidate import Candidate
 from portfolio.solvers.descent import Descent
 from portfolio.solvers.kicks import Subtrees
-from portfolio.solvers.repair import Flags, Floats, rules_for
+from portfolio.solvers.repair import Flags, Floats
 
 FINALISTS = 3
 # An unrefined plan this far behind the best may still overtake it.
@@ -23,7 +23,7 @@ _UNROUNDED = 1e-7
 
 def needs_refining(problem: Problem) -> bool:
     trades_freely = not problem.costs.fixed_fee and problem.limits.max_turnover is None
-    return problem.risk.settles and rules_for(problem).discrete and trades_freely
+    return problem.risk.settles and problem.rules.discrete and trades_freely
 
 
 def refine(descent: Descent, guide: Floats, leaps: int) -> None:
@@ -37,7 +37,7 @@ def refine(descent: Descent, guide: Floats, leaps: int) -> None:
         settled = own.objective
         for _ in range(leaps if tree.stages > 1 else 0):
             node = descent.search.random.integers(1, tree.decisions)
-            stage = next(k for k in range(tree.stages) if node < tree.at_depth(k).stop)
+            stage = int(np.searchsorted(tree.stage_start, node, side="right")) - 1
             _leap_below_root(own, stage, guide)
         if own.objective > settled:
             _converge_on_same_assets(own)
@@ -71,4 +71,4 @@ def _leap_below_root(descent: Descent, stage: int, guide: Floats) -> None:
         absent[(~absent[:, :-1]).sum(axis=1) < most] = False
     with search.barring(absent):
         descent.try_out(trial, _WIDTHS, top=1, iterations=12)
-    descent.take_better(branches, trial, stage=1, width=_UNROUNDED)
+    descent.take_better(branches, trial, width=_UNROUNDED)
