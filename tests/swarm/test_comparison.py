@@ -10,8 +10,10 @@ import swarm
 from swarm.comparison import rank_test
 
 SPHERE = swarm.benchmark("sphere", shifted=True)
-# Not every warning: older Matplotlib calls pyparsing by names that it has deprecated.
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+# Older Matplotlib calls pyparsing by names that it has deprecated.
+pytestmark = pytest.mark.filterwarnings(
+    "error", r"ignore:'\w+' (argument is )?deprecated(,| -) use '"
+)
 
 
 def contenders():
