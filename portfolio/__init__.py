@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from portfolio.backtest.cohorts.run import run_cohorts
     from portfolio.backtest.result import BacktestResult
     from portfolio.backtest.run import run_backtest
-    from portfolio.errors import DriftfolioError, InputError
     from portfolio.market import load_market
     from portfolio.model import Outcomes, RiskMeasure
     from portfolio.plan.result import PlanResult
@@ -28,6 +27,7 @@ if TYPE_CHECKING:
     from portfolio.report import write_report
     from portfolio.scenarios import ScenarioRequest, Tree, read_tree
     from portfolio.settings import Settings
+    from portfolio.support.errors import DriftfolioError, InputError
     from portfolio.tasks import Runner
 
 __all__ = [
@@ -54,8 +54,8 @@ _MODULE_OF = {
     "BacktestResult": "backtest.result",
     "CohortResult": "backtest.cohorts.result",
     "run_cohorts": "backtest.cohorts.run",
-    "DriftfolioError": "errors",
-    "InputError": "errors",
+    "DriftfolioError": "support.errors",
+    "InputError": "support.errors",
     "Outcomes": "model",
     "PlanResult": "plan.result",
     "RiskMeasure": "model",

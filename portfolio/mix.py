@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from portfolio.errors import InputError
+from portfolio.support.errors import InputError
 
 _EXAMPLE = "Write it as SPY=60,TLT=40, with CASH for any part that is not invested."
 

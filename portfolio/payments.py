@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any, NamedTuple
 
-from portfolio.errors import InputError
+from portfolio.support.errors import InputError
 
 _AMOUNT = r"\d{1,3}(?:,\d{3})+(?:\.\d+)?|[\d_]*\.?\d+(?:e[-+]?\d+)?"
 _FORM = re.compile(rf"({_AMOUNT})(?::(\d{{1,4}})(?:(-)(\d{{1,4}})?)?)?", re.IGNORECASE)

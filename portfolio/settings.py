@@ -8,11 +8,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from portfolio.checks import Range, check_choice, flag_of
-from portfolio.errors import InputError, did_you_mean
 from portfolio.mix import Mix, checked_mix
 from portfolio.payments import payments
 from portfolio.policies import KINDS
+from portfolio.support.checks import Range, check_choice, flag_of
+from portfolio.support.errors import InputError, did_you_mean
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -16,7 +16,7 @@ from portfolio.backtest.result import CONVERGENCE_COLUMNS, DECISION_COLUMNS
 from portfolio.backtest.series import years_spanned
 from portfolio.backtest.strategies import Decide, Decision
 from portfolio.model.limits.turnover import CONFLICT
-from portfolio.threads import Submit
+from portfolio.support.threads import Submit
 
 # A period cut shorter than this share of a stage is not what the plan predicted.
 _FULL_ENOUGH = 0.75

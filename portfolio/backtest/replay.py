@@ -12,10 +12,10 @@ from portfolio.backtest.result import FRONTIER_COLUMNS
 from portfolio.backtest.schedule import period_starts
 from portfolio.backtest.strategies import PLANNED
 from portfolio.decision import Planner
-from portfolio.errors import InputError, SolverError
-from portfolio.progress import Progress, Steps
 from portfolio.settings import Settings
-from portfolio.threads import threads
+from portfolio.support.errors import InputError, SolverError
+from portfolio.support.progress import Progress, Steps
+from portfolio.support.threads import threads
 
 
 def replay(

@@ -15,9 +15,9 @@ import pandas as pd
 
 from portfolio.backtest.calibration import calibrate
 from portfolio.backtest.metrics import risk_taken
-from portfolio.files import read_table, staged, write_atomically, write_table
 from portfolio.settings import STAGES_A_YEAR
-from portfolio.stored import check_format, reading_results
+from portfolio.support.files import read_table, staged, write_atomically, write_table
+from portfolio.support.stored import check_format, reading_results
 
 FORMAT = 1
 SUMMARY = "summary.json"

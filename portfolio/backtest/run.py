@@ -22,7 +22,6 @@ from portfolio.backtest.tape import Tape
 from portfolio.decision import Planner, frontiers
 from portfolio.decision.inputs import input_fingerprints
 from portfolio.decision.terms import Terms
-from portfolio.errors import InputError
 from portfolio.forecasts.history import STAGE_YEARS
 from portfolio.market import (
     ALIGNMENT_RULE,
@@ -36,6 +35,7 @@ from portfolio.market.market import fingerprint_of
 from portfolio.model import Limits
 from portfolio.policies.own import OwnStrategy
 from portfolio.settings import EARLIEST, Settings, check_settings
+from portfolio.support.errors import InputError
 
 _DEFAULTS = Settings()
 

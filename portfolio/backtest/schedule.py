@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from portfolio.checks import checked_day
-from portfolio.errors import InputError
 from portfolio.forecasts.history import STAGE_YEARS
+from portfolio.support.checks import checked_day
+from portfolio.support.errors import InputError
 
 Day = str | datetime.date | np.datetime64
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from portfolio.backtest.schedule import after_warm_up, period_starts
 from portfolio.decision import Planner
-from portfolio.errors import InputError
 from portfolio.market import Market
 from portfolio.market.reading.grid import listed
 from portfolio.settings import Settings
+from portfolio.support.errors import InputError
 
 _SAMPLE_YEARS = 5
 

@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 
 from portfolio.backtest.account import Account
-from portfolio.checks import check_choice
 from portfolio.decision import Planner
 from portfolio.decision.baselines import FITTED, usual_baselines
-from portfolio.errors import InputError, SolverError
 from portfolio.model import Policy, State, Targets
 from portfolio.model.rules import Rules
 from portfolio.policies import BASELINES, registered
 from portfolio.policies.own import OwnPolicy, OwnStrategy
 from portfolio.scenarios.tree import CASH
 from portfolio.settings import CLASSIC, SOLVERS, Settings
+from portfolio.support.checks import check_choice
+from portfolio.support.errors import InputError, SolverError
 
 PLANNED = (*SOLVERS, "single-stage")
 NAMES = (*PLANNED, *BASELINES)

@@ -15,7 +15,7 @@ import click
 
 from portfolio.cli.parsing import Examples, version_option
 from portfolio.cli.status import exit_status
-from portfolio.errors import did_you_mean
+from portfolio.support.errors import did_you_mean
 
 _COMMANDS = ("backtest", "plan", "reproduce", "sweep", "report")
 

@@ -24,9 +24,9 @@ from portfolio.cli.options import (
 )
 from portfolio.cli.parsing import Command, group, version_option
 from portfolio.cli.studies import runner_from, save_study_settings, worker_options
-from portfolio.errors import InputError
-from portfolio.files import check_writable, staged
 from portfolio.settings import Settings
+from portfolio.support.errors import InputError
+from portfolio.support.files import check_writable, staged
 
 if TYPE_CHECKING:
     from portfolio.backtest.cohorts.result import CohortResult

@@ -14,10 +14,10 @@ import click
 from portfolio.cli import terminal
 from portfolio.cli.config_paths import located, portable, with_paths
 from portfolio.cli.parsing import CommaList
-from portfolio.errors import InputError, did_you_mean
-from portfolio.files import write_atomically
 from portfolio.settings import CLASSIC, EARLIEST, FORMAT_1_DEFAULTS
-from portfolio.stored import check_format
+from portfolio.support.errors import InputError, did_you_mean
+from portfolio.support.files import write_atomically
+from portfolio.support.stored import check_format
 
 FORMAT = 2
 # What a file of format 1 meant by leaving an option out, where the default has changed since.

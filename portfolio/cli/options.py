@@ -14,7 +14,6 @@ from click.core import ParameterSource
 
 from portfolio.cli import terminal
 from portfolio.cli.parsing import CommaList, Date, Function, Rate, group
-from portfolio.errors import InputError
 from portfolio.policies import BASELINES
 from portfolio.settings import (
     DEFAULT_STAGES,
@@ -27,6 +26,7 @@ from portfolio.settings import (
     Implied,
     Settings,
 )
+from portfolio.support.errors import InputError
 
 if TYPE_CHECKING:
     from portfolio.market import Market

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from portfolio.checks import check_choice
 from portfolio.cli import terminal
 from portfolio.cli.config import check_replaceable, config_option, warn_if_changed
 from portfolio.cli.options import (
@@ -24,9 +23,10 @@ from portfolio.cli.options import (
 )
 from portfolio.cli.parsing import Command, Date, group, version_option
 from portfolio.cli.studies import save_study_settings, workers_option
-from portfolio.errors import InputError
-from portfolio.files import check_writable, staged
 from portfolio.settings import SOLVERS, Settings
+from portfolio.support.checks import check_choice
+from portfolio.support.errors import InputError
+from portfolio.support.files import check_writable, staged
 
 if TYPE_CHECKING:
     from portfolio.market import Market

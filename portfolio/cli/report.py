@@ -10,8 +10,8 @@ import click
 from portfolio.cli import terminal
 from portfolio.cli.options import html_option
 from portfolio.cli.parsing import Command, group, version_option
-from portfolio.errors import InputError
-from portfolio.files import check_writable
+from portfolio.support.errors import InputError
+from portfolio.support.files import check_writable
 
 if TYPE_CHECKING:
     from portfolio.report import Result

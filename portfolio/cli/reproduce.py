@@ -11,8 +11,8 @@ from portfolio.cli.config import check_replaceable, config_option, warn_if_chang
 from portfolio.cli.options import data_options, market_from, out_option, report_option
 from portfolio.cli.parsing import Command, group, version_option
 from portfolio.cli.studies import runner_from, save_study_settings, worker_options
-from portfolio.files import check_writable, staged
 from portfolio.reproduce.design import FULL, QUICK
+from portfolio.support.files import check_writable, staged
 
 
 @click.command(

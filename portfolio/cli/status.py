@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import click
 
 from portfolio.cli import terminal
-from portfolio.errors import DriftfolioError, InputError
+from portfolio.support.errors import DriftfolioError, InputError
 
 DONE, FAILED, BAD_INPUT = 0, 1, 2
 _FULL = (errno.ENOSPC, errno.EDQUOT)

@@ -19,8 +19,8 @@ from portfolio.cli.options import (
 )
 from portfolio.cli.parsing import Command, group, version_option
 from portfolio.cli.studies import runner_from, save_study_settings, worker_options
-from portfolio.errors import InputError
-from portfolio.files import check_writable, staged, write_table
+from portfolio.support.errors import InputError
+from portfolio.support.files import check_writable, staged, write_table
 from portfolio.sweep.grid import expand, parse_grid
 
 _PICTURES = ("sweep.pdf", "sweep.png")

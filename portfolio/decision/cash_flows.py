@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.market import Flows
 from portfolio.model.rules import Floats
 from portfolio.payments import Payment, payments
 from portfolio.settings import STAGES_A_YEAR, Settings
+from portfolio.support.errors import InputError
 
 # A year from here on is one of the calendar.
 _CALENDAR = 1000

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from portfolio.decision import shortlist
-from portfolio.errors import DriftfolioError
 from portfolio.model import Evaluation, Limits, Problem
 from portfolio.model.rules import Floats
 from portfolio.policies import registered
 from portfolio.policies.tree import TreePolicy
 from portfolio.solvers import Solution, solve
-from portfolio.threads import Submit, at_once
+from portfolio.support.errors import DriftfolioError
+from portfolio.support.threads import Submit, at_once
 
 Row = tuple[str, float, float, float, float, int]
 

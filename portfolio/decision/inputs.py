@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from portfolio.errors import InputError, did_you_mean
 from portfolio.market import (
     LONG_RUN,
     Assumptions,
@@ -22,6 +21,7 @@ from portfolio.market.reading.grid import listed, quoted
 from portfolio.mix import Mix
 from portfolio.scenarios.tree import CASH
 from portfolio.settings import LONG_RUN_NAME, Settings
+from portfolio.support.errors import InputError, did_you_mean
 
 
 def assumptions_of(settings: Settings) -> Assumptions | None:

@@ -15,7 +15,6 @@ import pandas as pd
 from portfolio.decision.frontiers import frontier
 from portfolio.decision.inputs import views_on
 from portfolio.decision.terms import Terms
-from portfolio.errors import InputError, SolverError
 from portfolio.forecasts import from_history
 from portfolio.forecasts.history import ENOUGH, MIN_DAYS, STAGE_YEARS, History
 from portfolio.market import CashRate, Market, load_inflation
@@ -27,6 +26,7 @@ from portfolio.scenarios.build import FRESH, Outlook
 from portfolio.scenarios.tree import Tree
 from portfolio.settings import Settings
 from portfolio.solvers import PolicyKind, Solution
+from portfolio.support.errors import InputError, SolverError
 
 _FRESH_PATHS = 1000
 

@@ -12,7 +12,6 @@ import pandas as pd
 from portfolio.decision.cash_flows import stage_flows
 from portfolio.decision.inputs import with_mix_matched
 from portfolio.decision.volatility_target import at_target_volatility
-from portfolio.errors import InputError
 from portfolio.market import AssetLimits, Flows, read_flows, read_limits
 from portfolio.model import Costs, Group, Limits, Problem, RiskMeasure, risk_by_name
 from portfolio.model.goal import Goal
@@ -21,6 +20,7 @@ from portfolio.scenarios.tree import CASH, Tree
 from portfolio.settings import STAGES_A_YEAR, Settings
 from portfolio.solvers import Solution, solve
 from portfolio.solvers.dispatch import with_bound
+from portfolio.support.errors import InputError
 
 BASIS_POINTS = 10_000
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.model import Problem
 from portfolio.solvers import Solution
+from portfolio.support.errors import InputError
 
 # Beyond these aversions a plan is the boldest, or the safest, that the limits allow.
 _LEAST, _MOST = 1e-2, 1e4

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio.errors import InputError
 from portfolio.forecasts.history import DAYS_A_YEAR, MIN_RETURNS, History
 from portfolio.market.correlations import clipped
+from portfolio.support.errors import InputError
 
 Array = NDArray[np.float64]
 

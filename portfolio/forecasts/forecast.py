@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio.errors import InputError
 from portfolio.forecasts.lognormal import growth_covariance
+from portfolio.support.errors import InputError
 
 Array = NDArray[np.float64]
 

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio.checks import check_choice
 from portfolio.forecasts.bayes_stein import bayes_stein
 from portfolio.forecasts.flat import Blocks
 from portfolio.forecasts.forecast import Forecast
@@ -21,6 +20,7 @@ from portfolio.forecasts.sample_means import sample_means
 from portfolio.forecasts.views import Views
 from portfolio.market.assumptions import Assumptions
 from portfolio.market.market import iso
+from portfolio.support.checks import check_choice
 
 Array = NDArray[np.float64]
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from portfolio.errors import InputError
 from portfolio.market.alignment import awaited
+from portfolio.support.errors import InputError
 
 DAYS_A_YEAR = 365.25
 STAGE_YEARS = {"monthly": 1 / 12, "quarterly": 1 / 4, "yearly": 1.0}

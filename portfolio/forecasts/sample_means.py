@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio.errors import InputError
 from portfolio.forecasts.history import DAYS_A_YEAR, History
+from portfolio.support.errors import InputError
 
 Array = NDArray[np.float64]
 

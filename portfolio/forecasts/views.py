@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio.errors import InputError
 from portfolio.forecasts.lognormal import growth_covariance, with_given
 from portfolio.market import names
 from portfolio.market.assumptions import Assumptions
 from portfolio.market.correlations import split
 from portfolio.market.reading.grid import listed
+from portfolio.support.errors import InputError
 
 Array = NDArray[np.float64]
 

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from portfolio.errors import InputError, did_you_mean
 from portfolio.market import names
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.grid import listed, quoted
@@ -17,6 +16,7 @@ from portfolio.market.reading.numbers import is_missing, is_number
 from portfolio.market.reading.records import TOTALS, Records, read_records, single_source
 from portfolio.market.reading.sources import blamed
 from portfolio.market.reading.vocabulary import word, words
+from portfolio.support.errors import InputError, did_you_mean
 
 _COLUMNS = {
     "asset": vocabulary.SYMBOL,

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio.errors import InputError
 from portfolio.market import names
 from portfolio.market.correlations import nearest_correlation
 from portfolio.market.reading import vocabulary
@@ -20,6 +19,7 @@ from portfolio.market.reading.numbers import is_missing, is_number
 from portfolio.market.reading.records import TOTALS, Records, read_records, single_source
 from portfolio.market.reading.sources import blamed
 from portfolio.market.reading.vocabulary import word, words
+from portfolio.support.errors import InputError
 
 Array = NDArray[np.float64]
 

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolio.errors import InputError, did_you_mean
 from portfolio.market import bundled
 from portfolio.market.market import Market, day_numbers, fingerprint_of, iso
 from portfolio.market.rates import from_discount, read_rates
 from portfolio.market.series import Series, tabulate
 from portfolio.market.yahoo import Downloads, UnavailableError
+from portfolio.support.errors import InputError, did_you_mean
 
 TBILL = "tbill"
 _YAHOO_BILLS = "^IRX"

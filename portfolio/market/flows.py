@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolio.errors import InputError
 from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.reading.numbers import is_missing, is_number
 from portfolio.market.reading.records import TOTALS, Records, read_records, single_source
 from portfolio.market.reading.sources import blamed
 from portfolio.market.reading.vocabulary import word, words
+from portfolio.support.errors import InputError
 
 _COLUMNS = {
     "year": words("year years yr calendar_year plan_year jahr année año anno ano jaar år rok"),

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from portfolio.errors import InputError
 from portfolio.market.market import day_numbers, fingerprint_of, iso
 from portfolio.market.price_index import DAYS_A_YEAR, read_price_index
 from portfolio.market.series import tabulate
+from portfolio.support.errors import InputError
 
 _TRAILING_YEARS = 10
 # A bare number from here on was more likely meant as percent than as a fraction.

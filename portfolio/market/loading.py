@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolio.errors import InputError
 from portfolio.market import bundled, checks
 from portfolio.market.alignment import ALIGNMENT_RULE, trading_days
 from portfolio.market.market import Finding, Market, iso
@@ -22,6 +21,7 @@ from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.returns import UNITS
 from portfolio.market.series import Series, tabulate
 from portfolio.market.yahoo import YAHOO, download_prices
+from portfolio.support.errors import InputError
 
 
 def load_market(

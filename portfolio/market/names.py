@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from portfolio.errors import InputError, did_you_mean
 from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.reading.sizes import check_assets
+from portfolio.support.errors import InputError, did_you_mean
 
 CASH = "CASH"
 

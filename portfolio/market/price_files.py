@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 from unicodedata import normalize
 
-from portfolio.errors import InputError
 from portfolio.market import names
 from portfolio.market.market import Finding
 from portfolio.market.reading import vocabulary
@@ -21,6 +20,7 @@ from portfolio.market.reading.sources import Source, blamed, sources_in
 from portfolio.market.reading.vocabulary import price_rank, word
 from portfolio.market.returns import compound, look_like_returns
 from portfolio.market.series import Series, joined, one_a_day
+from portfolio.support.errors import InputError
 
 _NAMELESS = "asset"
 _UNRANKED = 9

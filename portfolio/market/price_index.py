@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolio.errors import InputError
 from portfolio.market.market import iso
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.dated import DatedTable, dated_tables
@@ -18,6 +17,7 @@ from portfolio.market.reading.records import single_source
 from portfolio.market.reading.sources import blamed
 from portfolio.market.reading.vocabulary import word
 from portfolio.market.series import Series, one_a_day
+from portfolio.support.errors import InputError
 
 DAYS_A_YEAR = 365.25
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.market.market import iso
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.dated import DatedTable, dated_tables
@@ -19,6 +18,7 @@ from portfolio.market.reading.records import single_source
 from portfolio.market.reading.sources import blamed
 from portfolio.market.reading.vocabulary import fold, word, words
 from portfolio.market.series import Series, one_a_day
+from portfolio.support.errors import InputError
 
 _TERM_DAYS = 91
 _DISCOUNT = words("dtb3 tb3ms wtb3ms irx 13_weeks_bank_discount")

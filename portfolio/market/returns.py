@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.market.market import Finding, iso
 from portfolio.market.reading.grid import quoted
 from portfolio.market.series import Series
+from portfolio.support.errors import InputError
 
 UNITS = ("percent", "fraction")
 BASE = 100.0

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from portfolio.errors import InputError
 from portfolio.market.market import Finding, iso
 from portfolio.market.reading.grid import quoted
 from portfolio.market.reading.sizes import check_cells
+from portfolio.support.errors import InputError
 
 _FEW_CONFLICTS = 3
 _ROUNDING = 1e-6

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.model.goal import Goal
 from portfolio.model.limits import Limits
 from portfolio.model.limits.turnover import BREACH_PENALTY
@@ -18,6 +17,7 @@ from portfolio.model.rules import Flags, Floats, Rules
 from portfolio.model.simulator import Simulation, simulate
 from portfolio.model.trading import Costs
 from portfolio.scenarios.tree import Tree
+from portfolio.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

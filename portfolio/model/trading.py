@@ -17,8 +17,8 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import ArrayLike
 
-from portfolio.errors import InputError
 from portfolio.model.rules import Floats, inline_kernel, sum_up
+from portfolio.support.errors import InputError
 from swarm.compiled import kernel
 
 # A difference below this share of wealth is rounding, not a trade, and pays no fee.

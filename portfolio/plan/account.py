@@ -9,10 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from portfolio.errors import InputError
 from portfolio.market import Holdings, Market, read_holdings
 from portfolio.scenarios.tree import CASH
 from portfolio.settings import Settings
+from portfolio.support.errors import InputError
 
 # A weekend and a holiday; a quote that lags the others by more points to a halt.
 _STALE = pd.Timedelta(days=4)

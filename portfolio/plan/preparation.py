@@ -11,12 +11,10 @@ from typing import Any
 
 import pandas as pd
 
-from portfolio.checks import checked_day
 from portfolio.decision import Planner
 from portfolio.decision.inputs import assumptions_of, input_fingerprints
 from portfolio.decision.planner import Scenarios
 from portfolio.decision.terms import Terms
-from portfolio.errors import InputError
 from portfolio.forecasts import from_assumptions
 from portfolio.forecasts.history import STAGE_YEARS
 from portfolio.market import LONG_RUN, as_market, load_cash_rate, load_inflation, trading_days
@@ -26,6 +24,8 @@ from portfolio.scenarios.build import Outlook
 from portfolio.scenarios.tree import CASH, Tree
 from portfolio.scenarios.tree_file import tree_text
 from portfolio.settings import Settings
+from portfolio.support.checks import checked_day
+from portfolio.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -15,7 +15,7 @@ from portfolio.policies import registered
 from portfolio.scenarios.tree import CASH, Tree
 from portfolio.settings import STAGES_A_YEAR
 from portfolio.solvers import Solution
-from portfolio.threads import Submit
+from portfolio.support.threads import Submit
 
 LOWER_RETURNS = (0.01, 0.02)
 # The lattice's own figure may differ from the fresh one by this much, besides sampling error.

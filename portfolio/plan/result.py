@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from portfolio.errors import InputError
-from portfolio.files import read_table, staged, write_atomically, write_table
 from portfolio.scenarios import Tree, read_tree, write_tree
-from portfolio.stored import check_format, reading_results
+from portfolio.support.errors import InputError
+from portfolio.support.files import read_table, staged, write_atomically, write_table
+from portfolio.support.stored import check_format, reading_results
 
 FORMAT = 1
 PLAN = "plan.json"

@@ -19,13 +19,13 @@ from portfolio.plan.orders import make_orders
 from portfolio.plan.preparation import Setup, prepare
 from portfolio.plan.result import PlanResult, policy_table, weight_table
 from portfolio.policies import registered
-from portfolio.progress import Steps
 from portfolio.scenarios.build import FRESH
 from portfolio.scenarios.tree import CASH, MAX_NODES, Tree
 from portfolio.settings import Settings, check_settings
 from portfolio.solvers import Solution
 from portfolio.solvers.dispatch import check_solver
-from portfolio.threads import Submit, threads
+from portfolio.support.progress import Steps
+from portfolio.support.threads import Submit, threads
 
 _DEFAULTS = Settings()
 # The search's share of the progress, beside one step for each point of a frontier.

@@ -9,11 +9,11 @@ from functools import cache
 from typing import Any
 
 from portfolio.decision.terms import Terms
-from portfolio.errors import InputError
 from portfolio.payments import Payment, payments
 from portfolio.plan.preparation import Setup
 from portfolio.settings import STAGES_A_YEAR
 from portfolio.solvers import Options
+from portfolio.support.errors import InputError
 
 # The search widens by this factor, so many times at most, and ends within this relative distance.
 _WIDENING, _MOST_WIDENINGS, _PRECISION = 1.5, 14, 0.004

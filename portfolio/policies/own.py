@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolio.errors import InputError, did_you_mean
 from portfolio.model import Policy, State, Targets
 from portfolio.scenarios.tree import CASH
+from portfolio.support.errors import InputError, did_you_mean
 
 _ROUNDING = 1e-6
 

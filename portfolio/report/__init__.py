@@ -14,9 +14,9 @@ from types import ModuleType
 
 from portfolio.backtest.cohorts.result import CohortResult
 from portfolio.backtest.result import BacktestResult
-from portfolio.errors import InputError
-from portfolio.files import staged
 from portfolio.plan.result import PlanResult
+from portfolio.support.errors import InputError
+from portfolio.support.files import staged
 
 __all__ = ["REPORT_FILES", "verdict", "write_report"]
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from portfolio.errors import InputError
 from portfolio.forecasts.history import ENOUGH, History
 from portfolio.model import Costs, Problem
 from portfolio.reproduce.design import (
@@ -21,6 +20,7 @@ from portfolio.reproduce.design import (
     Size,
 )
 from portfolio.scenarios import Tree, build_tree
+from portfolio.support.errors import InputError
 
 _REPORTED, _TUNING = 0, 1
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from portfolio.errors import InputError
+from portfolio.support.errors import InputError
 
 COST_BPS = 10.0
 CASH_RATE = 0.02

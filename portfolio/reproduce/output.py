@@ -6,10 +6,10 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-from portfolio.files import write_atomically, write_table
 from portfolio.market import Market
 from portfolio.reproduce.study import Study
 from portfolio.reproduce.tables import Tables
+from portfolio.support.files import write_atomically, write_table
 
 FORMAT = 1
 PDF = "replication.pdf"

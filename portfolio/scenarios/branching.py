@@ -8,8 +8,8 @@ from numbers import Integral
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.scenarios.tree import MAX_NODES, Tree, check_size
+from portfolio.support.errors import InputError
 
 
 def default_branching(n_assets: int, stages: int) -> tuple[int, ...]:

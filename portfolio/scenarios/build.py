@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from portfolio.errors import InputError
 from portfolio.forecasts import Forecast, from_history
 from portfolio.forecasts.historical import HistoricalForecast
 from portfolio.forecasts.history import STAGE_YEARS, History
@@ -21,6 +20,7 @@ from portfolio.scenarios.growth import StageLaw
 from portfolio.scenarios.matching import Matcher
 from portfolio.scenarios.shocks import Shocks, shocks_of
 from portfolio.scenarios.tree import Tree, check_size
+from portfolio.support.errors import InputError
 
 Array = NDArray[np.float64]
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from portfolio.errors import InputError
 from portfolio.scenarios.tree import Tree
+from portfolio.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

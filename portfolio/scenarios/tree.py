@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from portfolio.errors import InputError
+from portfolio.support.errors import InputError
 
 CASH = "CASH"
 MAX_NODES = 1_000_000

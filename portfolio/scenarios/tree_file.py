@@ -8,9 +8,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from portfolio.errors import InputError, did_you_mean
-from portfolio.files import write_atomically
 from portfolio.scenarios.tree import Tree
+from portfolio.support.errors import InputError, did_you_mean
+from portfolio.support.files import write_atomically
 
 FORMAT = 1
 MAX_BYTES = 500_000_000

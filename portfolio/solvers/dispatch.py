@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from portfolio.checks import check_choice
-from portfolio.errors import InputError
 from portfolio.model import Problem
 from portfolio.model.limits.turnover import CONFLICT
 from portfolio.policies import registered
 from portfolio.solvers.kind import RULES, Options, Solution
+from portfolio.support.checks import check_choice
+from portfolio.support.errors import InputError
 
 _NO_BOUND = "cvxpy's answer was not accurate enough to prove a bound, so there is none."
 

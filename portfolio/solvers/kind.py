@@ -12,9 +12,9 @@ import numpy as np
 import swarm
 from portfolio.model import Evaluation, Policy, Problem
 from portfolio.model.rules import Floats
-from portfolio.progress import Progress
 from portfolio.scenarios.build import FRESH, Outlook
 from portfolio.scenarios.tree import Tree, check_size
+from portfolio.support.progress import Progress
 from swarm.batch import BatchRule
 
 RULES: dict[str, BatchRule] = {"dpso": swarm.DPSO(), "pso": swarm.PSO(), "ga": swarm.GA()}

@@ -7,8 +7,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from portfolio.checks import check_choice
-from portfolio.errors import InputError
 from portfolio.model import Problem
 from portfolio.scenarios.branching import check_branching, default_branching, describe_thin_nodes
 from portfolio.scenarios.build import Outlook
@@ -18,6 +16,8 @@ from portfolio.solvers.convex.relaxation import relax, upper_bound
 from portfolio.solvers.flat import search_flat
 from portfolio.solvers.kind import RULES, Found, Options, PolicyKind
 from portfolio.solvers.nested.search import search_nested
+from portfolio.support.checks import check_choice
+from portfolio.support.errors import InputError
 
 
 class TreeKind(PolicyKind):

@@ -9,9 +9,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from portfolio.errors import InputError, did_you_mean
 from portfolio.mix import checked_mix
 from portfolio.settings import Settings
+from portfolio.support.errors import InputError, did_you_mean
 
 MOST_BACKTESTS = 100_000
 _CAN_VARY = [field.name for field in fields(Settings) if field.name not in ("seed", "scenarios")]

@@ -13,10 +13,10 @@ from portfolio.backtest.cohorts.result import CohortResult
 from portfolio.backtest.metrics import sharpe_ratio
 from portfolio.backtest.result import BacktestResult
 from portfolio.backtest.run import run_backtest
-from portfolio.checks import checked_day
 from portfolio.decision.inputs import input_fingerprints, with_inputs_read
 from portfolio.market import Market
 from portfolio.settings import EARLIEST, Settings
+from portfolio.support.checks import checked_day
 from portfolio.sweep.grid import Point, expand
 from portfolio.tasks import Runner, Task
 

@@ -14,7 +14,7 @@ from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
-from portfolio.errors import DriftfolioError, InputError
+from portfolio.support.errors import DriftfolioError, InputError
 from portfolio.tasks.identity import code_versions
 from portfolio.tasks.task import Task, execute
 

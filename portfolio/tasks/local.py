@@ -12,7 +12,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from portfolio.errors import DriftfolioError
+from portfolio.support.errors import DriftfolioError
 from portfolio.tasks.identity import code_versions
 from portfolio.tasks.task import Task, execute
 

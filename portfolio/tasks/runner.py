@@ -7,13 +7,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from portfolio.errors import InputError
+from portfolio.support.errors import InputError
+from portfolio.support.threads import available_cores
 from portfolio.tasks.cluster import Cluster
 from portfolio.tasks.identity import Keys
 from portfolio.tasks.local import Processes, ThisProcess
 from portfolio.tasks.store import Store
 from portfolio.tasks.task import Task
-from portfolio.threads import available_cores
 
 # A process pool counts its workers with a semaphore, which on macOS ends at 32,767.
 _MOST_WORKERS = 32_000

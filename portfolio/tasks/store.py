@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from portfolio.files import check_writable, write_atomically
-from portfolio.stored import check_format
+from portfolio.support.files import check_writable, write_atomically
+from portfolio.support.stored import check_format
 
 FORMAT = 1
 

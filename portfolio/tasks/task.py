@@ -10,7 +10,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from portfolio.errors import DriftfolioError
+from portfolio.support.errors import DriftfolioError
 from portfolio.tasks.identity import code_versions
 
 # A Dask worker may have several threads, but thread limits and CPU time belong to the process.

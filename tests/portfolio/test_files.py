@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from portfolio.errors import DriftfolioError, InputError
-from portfolio.files import check_writable, read_table, staged, write_table
+from portfolio.support.errors import DriftfolioError, InputError
+from portfolio.support.files import check_writable, read_table, staged, write_table
 
 NAMES = ["=1+1", "-x", "@a", "'=b", "'c", "NA", "007", "日本", "a,b"]
 
@@ -93,7 +93,7 @@ def test_earlier_files_that_cannot_go_back_are_kept(tmp_path, monkeypatch, earli
 def test_the_draft_of_a_killed_run_is_cleared_and_that_of_a_live_run_is_not(tmp_path):
     (tmp_path / ".draft-of-my-book").mkdir()
     script = (
-        "from portfolio.files import staged\n"
+        "from portfolio.support.files import staged\n"
         f"with staged({str(tmp_path)!r}) as draft: (draft / 'a').touch(); input(draft.name + '\\n')"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}

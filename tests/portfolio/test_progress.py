@@ -1,5 +1,5 @@
 from portfolio.cli import terminal
-from portfolio.progress import Steps
+from portfolio.support.progress import Steps
 
 
 def test_a_part_counts_its_share_once_and_an_overrun_is_not_the_end():

@@ -5,9 +5,9 @@ from hypothesis import assume
 from hypothesis import strategies as st
 from reference import random_tree
 
-from portfolio.errors import InputError
 from portfolio.model import Costs, Group, Limits, Problem, risk_by_name
 from portfolio.policies.tree import TreePolicy
+from portfolio.support.errors import InputError
 
 
 def evaluate(problem, weights):

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_info
 
-from portfolio.errors import InputError
+from portfolio.support.errors import InputError
 from portfolio.tasks import Runner, Task
 
 

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from portfolio.files import staged, write_atomically, write_table
-from portfolio.stored import check_format, reading_results
+from portfolio.support.files import staged, write_atomically, write_table
+from portfolio.support.stored import check_format, reading_results
 
 FORMAT = 1
 COHORTS, COHORT_TABLE = "cohorts.json", "cohorts.csv"

@@ -18,14 +18,14 @@ from portfolio.backtest.planned import first_date_notes
 from portfolio.backtest.start import default_start
 from portfolio.decision import Planner
 from portfolio.decision.inputs import input_fingerprints, with_inputs_read
-from portfolio.errors import InputError
 from portfolio.market import Market, as_market, load_cash_rate, trading_days
 from portfolio.market.market import fingerprint_of
 from portfolio.market.reading.grid import listed
 from portfolio.policies.own import OwnStrategy
-from portfolio.progress import Steps
 from portfolio.settings import EARLIEST, SOLVERS, STAGES_A_YEAR, Settings, check_settings
 from portfolio.solvers.dispatch import check_solver
+from portfolio.support.errors import InputError
+from portfolio.support.progress import Steps
 from portfolio.tasks import Runner, Task
 
 NO_HISTORY = (

@@ -9,7 +9,6 @@ from typing import Literal
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.market.holdings import symbols, terms
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.date_spelling import is_date
@@ -17,6 +16,7 @@ from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.reading.numbers import currency_in, is_number
 from portfolio.market.reading.records import Records
 from portfolio.market.reading.vocabulary import word, words
+from portfolio.support.errors import InputError
 
 Unit = Literal["shares", "money", "weight"]
 

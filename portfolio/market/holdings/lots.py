@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 
-from portfolio.errors import InputError
 from portfolio.market.holdings import terms
 from portfolio.market.holdings.rows import DATE, Row, kind_of
 from portfolio.market.names import CASH
 from portfolio.market.reading.grid import quoted
+from portfolio.support.errors import InputError
 
 
 @dataclass(eq=False)

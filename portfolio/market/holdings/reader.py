@@ -10,7 +10,6 @@ from typing import Any
 
 import pandas as pd
 
-from portfolio.errors import InputError
 from portfolio.market import names
 from portfolio.market.holdings.columns import AMOUNTS, Unit
 from portfolio.market.holdings.rows import Row
@@ -24,6 +23,7 @@ from portfolio.market.reading.numbers import is_missing, is_number
 from portfolio.market.reading.records import single_source
 from portfolio.market.reading.sources import blamed
 from portfolio.market.reading.vocabulary import fold, word
+from portfolio.support.errors import InputError
 
 _ROUNDING = 0.0051
 _MOST_NAMED = 50

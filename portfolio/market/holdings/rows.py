@@ -10,7 +10,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.market.holdings import symbols, terms
 from portfolio.market.holdings.columns import Columns, figures
 from portfolio.market.names import CASH
@@ -20,6 +19,7 @@ from portfolio.market.reading.grid import quoted
 from portfolio.market.reading.numbers import is_missing, is_number
 from portfolio.market.reading.records import TOTALS, Records
 from portfolio.market.reading.vocabulary import currency_of, fold, word
+from portfolio.support.errors import InputError
 
 DATE = "<date>"
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.market.holdings import summary, symbols, terms, transactions
 from portfolio.market.holdings.columns import Columns, is_header, is_known
 from portfolio.market.holdings.lots import without_repeats
@@ -18,6 +17,7 @@ from portfolio.market.holdings.totals import is_confirmed, without_totals
 from portfolio.market.names import CASH
 from portfolio.market.reading.grid import Grid, listed, quoted
 from portfolio.market.reading.records import Records, tables_in
+from portfolio.support.errors import InputError
 
 _UNITS = ("weight", "money", "shares")
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.market.holdings import terms, totals
 from portfolio.market.holdings.rows import Row
 from portfolio.market.names import CASH
 from portfolio.market.reading.numbers import is_number
 from portfolio.market.reading.records import Records
 from portfolio.market.reading.vocabulary import CURRENCIES, currency_of, word
+from portfolio.support.errors import InputError
 
 
 def further_cash(tables: Sequence[Records], listed: Sequence[Row]) -> Row | None:

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.market.holdings.rows import Row, is_total
 from portfolio.market.names import CASH
 from portfolio.market.reading.numbers import is_number
 from portfolio.market.reading.vocabulary import fold
+from portfolio.support.errors import InputError
 
 # A total may include accrued interest or a trade that has not settled.
 TOLERANCE = 0.02

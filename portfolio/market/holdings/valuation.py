@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolio.errors import InputError
 from portfolio.market.holdings import terms, transactions
 from portfolio.market.holdings.statement import Positions
 from portfolio.market.names import CASH
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.reading.vocabulary import currency_of
+from portfolio.support.errors import InputError
 
 # Ratios. The smallest usual split is 3-for-2, and the main currencies are within 1.6 of each other.
 _ROUNDING, _NOTABLE, _LARGE, _EXCHANGE = 1.02, 1.1, 1.4, 1.6

@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from portfolio.errors import InputError
 from portfolio.market.reading import sizes, vocabulary
 from portfolio.market.reading.dates import speller
 from portfolio.market.reading.dialect import Dialect
 from portfolio.market.reading.grid import TEXT, Grid, emptied, quoted
 from portfolio.market.reading.numbers import is_missing, is_number
 from portfolio.market.reading.vocabulary import price_rank, word, words
+from portfolio.support.errors import InputError
 
 _TOP_ROWS = 30
 _SPREAD_ROWS = 12

@@ -9,11 +9,11 @@ from itertools import chain
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.market.reading.date_spelling import YEAR_FIRST, Spelled, spell, spell_number
 from portfolio.market.reading.dialect import Dialect
 from portfolio.market.reading.grid import quoted
 from portfolio.market.reading.time_zones import on_own_dates
+from portfolio.support.errors import InputError
 
 DAY = 86_400
 _YEARS = (1700, 2200)

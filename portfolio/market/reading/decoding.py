@@ -3,9 +3,9 @@
 import codecs
 import re
 
-from portfolio.errors import InputError
 from portfolio.market.reading.dialect import Dialect
 from portfolio.market.reading.vocabulary import is_known
+from portfolio.support.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,7 +10,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
-from portfolio.errors import InputError
 from portfolio.market.reading.date_spelling import is_date
 from portfolio.market.reading.grid import TEXT, Grid, as_mask, emptied
 from portfolio.market.reading.numbers import is_number
@@ -22,6 +21,7 @@ from portfolio.market.reading.separators import (
     sample_lines,
 )
 from portfolio.market.reading.sizes import check_cells, check_lines
+from portfolio.support.errors import InputError
 
 _DECLARED = re.compile(rb'"?sep=([,;\t|:~^ ])"?[,;\t ]*\n', re.IGNORECASE)
 _FENCE = re.compile(rb"\A\s*```\w*\n|```\s*\Z")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from portfolio.errors import InputError
+from portfolio.support.errors import InputError
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 

@@ -6,11 +6,11 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from portfolio.files import unescape_cell
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.dated import DatedTable
 from portfolio.market.reading.numbers import is_unit
 from portfolio.market.reading.vocabulary import fold, price_rank, word
+from portfolio.support.files import unescape_cell
 
 _JOINT = re.compile(r"[\s._:|/,-]+")
 

@@ -9,8 +9,6 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from portfolio.errors import InputError
-from portfolio.files import unescape_cell
 from portfolio.market.names import key
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.dated import DatedTable
@@ -20,6 +18,8 @@ from portfolio.market.reading.headers import Heading, headings, is_plain_field, 
 from portfolio.market.reading.numbers import Numbers, currency_in
 from portfolio.market.reading.price_column import are_bars, choose, rank
 from portfolio.market.reading.vocabulary import word
+from portfolio.support.errors import InputError
+from portfolio.support.files import unescape_cell
 
 _ROW_COUNTERS = {"", "unnamed0", "index", "no", "nr", "row", "id", "x"}
 _DATE_PARTS = vocabulary.DATE | {"quarter", "weekday"}

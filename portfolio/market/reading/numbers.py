@@ -12,10 +12,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from portfolio.errors import InputError
 from portfolio.market.reading.dialect import Dialect
 from portfolio.market.reading.grid import TEXT, as_mask, emptied, quoted
 from portfolio.market.reading.vocabulary import CURRENCIES
+from portfolio.support.errors import InputError
 
 _MISSING_MARKS = """na|n/a|n.a.|n/d|nd|n.d.|k.a.|nan|null|none|nil|<na>|\\n|no data|missing
 .|..|...|-|--|---|–|—|?|$-|$ -|#n/a|#na|#nv|#n/d|#n/b|#n/a n/a|#n/a invalid security

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from portfolio.errors import InputError, did_you_mean
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.dialect import Dialect
 from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.reading.vocabulary import fold, price_rank, word
+from portfolio.support.errors import InputError, did_you_mean
 
 _NO_ADJUSTED = " There is no adjusted close, so dividends count only if the vendor put them in."
 

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from portfolio.errors import InputError
-from portfolio.files import unescape_cell
 from portfolio.market.reading.dialect import SELF_DESCRIBING
 from portfolio.market.reading.grid import TEXT, Grid, cell_text, emptied, quoted
 from portfolio.market.reading.numbers import NumberReader, Numbers, is_number, is_unit
 from portfolio.market.reading.separators import SPACES
 from portfolio.market.reading.sources import Source, sources_in
 from portfolio.market.reading.vocabulary import fold, word, words
+from portfolio.support.errors import InputError
+from portfolio.support.files import unescape_cell
 
 TOTALS = words(
     """total totals sum subtotal grand_total account_total positions_total portfolio_total

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.grid import Grid, as_mask, distinct, quoted
 from portfolio.market.reading.numbers import is_number
 from portfolio.market.reading.separators import SPACES
 from portfolio.market.reading.vocabulary import word
+from portfolio.support.errors import InputError
 
 _MOST_HEADER_ROWS = 8
 _MOST_STRAY_ROWS = 20_000

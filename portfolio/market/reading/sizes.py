@@ -1,6 +1,6 @@
 """The most that is read. Each limit is checked before the memory for it is taken."""
 
-from portfolio.errors import InputError
+from portfolio.support.errors import InputError
 
 MAX_BYTES = 500_000_000
 MAX_CELLS = 60_000_000

@@ -18,7 +18,6 @@ from typing import IO, Any
 
 import pandas as pd
 
-from portfolio.errors import InputError, did_you_mean
 from portfolio.market.reading import sizes
 from portfolio.market.reading.decoding import to_utf8
 from portfolio.market.reading.delimited import read_text
@@ -31,6 +30,7 @@ from portfolio.market.reading.workbooks import (
     read_workbook,
     read_xml_workbook,
 )
+from portfolio.support.errors import InputError, did_you_mean
 
 _TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".parquet", ".pq"}
 _TABLES |= {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}

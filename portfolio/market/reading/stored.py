@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from portfolio.errors import InputError
 from portfolio.market.reading.grid import Grid, cell_text, text_column
 from portfolio.market.reading.sizes import check_bytes, check_cells
+from portfolio.support.errors import InputError
 
 
 @contextmanager

@@ -6,11 +6,11 @@ import zipfile
 from typing import Any
 from xml.etree import ElementTree
 
-from portfolio.errors import InputError
 from portfolio.market.reading.delimited import unwrapped
 from portfolio.market.reading.grid import Grid
 from portfolio.market.reading.sizes import check_cells
 from portfolio.market.reading.stored import damage_reported
+from portfolio.support.errors import InputError
 
 Sheets = dict[str, list[list[Any]]]
 

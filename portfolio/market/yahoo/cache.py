@@ -12,9 +12,9 @@ from urllib.parse import quote
 import numpy as np
 import platformdirs
 
-from portfolio.files import write_atomically
 from portfolio.market.market import Split
 from portfolio.market.series import Series
+from portfolio.support.files import write_atomically
 
 FORMAT = 1
 

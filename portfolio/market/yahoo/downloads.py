@@ -9,11 +9,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from portfolio.errors import DriftfolioError, InputError
 from portfolio.market.market import Split, iso
 from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.series import Series
 from portfolio.market.yahoo import cache, client
+from portfolio.support.errors import DriftfolioError, InputError
 
 FRESH_SECONDS = 6 * 3600
 # Two downloads of the same history differ in the seventh digit.

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.market.market import Split, iso
 from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.series import Series
 from portfolio.market.yahoo.downloads import Downloads
+from portfolio.support.errors import InputError
 
 YAHOO = "Yahoo Finance"
 # The case matters: GBp is pence, and GBP pounds.

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.model.rules import HIGH, LOW, ROUNDING, SLACK, Floats, Rules, shared_kernel
+from portfolio.support.errors import InputError
 
 # How weights are made to add up. Kernels get these as NumPy scalars, since Numba would compile a
 # callee again for each literal.

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.model.limits.bounds import sum_of
 from portfolio.model.rules import FLOOR, HIGH, LOW, SLACK, Floats, Rules, copy, shared_kernel
+from portfolio.support.errors import InputError
 
 
 def check(rules: Rules) -> None:

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.model.limits.bounds import PROJECT, fill, percent, spread, sum_of
 from portfolio.model.rules import FREE, HIGH, LOW, ROUNDING, SLACK, Floats, Rules, shared_kernel
+from portfolio.support.errors import InputError
 
 
 @dataclass(frozen=True)

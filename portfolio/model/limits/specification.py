@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.model.limits import bounds, cardinality, groups, turnover
 from portfolio.model.limits.bounds import percent, sum_of
 from portfolio.model.limits.groups import Group
 from portfolio.model.rules import FEASIBLE, HIGH, WORK_ROWS, Floats, Rules, spaced
 from portfolio.model.trading import Costs
+from portfolio.support.errors import InputError
 
 # "At least K assets" means nothing if a holding may be dust, so it implies this floor.
 IMPLIED_FLOOR = 0.001

@@ -4,8 +4,8 @@ import importlib
 import inspect
 import pkgutil
 
-from portfolio.errors import InputError, did_you_mean
 from portfolio.model.risk.measure import Outcomes, RiskMeasure
+from portfolio.support.errors import InputError, did_you_mean
 
 __all__ = ["RISK_NAMES", "Outcomes", "RiskMeasure", "risk_by_name"]
 

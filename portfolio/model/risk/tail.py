@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.model.risk.measure import Outcomes, RiskMeasure, RiskProgram, WealthProgram
 from portfolio.model.risk.surrogate import Surrogate, surrogate
 from portfolio.model.rules import Floats
+from portfolio.support.errors import InputError
 
 _PROBABILITY_SLACK = 1e-12
 

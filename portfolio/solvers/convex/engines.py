@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from portfolio.threads import in_background
+from portfolio.support.threads import in_background
 
 _ONE_THREAD = threading.RLock()
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from portfolio.errors import SolverError
 from portfolio.model import Problem
 from portfolio.model.rules import Floats
 from portfolio.policies.tree import TreePolicy
 from portfolio.solvers.convex import engines
 from portfolio.solvers.convex.relaxation import relax, solve_convex
 from portfolio.solvers.kind import Found
+from portfolio.support.errors import SolverError
 
 if TYPE_CHECKING:
     from portfolio.solvers.convex.program import Choices, Program

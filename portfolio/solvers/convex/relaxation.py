@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
-from portfolio.errors import InputError, SolverError
 from portfolio.model import Problem, RiskMeasure
 from portfolio.model.rules import Floats
 from portfolio.policies.tree import TreePolicy
 from portfolio.solvers.convex import engines
+from portfolio.support.errors import InputError, SolverError
 
 if TYPE_CHECKING:
     from portfolio.solvers.convex.program import Program

@@ -8,14 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.model import Outcomes, Problem
 from portfolio.model.limits.bounds import RESCALE
 from portfolio.model.limits.repair import repair_rows
 from portfolio.model.rules import Floats
 from portfolio.policies.dynamic import DynamicPolicy
 from portfolio.policies.stagewise import NARROWEST_BAND, StagewisePolicy
-from portfolio.progress import Steps
 from portfolio.scenarios.build import Outlook
 from portfolio.scenarios.tree import Tree
 from portfolio.solvers.kind import RULES, Found, Options, PolicyKind
@@ -23,6 +21,8 @@ from portfolio.solvers.lattice.backward import Backward
 from portfolio.solvers.lattice.levels import Visits, place_levels, wealth_range
 from portfolio.solvers.lattice.settings import LATTICE, Effort
 from portfolio.solvers.lattice.utilities import UTILITIES, utility_for
+from portfolio.support.errors import InputError
+from portfolio.support.progress import Steps
 
 
 class DynamicKind(PolicyKind):

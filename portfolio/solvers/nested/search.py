@@ -9,7 +9,6 @@ import numpy as np
 from portfolio.model import Problem
 from portfolio.model.rules import Flags, Floats
 from portfolio.policies.tree import TreePolicy
-from portfolio.progress import Progress, Steps
 from portfolio.solvers.convex.relaxation import Relaxation
 from portfolio.solvers.kind import Found
 from portfolio.solvers.nested.candidate import Candidate
@@ -19,6 +18,7 @@ from portfolio.solvers.nested.settings import SEARCH, expected_sweeps, is_kinked
 from portfolio.solvers.nested.sweep import Sweeper
 from portfolio.solvers.nested.working_set import widened, working_set
 from portfolio.solvers.seeding import explorers_for
+from portfolio.support.progress import Progress, Steps
 from swarm.batch import BatchRule
 
 

@@ -14,12 +14,12 @@ from portfolio.model.rules import Flags, Floats, copy, hot_kernel, inline_kernel
 from portfolio.model.simulator import mark_near
 from portfolio.model.step import RUINED
 from portfolio.policies.stagewise import NARROWEST_BAND
-from portfolio.progress import Steps
 from portfolio.solvers.nested.candidate import Candidate
 from portfolio.solvers.nested.settings import SEARCH
 from portfolio.solvers.nested.smoothing import Smoothing
 from portfolio.solvers.nested.subtrees import Plan, arrive, follow, follow_below, trade_at
 from portfolio.solvers.seeding import DRAWS, particles_for, record_move, seed_particles
+from portfolio.support.progress import Steps
 from swarm.batch import Batch, BatchRule, advance, copy_best, new_batch, restart, schedule_of
 from swarm.compiled import is_cached
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.model import Problem
 from portfolio.model.rules import LOW, Flags
 from portfolio.policies.tree import TreePolicy
 from portfolio.solvers.convex.relaxation import Relaxation
 from portfolio.solvers.nested.settings import SEARCH
+from portfolio.support.errors import InputError
 
 
 def working_set(problem: Problem, relaxed: Relaxation) -> tuple[Flags, Problem, Relaxation] | None:

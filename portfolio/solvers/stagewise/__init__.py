@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from portfolio.errors import InputError
 from portfolio.model import Policy, Problem
 from portfolio.policies.stagewise import StagewisePolicy
 from portfolio.solvers.kind import Found, Options, PolicyKind
 from portfolio.solvers.stagewise.knots import STAGEWISE, KnotSearch
 from portfolio.solvers.tree import TreeKind
+from portfolio.support.errors import InputError
 
 
 class StagewiseKind(PolicyKind):

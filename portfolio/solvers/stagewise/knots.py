@@ -14,11 +14,11 @@ from portfolio.model.limits.bounds import RESCALE
 from portfolio.model.limits.repair import repair_rows
 from portfolio.model.rules import Floats
 from portfolio.policies.stagewise import StagewisePolicy
-from portfolio.progress import Steps
 from portfolio.solvers import seeding
 from portfolio.solvers.kind import RULES, Options
 from portfolio.solvers.nested.candidate import Candidate
 from portfolio.solvers.stagewise.fan import FanScorer
+from portfolio.support.progress import Steps
 
 Losses = Callable[[Floats], Floats]
 

@@ -9,7 +9,7 @@ from made_up_prices import random_walks, weights_of
 
 from portfolio import InputError, Settings, make_plan, run_backtest
 from portfolio.decision import Planner
-from portfolio.errors import SolverError
+from portfolio.support.errors import SolverError
 
 SMALL = Settings(branching=(6, 5), cash_rate=0.01)
 PRICES = random_walks()

@@ -3,9 +3,9 @@ import pytest
 from reference import random_tree
 
 from portfolio.decision import frontier, frontiers, shortlist
-from portfolio.errors import SolverError
 from portfolio.model import Costs, Limits, Problem
 from portfolio.scenarios import Tree
+from portfolio.support.errors import SolverError
 
 
 def objectives(table):

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from made_up_prices import random_walks
 
-from portfolio.errors import InputError
 from portfolio.forecasts import History, from_history
 from portfolio.forecasts.bayes_stein import bayes_stein
+from portfolio.support.errors import InputError
 
 DRIFT = np.array([0.08, 0.02])
 COVARIANCE = np.array([[0.04, -0.006], [-0.006, 0.01]])

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from portfolio.errors import InputError
 from portfolio.market import read_limits
+from portfolio.support.errors import InputError
 
 ASSETS = ["SPY", "TLT", "GLD"]
 

@@ -7,8 +7,8 @@ import pytest
 from broker_styles import PRICES, UNKNOWN_MARKS, accounts, styles, written
 from hypothesis import given, settings
 
-from portfolio.errors import InputError
 from portfolio.market import read_holdings
+from portfolio.support.errors import InputError
 
 ASSETS = ["AAA", "BBB"]
 # Each holds 30 AAA at 50, 50 BBB at 20, and 400 in cash.

@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 from price_tables import random_prices
 
-from portfolio.errors import InputError
 from portfolio.market import load_cash_rate, load_market
+from portfolio.support.errors import InputError
 
 
 @pytest.fixture(scope="module")

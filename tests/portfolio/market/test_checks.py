@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from price_tables import assert_same, random_prices
 
-from portfolio.errors import InputError
 from portfolio.market import ALIGNMENT_RULE, load_market, trading_days
+from portfolio.support.errors import InputError
 
 
 @pytest.fixture

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from price_tables import assert_same, random_prices
 
-from portfolio.errors import InputError
 from portfolio.market import load_market
+from portfolio.support.errors import InputError
 
 NAMES = ["SPY", "BRK-B", "VOD.L", "^GSPC", "NA", "LOW", "7203", "Société Générale", "a, b", "[red]"]
 DATE_FORMATS = [

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from price_tables import assert_same
 
-from portfolio.errors import InputError
 from portfolio.market import load_cash_rate, load_market
+from portfolio.support.errors import InputError
 
 ONE_ASSET = {
     "ariva_sap": ("Schlusskurs", {"sep": ";", "decimal": ",", "thousands": "."}),

@@ -3,8 +3,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from portfolio.errors import InputError
 from portfolio.market import load_market, read_holdings, read_limits
+from portfolio.support.errors import InputError
 
 ASSETS = ["SPY", "BRK-B", "GLD"]
 IN_SHARES = {

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from price_tables import assert_same, random_prices
 
-from portfolio.errors import InputError
 from portfolio.market import load_market, trading_days
+from portfolio.support.errors import InputError
 
 CRSP = """
     date,PERMNO,PRC,RET,DLRET

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from price_tables import assert_same, random_prices
 
-from portfolio.errors import InputError
 from portfolio.market import load_market
+from portfolio.support.errors import InputError
 
 PRICES = random_prices(rows=100)
 INDEX = 100 * PRICES / PRICES.iloc[0]

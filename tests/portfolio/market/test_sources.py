@@ -11,10 +11,10 @@ import pandas as pd
 import pytest
 from price_tables import assert_same, random_prices
 
-from portfolio.errors import InputError
-from portfolio.files import write_table
 from portfolio.market import load_market
 from portfolio.market.reading import sizes
+from portfolio.support.errors import InputError
+from portfolio.support.files import write_table
 
 PRICES = random_prices(["SPY", "VOD.L"]) + 0.001
 LONG = PRICES.reset_index().melt("date", var_name="symbol", value_name="close")

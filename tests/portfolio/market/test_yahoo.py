@@ -11,9 +11,9 @@ import yfinance
 from curl_cffi.requests import exceptions
 from price_tables import assert_same, random_prices
 
-from portfolio.errors import DriftfolioError, InputError
 from portfolio.market import load_cash_rate, load_market
 from portfolio.market.yahoo import cache
+from portfolio.support.errors import DriftfolioError, InputError
 
 PRICES = random_prices(["SPY", "TLT", "GLD"])
 DATES = PRICES.index

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from problems import evaluate
 
-from portfolio.errors import InputError
 from portfolio.model import RISK_NAMES, Costs, Problem, risk_by_name
 from portfolio.scenarios.tree import Tree
+from portfolio.support.errors import InputError
 
 
 @given(st.integers(0, 10**6), st.sampled_from(RISK_NAMES), st.sampled_from([0, 0.002]))

@@ -1,8 +1,8 @@
 import pytest
 from reference import assert_within_limits
 
-from portfolio.errors import InputError
 from portfolio.model import Group, Limits
+from portfolio.support.errors import InputError
 
 ASSETS = ("A", "B", "C")
 AB = Group("tech", ("A", "B"), 0.4)

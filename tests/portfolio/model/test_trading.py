@@ -4,8 +4,8 @@ import reference
 from hypothesis import given
 from hypothesis import strategies as st
 
-from portfolio.errors import InputError
 from portfolio.model import Costs, trade
+from portfolio.support.errors import InputError
 
 
 def test_buying_from_cash_has_the_closed_form():

@@ -10,10 +10,10 @@ import pytest
 from reference import random_tree
 
 from portfolio import PlanResult, Settings, make_plan, write_report
-from portfolio.errors import InputError
 from portfolio.report import verdict
 from portfolio.report.figures.policy_map import nearest_rows
 from portfolio.report.plan import words
+from portfolio.support.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning:matplotlib")
 

@@ -8,7 +8,6 @@ import pytest
 from made_up_prices import random_walks
 from small_study import SMALL, steady_tables
 
-from portfolio.errors import InputError
 from portfolio.market import load_market
 from portfolio.reproduce.cases import draw_cases
 from portfolio.reproduce.design import FULL, QUICK
@@ -17,6 +16,7 @@ from portfolio.reproduce.study import run_study
 from portfolio.reproduce.tables import tabulate
 from portfolio.solvers import solve
 from portfolio.solvers.flat import search_flat
+from portfolio.support.errors import InputError
 from portfolio.tasks import Runner
 
 

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from made_up_prices import random_walks
 from scipy.stats import skew
 
-from portfolio.errors import InputError
 from portfolio.forecasts import History, from_history
 from portfolio.scenarios import build_tree, default_branching
 from portfolio.scenarios.branching import describe_thin_nodes
 from portfolio.scenarios.build import Outlook
+from portfolio.support.errors import InputError
 
 NAMES = [f"A{number}" for number in range(30)]
 

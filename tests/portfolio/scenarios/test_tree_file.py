@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from reference import random_tree
 
-from portfolio.errors import InputError
 from portfolio.scenarios import read_tree, tree_file, write_tree
+from portfolio.support.errors import InputError
 
 TREE = {
     "format": 1,

@@ -4,13 +4,13 @@ import reference
 from problems import evaluate, problem_on
 from reference import random_tree
 
-from portfolio.errors import InputError
 from portfolio.market import load_market
 from portfolio.model import Group
 from portfolio.scenarios import build_tree, read_tree
 from portfolio.scenarios.tree import Tree
 from portfolio.solvers import solve
 from portfolio.solvers.convex import relaxation
+from portfolio.support.errors import InputError
 
 CASES = {
     "variance": {},

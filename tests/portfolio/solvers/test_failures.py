@@ -10,11 +10,11 @@ import pytest
 from problems import problem_on
 from reference import random_tree
 
-from portfolio.errors import SolverError
 from portfolio.market import load_market
 from portfolio.scenarios import build_tree, write_tree
 from portfolio.solvers import solve, upper_bound
 from portfolio.solvers.convex import relaxation
+from portfolio.support.errors import SolverError
 
 ANNOUNCING = """
 import signal

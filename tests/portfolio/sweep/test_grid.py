@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from portfolio.errors import InputError
 from portfolio.settings import Settings
+from portfolio.support.errors import InputError
 from portfolio.sweep.grid import expand, parse_grid
 
 

@@ -14,8 +14,8 @@ from loopback_cluster import LoopbackCluster, wait_until
 from made_up_prices import random_walks
 from small_study import SMALL, steady_tables
 
-from portfolio.errors import DriftfolioError, InputError
 from portfolio.reproduce.study import run_study
+from portfolio.support.errors import DriftfolioError, InputError
 from portfolio.tasks import Runner, Task
 from portfolio.tasks.identity import code_versions
 from portfolio.tasks.task import execute

@@ -8,7 +8,7 @@ from datetime import date, datetime
 from numbers import Integral, Real
 from typing import Any
 
-from portfolio.errors import InputError, did_you_mean
+from portfolio.support.errors import InputError, did_you_mean
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from portfolio.errors import InputError
+from portfolio.support.errors import InputError
 
 NAME = "driftfolio"
 Submit = Callable[..., "Future[Any]"]

@@ -13,8 +13,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from portfolio.drafts import clear_abandoned, draft_in
-from portfolio.errors import InputError, WriteError
+from portfolio.support.drafts import clear_abandoned, draft_in
+from portfolio.support.errors import InputError, WriteError
 
 if TYPE_CHECKING:
     import pandas as pd

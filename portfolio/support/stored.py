@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 
-from portfolio.errors import InputError
+from portfolio.support.errors import InputError
 
 
 def check_format(path: str | PathLike[str], found: object, newest: int) -> None:
