@@ -52,7 +52,7 @@ def main() -> None:
     for case, options in CASES.items():
         for name in "medium", "large":
             problem, gaps, cells = problem_on(trees[name], **options), [], []
-            solve(problem_on(trees["small"], **options), seed=0, hasty=True)  # Loads the kernels.
+            solve(problem_on(trees["small"], **options), seed=0, rough=True)  # Loads the kernels.
             for variant in VARIANTS.values():
                 found, seconds = [], []
                 for seed in SEEDS:

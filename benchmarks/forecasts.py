@@ -21,7 +21,7 @@ from portfolio.forecasts import History, from_assumptions, from_history
 from portfolio.forecasts.historical import HistoricalForecast
 from portfolio.forecasts.reverting import SETTINGS, RevertingRisk, RevertingSettings
 from portfolio.market import LONG_RUN
-from portfolio.scenarios import Outlook
+from portfolio.scenarios import ScenarioSource
 
 TUNING_FUNDS = ["SPY", "TLT", "GLD", "EEM", "VNQ", "IWM"]
 WEEK, QUARTER, YEAR = 5, 63, 252
@@ -200,14 +200,16 @@ def timing() -> None:
     jobs = {
         "means and covariance, 3 assets": lambda: moments(trio),
         "means and covariance, 99 assets": lambda: moments(stocks),
-        "forecast and a 10,5,5 tree, 3 assets": lambda: Outlook(forecast(trio), 0).tree([10, 5, 5]),
-        "2,000 even paths of 30 years, 3 assets": lambda: Outlook(forecast(trio, 1), 0).paths(
-            30, 2000, even=True
+        "forecast and a 10,5,5 tree, 3 assets": lambda: ScenarioSource(forecast(trio), 0).tree(
+            [10, 5, 5]
         ),
-        "33,000 paths of 30 years, 3 assets": lambda: Outlook(forecast(trio, 1), 0).paths(
+        "2,000 even paths of 30 years, 3 assets": lambda: ScenarioSource(
+            forecast(trio, 1), 0
+        ).paths(30, 2000, even=True),
+        "33,000 paths of 30 years, 3 assets": lambda: ScenarioSource(forecast(trio, 1), 0).paths(
             30, 33000
         ),
-        "the same from assumptions, 2 assets": lambda: Outlook(assumed, 0).paths(30, 33000),
+        "the same from assumptions, 2 assets": lambda: ScenarioSource(assumed, 0).paths(30, 33000),
     }
     header("job", "CPU milliseconds")
     for name, job in jobs.items():

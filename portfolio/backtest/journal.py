@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from portfolio.backtest.account import Account
+from portfolio.backtest.ledger import Ledger
 from portfolio.backtest.result import CONVERGENCE_COLUMNS, DECISION_COLUMNS
 from portfolio.backtest.series import years_spanned
 from portfolio.backtest.strategies import Decide, Decision
@@ -35,7 +35,7 @@ class _Entry:
 class Journal:
     """A strategy with its account. The tables give money per unit of initial wealth."""
 
-    def __init__(self, name: str, decide: Decide, account: Account) -> None:
+    def __init__(self, name: str, decide: Decide, account: Ledger) -> None:
         self.name, self.account, self._decide = name, account, decide
         self._capital = float(account.wealth[0])
         self._entries: list[_Entry] = []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from portfolio.backtest.account import Account
+from portfolio.backtest.ledger import Ledger
 from portfolio.backtest.strategies import Decide, Decision, Order, holding_on_failure
 from portfolio.decision import Planner
 from portfolio.decision.volatility_target import next_period
@@ -20,7 +20,7 @@ def planned(name: str, planner: Planner, *, bound: bool) -> Decide:
     solver, policy = ("exact", "tree") if single_stage else (name, planner.settings.policy)
     check_solver(solver, policy, planner.settings.horizon)
 
-    def plan(account: Account) -> Decision:
+    def plan(account: Ledger) -> Decision:
         money = account.before_today
         unquoted = set(money.index) - set(account.tradable)
         holdings = money if account.trades else None

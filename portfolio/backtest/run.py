@@ -9,9 +9,9 @@ import pandas as pd
 
 from portfolio.backtest import schedule
 from portfolio.backtest import strategies as rules
-from portfolio.backtest.account import Account
 from portfolio.backtest.cohorts.run import run_cohorts
 from portfolio.backtest.journal import Journal
+from portfolio.backtest.ledger import Ledger
 from portfolio.backtest.metrics import measure
 from portfolio.backtest.planned import first_date_notes, planned
 from portfolio.backtest.replay import replay
@@ -21,7 +21,7 @@ from portfolio.backtest.start import default_start
 from portfolio.backtest.tape import Tape
 from portfolio.decision import Planner, frontiers
 from portfolio.decision.inputs import input_fingerprints
-from portfolio.decision.terms import Terms
+from portfolio.decision.problem_builder import ProblemBuilder
 from portfolio.forecasts.history import STAGE_YEARS
 from portfolio.market import (
     ALIGNMENT_RULE,
@@ -94,7 +94,7 @@ def run_backtest(
     plans = [name for name in chosen if name in rules.PLANNED]
     forecasting = any(map(rules.uses_forecast, chosen.values()))
     planner = Planner(market, settings, cash_rate) if forecasting else None
-    terms = planner.terms if planner else Terms.of(settings, names)
+    terms = planner.terms if planner else ProblemBuilder.of(settings, names)
 
     inflation = load_inflation(settings.inflation)
     if first is None:
@@ -107,7 +107,7 @@ def run_backtest(
             planned(name, planner, bound=bound)
             if planner and name in plans
             else rules.unplanned(name, strategy, terms.settings, planner),
-            Account(tape, settings.capital or 1.0, terms.costs, settings.fixed_fee),
+            Ledger(tape, settings.capital or 1.0, terms.costs, settings.fixed_fee),
         )
         for name, strategy in chosen.items()
     ]
@@ -156,7 +156,7 @@ def _by_date(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _rules_applied(
-    market: Market, days: pd.DatetimeIndex, terms: Terms, chosen: Mapping[str, Any]
+    market: Market, days: pd.DatetimeIndex, terms: ProblemBuilder, chosen: Mapping[str, Any]
 ) -> list[str]:
     notes = []
     if skipped := len(market.prices.loc[days[0] : days[-1]]) - len(days):

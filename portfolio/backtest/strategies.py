@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolio.backtest.account import Account
+from portfolio.backtest.ledger import Ledger
 from portfolio.decision import Planner
 from portfolio.decision.baselines import FITTED, usual_baselines
 from portfolio.model import Policy, State, Targets
-from portfolio.model.rules import Rules
+from portfolio.model.rules import TradingRules
 from portfolio.policies import BASELINES, registered
 from portfolio.policies.own import OwnPolicy, OwnStrategy
 from portfolio.scenarios.tree import CASH
@@ -31,7 +31,7 @@ class Order:
 
     names: Sequence[str]
     targets: Targets
-    rules: Rules
+    rules: TradingRules
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class KnownMarket:
     prices: Callable[[], pd.DataFrame]
 
 
-Decide = Callable[[Account], Decision]
+Decide = Callable[[Ledger], Decision]
 
 
 def default(settings: Settings) -> tuple[str, ...]:
@@ -125,7 +125,7 @@ def unplanned(
 ) -> Decide:
     """Ask a baseline or a user's function on each date, with the holdings of the day before."""
 
-    def decide(account: Account) -> Decision:
+    def decide(account: Ledger) -> Decision:
         names, tape, row = list(account.tradable), account.tape, account.row
         money, stage, forecast = account.before_today, account.trades, None
         rules = account.free_rules(names)
@@ -151,7 +151,7 @@ def unplanned(
 def holding_on_failure(decide: Decide) -> Decide:
     """A date on which no plan is found becomes a hold that says why."""
 
-    def guarded(account: Account) -> Decision:
+    def guarded(account: Ledger) -> Decision:
         try:
             return decide(account)
         except (SolverError, InputError) as error:

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from portfolio.decision.terms import Terms
+from portfolio.decision.problem_builder import ProblemBuilder
 from portfolio.model import Policy, Problem
 from portfolio.policies import registered
 from portfolio.policies.stagewise import StagewisePolicy
-from portfolio.scenarios.build import Outlook
+from portfolio.scenarios.build import ScenarioSource
 from portfolio.scenarios.tree import Tree
 from portfolio.settings import Settings
 from portfolio.solvers import solve
@@ -28,9 +28,9 @@ def usual_baselines(settings: Settings) -> tuple[str, ...]:
 
 def find_baselines(
     names: Sequence[str],
-    terms: Terms,
+    terms: ProblemBuilder,
     problem: Problem,
-    outlook: Outlook,
+    outlook: ScenarioSource,
     seed: int,
 ) -> dict[str, Policy]:
     """The policies of these `names`."""
@@ -54,7 +54,9 @@ def find_baselines(
     return {name: found[name] for name in names}
 
 
-def _single_stage(terms: Terms, whole: Problem, outlook: Outlook, seed: int) -> StagewisePolicy:
+def _single_stage(
+    terms: ProblemBuilder, whole: Problem, outlook: ScenarioSource, seed: int
+) -> StagewisePolicy:
     """The one-period plan, made again from the weights of the period before.
 
     It knows nothing of wealth or the end date, so it soon settles. It is solved at stages 0, 1, 2,
@@ -68,7 +70,7 @@ def _single_stage(terms: Terms, whole: Problem, outlook: Outlook, seed: int) -> 
             tree = Tree.from_paths(fan.assets, growth, outlook.forecast.cash_growth)
             single = terms.one_period(problem, tree)
             (weights,) = terms.solve(
-                single, "dpso", "tree", seed=seed, bound=False, search="nested", hasty=True
+                single, "dpso", "tree", seed=seed, bound=False, search="nested", rough=True
             ).weights
             problem = replace(whole, holdings=weights)
         rows.append(weights)

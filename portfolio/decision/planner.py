@@ -14,7 +14,7 @@ import pandas as pd
 
 from portfolio.decision.frontiers import frontier
 from portfolio.decision.inputs import views_on
-from portfolio.decision.terms import Terms
+from portfolio.decision.problem_builder import ProblemBuilder
 from portfolio.forecasts import from_history
 from portfolio.forecasts.history import ENOUGH, MIN_DAYS, STAGE_YEARS, History
 from portfolio.market import CashRate, Market, load_inflation
@@ -22,7 +22,7 @@ from portfolio.market.market import day_numbers
 from portfolio.model import Problem
 from portfolio.policies import registered
 from portfolio.scenarios.branching import default_branching
-from portfolio.scenarios.build import FRESH, Outlook
+from portfolio.scenarios.build import FRESH, ScenarioSource
 from portfolio.scenarios.tree import Tree
 from portfolio.settings import Settings
 from portfolio.solvers import PolicyKind, Solution
@@ -35,7 +35,7 @@ _FRESH_PATHS = 1000
 class Scenarios:
     """One date's trees, each built once, when a strategy first asks for it."""
 
-    outlook: Outlook
+    outlook: ScenarioSource
     kind: PolicyKind
     branching: tuple[int, ...]
 
@@ -71,7 +71,7 @@ class Planner:
         self.views, self._cash_rate = views_on(settings, self._history.assets), cash_rate
         self._kind: PolicyKind = registered(settings.policy)()
         self._kind.branching(settings, len(self._history.assets))
-        self.terms = Terms.of(settings, self._history.assets, this_year)
+        self.terms = ProblemBuilder.of(settings, self._history.assets, this_year)
         self._scenarios = lru_cache(maxsize=4)(self._draw)
         self.universe = lru_cache(maxsize=4)(self._universe)
 
@@ -109,7 +109,7 @@ class Planner:
             views=self.views,
             inflation=inflation,
         )
-        outlook = Outlook(forecast, settings.seed, settings.scenarios)
+        outlook = ScenarioSource(forecast, settings.seed, settings.scenarios)
         return Scenarios(outlook, self._kind, self._kind.branching(settings, len(assets)))
 
     def problem(
@@ -141,7 +141,7 @@ class Planner:
             raise InputError(f"On {date:%Y-%m-%d}{some}: {error}") from error
 
     def solve(self, problem: Problem, solver: str, date: pd.Timestamp, **more: Any) -> Solution:
-        """Solve a `problem` of `date` with `solver`, and with `more` as `Terms.solve` takes it."""
+        """Solve a `problem` of `date` with `solver`, and with `more` of the `Options`."""
         absent = set(self._history.assets) - set(problem.tree.assets)
         outlook = self.scenarios(date, without=absent).outlook
         try:

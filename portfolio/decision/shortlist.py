@@ -53,4 +53,4 @@ def fewer_paths(fan: Tree) -> Tree:
 
 def _today(problem: Problem, seed: int) -> Floats:
     solver = "exact" if problem.convex else "dpso"
-    return solve(problem, solver, seed=seed, bound=False, hasty=True).weights[0, :-1]
+    return solve(problem, solver, seed=seed, bound=False, rough=True).weights[0, :-1]

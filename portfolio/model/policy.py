@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from portfolio.model.rules import Flags, Floats, Rules
+from portfolio.model.rules import Flags, Floats, TradingRules
 from portfolio.scenarios.tree import Tree
 
 
@@ -23,7 +23,7 @@ class State:
 
     stage: int
     held: Floats
-    rules: Rules
+    rules: TradingRules
     scenarios: Tree | None = None
     market: Any = None
 

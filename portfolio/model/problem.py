@@ -13,7 +13,7 @@ from portfolio.model.limits.turnover import BREACH_PENALTY
 from portfolio.model.policy import Policy
 from portfolio.model.risk import Outcomes, RiskMeasure
 from portfolio.model.risk.deviation import Variance
-from portfolio.model.rules import Flags, Floats, Rules
+from portfolio.model.rules import Flags, Floats, TradingRules
 from portfolio.model.simulator import Simulation, simulate
 from portfolio.model.trading import Costs
 from portfolio.scenarios.tree import Tree
@@ -52,7 +52,7 @@ class Problem:
     goal: Goal | None = None
     maximise_chance: bool = False
     unit: float = 1.0
-    rules: Rules = field(init=False, repr=False)
+    rules: TradingRules = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         if not 0 <= self.risk_aversion < math.inf:

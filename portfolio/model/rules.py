@@ -26,7 +26,7 @@ ROUNDING, SLACK = 1e-14, 1e-12
 _MARGIN = 64
 
 
-class Rules(NamedTuple):
+class TradingRules(NamedTuple):
     """Costs, limits and cash flows. Money is per unit of all the money put in."""
 
     start: Floats

@@ -14,7 +14,7 @@ from portfolio.model.rules import (
     Flags,
     Floats,
     Indices,
-    Rules,
+    TradingRules,
     copy,
     hot_kernel,
     inline_kernel,
@@ -40,7 +40,7 @@ class Simulation:
     breach: Floats
 
 
-def simulate(policy: Policy, scenarios: Tree, rules: Rules) -> Simulation:
+def simulate(policy: Policy, scenarios: Tree, rules: TradingRules) -> Simulation:
     """Follow `policy` through every node of `scenarios`, under the costs and limits of `rules`."""
     weights = spaced_empty(scenarios.decisions, rules.start.size)
     breach, wealth = np.zeros(scenarios.decisions), np.empty(scenarios.nodes)
@@ -58,7 +58,7 @@ def simulate(policy: Policy, scenarios: Tree, rules: Rules) -> Simulation:
 
 
 def trade_to(
-    targets: Targets, held: Floats, rules: Rules, stage: int, weights: Floats, breach: Floats
+    targets: Targets, held: Floats, rules: TradingRules, stage: int, weights: Floats, breach: Floats
 ) -> Floats:
     """Fill `weights` and `breach` for each row of `held`, and return wealth after trading."""
     after, size = np.empty(len(held)), held.shape[1]
@@ -87,7 +87,7 @@ def _trade_all(
     kept: Flags | None,
     band: float,
     held: Floats,
-    rules: Rules,
+    rules: TradingRules,
     turnover: float,
     weights: Floats,
     breach: Floats,

@@ -74,7 +74,7 @@ NO_QUOTES = Quotes(None, "A tree has no prices, so orders are in money.")
 
 
 @dataclass(frozen=True, eq=False)
-class Account:
+class OpeningPositions:
     """Money by asset, CASH last."""
 
     money: pd.Series
@@ -96,13 +96,13 @@ def open_account(
     quotes: Quotes,
     *,
     leave_unmatched: bool = False,
-) -> Account | None:
+) -> OpeningPositions | None:
     """The account that `holdings` and the capital describe; None if neither is given."""
     capital = settings.capital
     if holdings is None:
         if capital is None:
             return None
-        return Account(pd.Series([0.0] * len(assets) + [capital], [*assets, CASH]))
+        return OpeningPositions(pd.Series([0.0] * len(assets) + [capital], [*assets, CASH]))
     read = read_holdings(holdings, assets, leave_unmatched=leave_unmatched)
     money, notes = read.amounts.astype(float), list(read.notes)
     if read.unit == "weight":
@@ -112,14 +112,14 @@ def open_account(
                 "in shares or money."
             )
         money = money * capital if capital else money / money.sum()
-        return Account(money, given=read, per_unit=not capital, notes=read.notes)
+        return OpeningPositions(money, given=read, per_unit=not capital, notes=read.notes)
     money = _in_money(read, quotes, notes)
     if capital is not None and abs(capital - money.sum()) > 0.005:
         notes.append(
             f"The holdings are worth {money.sum():,.2f}, which is used in place of --capital. To "
             f"invest more, add it to their {CASH} row."
         )
-    return Account(money, given=read, notes=tuple(notes))
+    return OpeningPositions(money, given=read, notes=tuple(notes))
 
 
 def _in_money(read: Holdings, quotes: Quotes, notes: list[str]) -> pd.Series:

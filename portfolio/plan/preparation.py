@@ -14,13 +14,13 @@ import pandas as pd
 from portfolio.decision import Planner
 from portfolio.decision.inputs import assumptions_of, input_fingerprints
 from portfolio.decision.planner import Scenarios
-from portfolio.decision.terms import Terms
+from portfolio.decision.problem_builder import ProblemBuilder
 from portfolio.forecasts import from_assumptions
 from portfolio.forecasts.history import STAGE_YEARS
 from portfolio.market import LONG_RUN, as_market, load_cash_rate, load_inflation, trading_days
-from portfolio.plan.account import NO_QUOTES, Account, Quotes, open_account
+from portfolio.plan.account import NO_QUOTES, OpeningPositions, Quotes, open_account
 from portfolio.policies import registered
-from portfolio.scenarios.build import Outlook
+from portfolio.scenarios.build import ScenarioSource
 from portfolio.scenarios.tree import CASH, Tree
 from portfolio.scenarios.tree_file import tree_text
 from portfolio.settings import Settings
@@ -29,21 +29,21 @@ from portfolio.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Setup:
+class PlanInputs:
     """`scenarios` can draw more than the `tree`, unless that was given."""
 
-    terms: Terms
+    terms: ProblemBuilder
     tree: Tree
     scenarios: Scenarios | None
     seed: int
-    account: Account | None
+    account: OpeningPositions | None
     quotes: Quotes
     as_of: str | None
     data: dict[str, Any]
     notes: tuple[str, ...]
 
     @property
-    def outlook(self) -> Outlook | None:
+    def outlook(self) -> ScenarioSource | None:
         return self.scenarios.outlook if self.scenarios else None
 
     @property
@@ -53,7 +53,7 @@ class Setup:
 
 def prepare(
     prices: Any, settings: Settings, *, assets: Sequence[str] | None, **given: Any
-) -> Setup:
+) -> PlanInputs:
     """Choose the source of scenarios. `given` has `as_of`, `holdings` and `leave_unmatched`."""
     if isinstance(prices, Tree):
         setup = from_tree(prices, settings, assets=assets, **given)
@@ -89,7 +89,7 @@ def from_prices(
     as_of: Any,
     holdings: Any,
     leave_unmatched: bool = False,
-) -> Setup:
+) -> PlanInputs:
     chosen = None if as_of is None else pd.Timestamp(checked_day("--as-of", as_of))
     market = as_market(prices, assets)
     last = market.prices.index[-1]
@@ -120,7 +120,7 @@ def from_prices(
             for asset, value in outside[outside > 0].items()
         ]
     fingerprints = {"prices": market.fingerprint, "rates": cash_rate.before(date).fingerprint}
-    return Setup(
+    return PlanInputs(
         terms=planner.terms,
         tree=scenarios.multi_stage,
         scenarios=scenarios,
@@ -137,7 +137,7 @@ def from_prices(
 
 def from_assumed(
     settings: Settings, *, as_of: Any, holdings: Any, leave_unmatched: bool = False
-) -> Setup:
+) -> PlanInputs:
     """From the user's assumptions alone, or else from the built-in long-run figures."""
     day = datetime.date.today() if as_of is None else checked_day("--as-of", as_of)
     assumed, inflation = assumptions_of(settings) or LONG_RUN, load_inflation(settings.inflation)
@@ -156,15 +156,17 @@ def from_assumed(
     )
     kind = registered(settings.policy)()
     branching = kind.branching(settings, len(assumed.assets))
-    scenarios = Scenarios(Outlook(forecast, settings.seed, settings.scenarios), kind, branching)
-    terms = Terms.of(settings, assumed.assets, day.year)
+    scenarios = Scenarios(
+        ScenarioSource(forecast, settings.seed, settings.scenarios), kind, branching
+    )
+    terms = ProblemBuilder.of(settings, assumed.assets, day.year)
     quotes = Quotes(None, "There are no share prices, so orders are in money.")
     notes += [
         *terms.notes,
         *scenarios.outlook.describe(),
         *kind.describe(scenarios.multi_stage, settings),
     ]
-    return Setup(
+    return PlanInputs(
         terms=terms,
         tree=scenarios.multi_stage,
         scenarios=scenarios,
@@ -195,7 +197,7 @@ def from_tree(
     as_of: Any,
     holdings: Any,
     leave_unmatched: bool = False,
-) -> Setup:
+) -> PlanInputs:
     if assets is not None or as_of is not None:
         raise InputError("A tree has its own assets and no dates. Leave out --assets and --as-of.")
     if settings.assumptions is not None or settings.to_dict()["inflation"] != 0:
@@ -207,7 +209,7 @@ def from_tree(
             f"The tree has its own {tree.stages} stages and its own branching. Leave out --stages "
             "and --branching, and any --years that differs."
         )
-    terms = Terms.of(settings, tree.assets)
+    terms = ProblemBuilder.of(settings, tree.assets)
     account = open_account(
         holdings, settings, tree.assets, NO_QUOTES, leave_unmatched=leave_unmatched
     )
@@ -217,7 +219,7 @@ def from_tree(
     notes += registered(settings.policy)().describe(tree, settings)
     notes.append("A given tree is the only source of scenarios, so there are no fresh ones.")
     fingerprint = _digest(tree_text(tree))
-    return Setup(
+    return PlanInputs(
         terms=terms,
         tree=tree,
         scenarios=None,
@@ -235,7 +237,7 @@ def from_tree(
     )
 
 
-def _holdings_fingerprint(account: Account | None) -> dict[str, str]:
+def _holdings_fingerprint(account: OpeningPositions | None) -> dict[str, str]:
     if account is None or account.given is None:
         return {}
     return {"holdings": _digest(json.dumps([account.given.unit, account.given.amounts.to_dict()]))}

@@ -10,7 +10,7 @@ import pandas as pd
 from portfolio.decision.baselines import find_baselines, usual_baselines
 from portfolio.model import Evaluation, Policy, Problem, State
 from portfolio.plan import spread
-from portfolio.plan.preparation import Setup
+from portfolio.plan.preparation import PlanInputs
 from portfolio.policies import registered
 from portfolio.scenarios.tree import CASH, Tree
 from portfolio.settings import STAGES_A_YEAR
@@ -22,7 +22,7 @@ LOWER_RETURNS = (0.01, 0.02)
 _DISAGREEMENT = 0.01
 
 
-def rivals(setup: Setup, problem: Problem) -> dict[str, Policy]:
+def rivals(setup: PlanInputs, problem: Problem) -> dict[str, Policy]:
     """The baselines that the plan's own search will not find on its way."""
     settings = setup.terms.settings
     names = [n for n in usual_baselines(settings) if n not in registered(settings.policy).finds]
@@ -31,7 +31,11 @@ def rivals(setup: Setup, problem: Problem) -> dict[str, Policy]:
 
 
 def comparison(
-    setup: Setup, solution: Solution, scored: Evaluation, found: dict[str, Policy], submit: Submit
+    setup: PlanInputs,
+    solution: Solution,
+    scored: Evaluation,
+    found: dict[str, Policy],
+    submit: Submit,
 ) -> dict[str, Any]:
     """The result's `baselines`, on the paths on which the plan was `scored`, and `constant_mix`."""
     problem, policies = solution.problem, {**found, **solution.rivals}
@@ -53,7 +57,7 @@ def comparison(
 
 
 def in_money(
-    setup: Setup, solution: Solution, scored: Evaluation, fresh: Tree | None
+    setup: PlanInputs, solution: Solution, scored: Evaluation, fresh: Tree | None
 ) -> dict[str, Any]:
     """What turns the scores into money, and what is known of the plan beyond them."""
     problem, a_year = solution.problem, STAGES_A_YEAR[setup.terms.settings.rebalance]

@@ -16,7 +16,7 @@ from portfolio.model import Problem
 from portfolio.model.limits import excess
 from portfolio.plan import prospects, solve_for, spread
 from portfolio.plan.orders import make_orders
-from portfolio.plan.preparation import Setup, prepare
+from portfolio.plan.preparation import PlanInputs, prepare
 from portfolio.plan.result import PlanResult, policy_table, weight_table
 from portfolio.policies import registered
 from portfolio.scenarios.build import FRESH
@@ -138,7 +138,7 @@ def make_plan(
     )
 
 
-def _fresh_paths(setup: Setup, *, many: bool) -> Tree | None:
+def _fresh_paths(setup: PlanInputs, *, many: bool) -> Tree | None:
     if setup.outlook is None:
         return None
     stages, size = setup.tree.stages, len(setup.tree.assets) + 2
@@ -160,7 +160,7 @@ def _policy_tables(solution: Solution) -> dict[str, Any]:
     return tables
 
 
-def _frontiers(setup: Setup, problem: Problem, submit: Submit, steps: Steps) -> pd.DataFrame:
+def _frontiers(setup: PlanInputs, problem: Problem, submit: Submit, steps: Steps) -> pd.DataFrame:
     first = setup.scenarios.single_stage if setup.scenarios else setup.tree.first_stage()
     return frontiers.frontier(
         problem,
@@ -173,7 +173,7 @@ def _frontiers(setup: Setup, problem: Problem, submit: Submit, steps: Steps) -> 
 
 
 def _orders(
-    setup: Setup, solution: Solution, fractional: bool
+    setup: PlanInputs, solution: Solution, fractional: bool
 ) -> tuple[pd.DataFrame | None, dict[str, float] | None, list[str]]:
     if setup.account is None or not solution.problem.rules.start.any():
         return None, None, []

@@ -8,9 +8,9 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from portfolio.decision.terms import Terms
+from portfolio.decision.problem_builder import ProblemBuilder
 from portfolio.payments import Payment, payments
-from portfolio.plan.preparation import Setup
+from portfolio.plan.preparation import PlanInputs
 from portfolio.settings import STAGES_A_YEAR
 from portfolio.solvers import Options
 from portfolio.support.errors import InputError
@@ -25,7 +25,9 @@ _JUDGING_NODES, _JUDGING_FOLD = 600_000, 100
 STEPS = 8
 
 
-def solve_for(setup: Setup, solver: str, step: Callable[[], None]) -> tuple[Terms, dict[str, Any]]:
+def solve_for(
+    setup: PlanInputs, solver: str, step: Callable[[], None]
+) -> tuple[ProblemBuilder, dict[str, Any]]:
     """The terms with the yearly amount that gives the wanted chance, and what was found.
 
     Each amount is judged on held-out paths, so the fresh ones stay a fair test of the answer.
@@ -34,7 +36,7 @@ def solve_for(setup: Setup, solver: str, step: Callable[[], None]) -> tuple[Term
     saving, pattern = settings.solve_for == "deposit", _pattern(setup.terms, tree.stages)
     safer = 1 if saving else -1
 
-    def terms_for(amount: float) -> Terms:
+    def terms_for(amount: float) -> ProblemBuilder:
         scaled = [each._replace(amount=each.amount * amount) for each in pattern if amount]
         changed: dict[str, Any] = {"deposit" if saving else "withdraw": scaled}
         return replace(setup.terms, settings=replace(settings, **changed))
@@ -45,11 +47,11 @@ def solve_for(setup: Setup, solver: str, step: Callable[[], None]) -> tuple[Term
     )
 
     @cache
-    def margin(log_amount: float, hasty: bool = True) -> float:
+    def margin(log_amount: float, rough: bool = True) -> float:
         """The chance less the one wanted, signed so that it rises with the amount."""
         terms = terms_for(math.exp(log_amount))
         problem = terms.problem(tree, setup.holdings)
-        found = terms.solve(problem, solver, seed=setup.seed, outlook=setup.outlook, hasty=hasty)
+        found = terms.solve(problem, solver, seed=setup.seed, outlook=setup.outlook, rough=rough)
         step()
         return safer * (problem.evaluate(found.policy, judges).objective - settings.chance)
 
@@ -95,7 +97,7 @@ def _amount_between(margin: Callable[..., float], low: float, high: float, safer
     return amount
 
 
-def _pattern(terms: Terms, stages: int) -> list[Payment]:
+def _pattern(terms: ProblemBuilder, stages: int) -> list[Payment]:
     """The payments to scale, the largest being 1: those given, or else one for each free year."""
     settings = terms.settings
     years = math.ceil(stages / STAGES_A_YEAR[settings.rebalance])

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from portfolio.model import Evaluation, Outcomes, Problem
 from portfolio.model.goal import TOLERANCE
-from portfolio.scenarios.build import Outlook
+from portfolio.scenarios.build import ScenarioSource
 from portfolio.scenarios.tree import Tree
 from portfolio.solvers import Solution
 
@@ -87,7 +87,7 @@ def overfitting(scores: dict[str, dict[str, float]]) -> list[str]:
     ]
 
 
-def estimation_error(solution: Solution, outlook: Outlook | None) -> list[str]:
+def estimation_error(solution: Solution, outlook: ScenarioSource | None) -> list[str]:
     """For a plan of some years: what the error of an estimated mean return can do to its mean."""
     if outlook is None or outlook.generator or not (past := outlook.forecast.history_years):
         return []

@@ -7,7 +7,7 @@ from abc import abstractmethod
 import numpy as np
 
 from portfolio.model import State, Targets
-from portfolio.model.rules import HIGH, LOW, Floats, Rules
+from portfolio.model.rules import HIGH, LOW, Floats, TradingRules
 from portfolio.policies.baseline import Baseline
 
 # As a share of the mean variance. It gives a constant price, or a pair that hedges perfectly, an
@@ -25,14 +25,14 @@ class RiskBased(Baseline):
         return Targets(np.append(weights / weights.sum(), 0.0)[None])
 
     @abstractmethod
-    def weights(self, covariance: Floats, rules: Rules) -> Floats:
+    def weights(self, covariance: Floats, rules: TradingRules) -> Floats:
         """Any multiple of the assets' weights."""
 
 
 class InverseVolatility(RiskBased):
     description = "Each asset in inverse proportion to its predicted volatility."
 
-    def weights(self, covariance: Floats, rules: Rules) -> Floats:
+    def weights(self, covariance: Floats, rules: TradingRules) -> Floats:
         return np.diag(covariance) ** -0.5
 
 
@@ -42,7 +42,7 @@ class RiskParity(RiskBased):
     description = "Every asset adds the same to the predicted variance."
     by_default = True
 
-    def weights(self, covariance: Floats, rules: Rules) -> Floats:
+    def weights(self, covariance: Floats, rules: TradingRules) -> Floats:
         scale = np.diag(covariance) ** -0.5
         correlation, x = covariance * np.outer(scale, scale), np.ones(scale.size)
         x *= np.sqrt(x.size / correlation.sum())
@@ -61,7 +61,7 @@ class MinimumVariance(RiskBased):
 
     description = "The long-only mix with the least predicted variance."
 
-    def weights(self, covariance: Floats, rules: Rules) -> Floats:
+    def weights(self, covariance: Floats, rules: TradingRules) -> Floats:
         from scipy.optimize import Bounds, LinearConstraint, minimize, nnls
 
         # The least `x'Cx / 2 - sum(x)` for `x >= 0` is a multiple of the answer without limits.

@@ -15,7 +15,7 @@ from portfolio.model import Policy, Problem
 from portfolio.reproduce.cases import Case
 from portfolio.reproduce.methods import FlatSearch
 from portfolio.scenarios import Tree
-from portfolio.solvers import Found, solve
+from portfolio.solvers import SearchResult, solve
 from portfolio.solvers.flat import search_flat
 
 Floats = NDArray[np.float64]
@@ -92,7 +92,7 @@ def _scored(problem: Problem, policy: Policy, seconds: float) -> Run:
     }
 
 
-def _searched(problem: Problem, found: Found, seconds: float, budget: int, seed: int) -> Run:
+def _searched(problem: Problem, found: SearchResult, seconds: float, budget: int, seed: int) -> Run:
     """`curve` is the best objective at each checkpoint, NaN before the first that is known."""
     known = np.searchsorted(found.history[:, 0], checkpoints(budget), side="right")
     return _scored(problem, found.policy, seconds) | {

@@ -1,15 +1,15 @@
 """Scenario trees: drawn from a forecast, read from a file, or made by your own generator."""
 
 from portfolio.scenarios.branching import default_branching
-from portfolio.scenarios.build import Outlook, build_tree
+from portfolio.scenarios.build import ScenarioSource, build_tree
 from portfolio.scenarios.generator import ScenarioGenerator, ScenarioRequest
 from portfolio.scenarios.tree import Tree
 from portfolio.scenarios.tree_file import read_tree, write_tree
 
 __all__ = [
-    "Outlook",
     "ScenarioGenerator",
     "ScenarioRequest",
+    "ScenarioSource",
     "Tree",
     "build_tree",
     "default_branching",

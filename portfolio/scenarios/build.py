@@ -29,7 +29,7 @@ OWN, FRESH = 0, 1
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class ScenarioSource:
     """One date's view of the future, from which any number of trees can be drawn.
 
     Attributes:
@@ -198,7 +198,7 @@ def build_tree(
     forecast = from_history(
         history, years, (1 + cash_rate) ** years, shrink=shrink, means=means, risk_model=risk_model
     )
-    return Outlook(forecast, seed).tree(branching)
+    return ScenarioSource(forecast, seed).tree(branching)
 
 
 def _generated(generator: ScenarioGenerator, request: ScenarioRequest) -> Tree:

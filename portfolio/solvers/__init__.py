@@ -2,7 +2,15 @@
 
 from portfolio.solvers.convex.relaxation import upper_bound
 from portfolio.solvers.dispatch import solve
-from portfolio.solvers.kind import Found, Options, PolicyKind, Solution
+from portfolio.solvers.kind import Options, PolicyKind, SearchResult, Solution
 from portfolio.solvers.nested.sweep import kernels_cached
 
-__all__ = ["Found", "Options", "PolicyKind", "Solution", "kernels_cached", "solve", "upper_bound"]
+__all__ = [
+    "Options",
+    "PolicyKind",
+    "SearchResult",
+    "Solution",
+    "kernels_cached",
+    "solve",
+    "upper_bound",
+]

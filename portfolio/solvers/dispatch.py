@@ -11,7 +11,7 @@ import numpy as np
 from portfolio.model import Problem
 from portfolio.model.limits.turnover import CONFLICT
 from portfolio.policies import registered
-from portfolio.solvers.kind import RULES, Options, Solution
+from portfolio.solvers.kind import SWARM_METHODS, Options, Solution
 from portfolio.support.checks import check_choice
 from portfolio.support.errors import InputError
 
@@ -20,7 +20,7 @@ _NO_BOUND = "cvxpy's answer was not accurate enough to prove a bound, so there i
 
 def check_solver(solver: str, policy: str, stages: int) -> None:
     """Refuse a `solver` that cannot find this kind of `policy`."""
-    check_choice("--solver", solver, (*RULES, "exact"))
+    check_choice("--solver", solver, (*SWARM_METHODS, "exact"))
     if solver == "exact" and not registered(policy).by_cvxpy(stages):
         raise InputError(
             f"'exact' cannot find a {policy} policy, which cvxpy cannot express. Use dpso, pso or "

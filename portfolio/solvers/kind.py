@@ -12,18 +12,18 @@ import numpy as np
 import swarm
 from portfolio.model import Evaluation, Policy, Problem
 from portfolio.model.rules import Floats
-from portfolio.scenarios.build import FRESH, Outlook
+from portfolio.scenarios.build import FRESH, ScenarioSource
 from portfolio.scenarios.tree import Tree, check_size
 from portfolio.support.progress import Progress
 from swarm.batch import BatchRule
 
-RULES: dict[str, BatchRule] = {"dpso": swarm.DPSO(), "pso": swarm.PSO(), "ga": swarm.GA()}
+SWARM_METHODS: dict[str, BatchRule] = {"dpso": swarm.DPSO(), "pso": swarm.PSO(), "ga": swarm.GA()}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """`time_limit` is in seconds, and binds mixed-integer programs only. With an `outlook`, a
-    method may draw paths that the problem lacks, to `validate` or tune what it found. A `hasty`
+    method may draw paths that the problem lacks, to `validate` or tune what it found. A `rough`
     search is one of many, and may stop at a rough answer. `progress` is told the steps done and
     a forecast of their number."""
 
@@ -31,9 +31,9 @@ class Options:
     search: str = "nested"
     seed: int | None = None
     time_limit: float = 30.0
-    outlook: Outlook | None = None
+    outlook: ScenarioSource | None = None
     validate: bool = True
-    hasty: bool = False
+    rough: bool = False
     progress: Progress | None = None
 
     def held_out(self, problem: Problem, paths: int, fold: int = 0) -> Tree:
@@ -44,7 +44,7 @@ class Options:
 
 
 @dataclass(frozen=True, eq=False)
-class Found:
+class SearchResult:
     """What a method returns.
 
     `evaluations` counts whole plans; a particle in every node of one stage counts as one. `history`
@@ -66,7 +66,7 @@ class Found:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Solution(Found):
+class Solution(SearchResult):
     """A policy with its score by the simulator on its `own` scenarios."""
 
     problem: Problem
@@ -106,7 +106,7 @@ class PolicyKind(ABC):
         check_size(1 + settings.horizon * settings.paths, assets)
         return (settings.paths, *[1] * (settings.horizon - 1))
 
-    def scenarios(self, outlook: Outlook, branching: tuple[int, ...]) -> Tree:
+    def scenarios(self, outlook: ScenarioSource, branching: tuple[int, ...]) -> Tree:
         return outlook.paths(len(branching), branching[0])
 
     def describe(self, scenarios: Tree, settings: Any) -> list[str]:
@@ -119,5 +119,5 @@ class PolicyKind(ABC):
         return None
 
     @abstractmethod
-    def find(self, problem: Problem, options: Options) -> Found:
+    def find(self, problem: Problem, options: Options) -> SearchResult:
         """Search for the best policy of this kind."""

@@ -4,7 +4,15 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from portfolio.model.rules import FLOOR, FREE, Floats, Rules, copy, inline_kernel, shared_kernel
+from portfolio.model.rules import (
+    FLOOR,
+    FREE,
+    Floats,
+    TradingRules,
+    copy,
+    inline_kernel,
+    shared_kernel,
+)
 
 DRAWS = 5
 _MOST_EXPLORERS, _FIXED, _SHIFTS = 10, 3, 4
@@ -44,7 +52,7 @@ def seed_particles(
     drifted: Floats,
     momentum: Floats,
     step: float,
-    rules: Rules,
+    rules: TradingRules,
     draws: Floats,
     turn: int,
 ) -> None:

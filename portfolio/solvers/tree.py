@@ -9,12 +9,12 @@ from typing import Any
 
 from portfolio.model import Problem
 from portfolio.scenarios.branching import check_branching, default_branching, describe_thin_nodes
-from portfolio.scenarios.build import Outlook
+from portfolio.scenarios.build import ScenarioSource
 from portfolio.scenarios.tree import Tree
 from portfolio.solvers.convex.exact import solve_exact
 from portfolio.solvers.convex.relaxation import relax, upper_bound
 from portfolio.solvers.flat import search_flat
-from portfolio.solvers.kind import RULES, Found, Options, PolicyKind
+from portfolio.solvers.kind import SWARM_METHODS, Options, PolicyKind, SearchResult
 from portfolio.solvers.nested.search import search_nested
 from portfolio.support.checks import check_choice
 from portfolio.support.errors import InputError
@@ -27,13 +27,13 @@ class TreeKind(PolicyKind):
         counts = settings.branching or default_branching(assets, settings.horizon)
         return check_branching(counts, assets)
 
-    def scenarios(self, outlook: Outlook, branching: tuple[int, ...]) -> Tree:
+    def scenarios(self, outlook: ScenarioSource, branching: tuple[int, ...]) -> Tree:
         return outlook.tree(branching)
 
     def describe(self, scenarios: Tree, settings: Any) -> list[str]:
         return describe_thin_nodes(scenarios)
 
-    def find(self, problem: Problem, options: Options) -> Found:
+    def find(self, problem: Problem, options: Options) -> SearchResult:
         """A swarm starts cold on a convex problem, and from the convex solution on any other."""
         check_choice("The search", options.search, ("nested", "flat"))
         if problem.aim:
@@ -47,9 +47,11 @@ class TreeKind(PolicyKind):
         if exact:
             found = solve_exact(problem, options.time_limit)
         else:
-            nested = partial(search_nested, hasty=options.hasty, progress=options.progress)
+            nested = partial(search_nested, rough=options.rough, progress=options.progress)
             search: Any = search_flat if options.search == "flat" else nested
-            found = search(problem, RULES[options.solver], seed=options.seed, relaxed=relaxed)
+            found = search(
+                problem, SWARM_METHODS[options.solver], seed=options.seed, relaxed=relaxed
+            )
         # The convex program may have been solved already; its time counts all the same.
         seconds = time.perf_counter() - started + (relaxed.seconds if relaxed else 0.0)
         found = replace(found, notes=(*found.notes, *_thin_tail(problem, options)))

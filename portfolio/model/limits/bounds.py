@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from portfolio.model.rules import HIGH, LOW, ROUNDING, SLACK, Floats, Rules, shared_kernel
+from portfolio.model.rules import HIGH, LOW, ROUNDING, SLACK, Floats, TradingRules, shared_kernel
 from portfolio.support.errors import InputError
 
 # How weights are made to add up. Kernels get these as NumPy scalars, since Numba would compile a
@@ -26,7 +26,7 @@ def sum_of(shares: Floats) -> str:
     return f"{' + '.join(terms) or '0%'} = {percent(shares.sum())}"
 
 
-def check(rules: Rules, assets: Sequence[str]) -> None:
+def check(rules: TradingRules, assets: Sequence[str]) -> None:
     low, high = rules.ranges[LOW, :-1], rules.ranges[HIGH, :-1]
     for index in np.flatnonzero(low > high).tolist():
         raise InputError(
@@ -42,12 +42,12 @@ def check(rules: Rules, assets: Sequence[str]) -> None:
         )
 
 
-def excess(rules: Rules, weights: Floats) -> Floats:
+def excess(rules: TradingRules, weights: Floats) -> Floats:
     """Whole shares always leave some cash, so a ban on cash is not counted."""
     return np.maximum(weights - rules.ranges[HIGH], rules.ranges[LOW] - weights)[..., :-1]
 
 
-def constraints(rules: Rules, program: Any) -> list[Any]:
+def constraints(rules: TradingRules, program: Any) -> list[Any]:
     low, high, found = rules.ranges[LOW], rules.ranges[HIGH], []
     if (capped := np.flatnonzero(high < 1)).size:
         found.append(program.money[:, capped] <= program.after @ high[None, capped])

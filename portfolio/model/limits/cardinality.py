@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from portfolio.model.limits.bounds import sum_of
-from portfolio.model.rules import FLOOR, HIGH, LOW, SLACK, Floats, Rules, copy, shared_kernel
+from portfolio.model.rules import FLOOR, HIGH, LOW, SLACK, Floats, TradingRules, copy, shared_kernel
 from portfolio.support.errors import InputError
 
 
-def check(rules: Rules) -> None:
+def check(rules: TradingRules) -> None:
     low, floor, high, _ = rules.ranges[:, :-1]
     required, optional = low[low > 0], np.sort(floor[(low == 0) & (high > 0)])
     if required.size > rules.most:
@@ -32,13 +32,13 @@ def check(rules: Rules) -> None:
         )
 
 
-def excess(rules: Rules, weights: Floats) -> Floats:
+def excess(rules: TradingRules, weights: Floats) -> Floats:
     assets, floor = weights[..., :-1], rules.ranges[FLOOR, :-1]
     missing = rules.fewest - np.count_nonzero(assets, axis=-1, keepdims=True)
     return np.concatenate([np.where(assets > 0, floor - assets, 0.0), missing * floor.min()], -1)
 
 
-def constraints(rules: Rules, program: Any) -> list[Any]:
+def constraints(rules: TradingRules, program: Any) -> list[Any]:
     """A cut that holds in the relaxation, then yes-or-no choices with wealth as their big M."""
     import cvxpy as cp
 
@@ -61,7 +61,7 @@ def constraints(rules: Rules, program: Any) -> list[Any]:
 
 
 @shared_kernel
-def choose_assets(weights: Floats, rules: Rules, low: Floats, high: Floats) -> None:
+def choose_assets(weights: Floats, rules: TradingRules, low: Floats, high: Floats) -> None:
     """Fill `low` and `high` with each asset's range, once the largest are chosen to be held."""
     required, floor, ceiling = rules.ranges[LOW], rules.ranges[FLOOR], rules.ranges[HIGH]
     copy(required, low)

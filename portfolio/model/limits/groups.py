@@ -9,7 +9,16 @@ from typing import Any
 import numpy as np
 
 from portfolio.model.limits.bounds import PROJECT, fill, percent, spread, sum_of
-from portfolio.model.rules import FREE, HIGH, LOW, ROUNDING, SLACK, Floats, Rules, shared_kernel
+from portfolio.model.rules import (
+    FREE,
+    HIGH,
+    LOW,
+    ROUNDING,
+    SLACK,
+    Floats,
+    TradingRules,
+    shared_kernel,
+)
 from portfolio.support.errors import InputError
 
 
@@ -27,7 +36,7 @@ class Group:
         return f"'{self.name}' {span} {percent(self.cap)}"
 
 
-def check(rules: Rules, groups: Sequence[Group]) -> None:
+def check(rules: TradingRules, groups: Sequence[Group]) -> None:
     for group, members in zip(groups, rules.members, strict=True):
         low, high = rules.ranges[LOW, members], rules.ranges[HIGH, members]
         if low.sum() > group.cap + SLACK:
@@ -42,12 +51,12 @@ def check(rules: Rules, groups: Sequence[Group]) -> None:
             )
 
 
-def excess(rules: Rules, weights: Floats) -> Floats:
+def excess(rules: TradingRules, weights: Floats) -> Floats:
     totals, (floors, caps) = weights @ rules.members.T, rules.group_ranges.T
     return np.maximum(totals - caps, floors - totals)
 
 
-def constraints(rules: Rules, program: Any) -> list[Any]:
+def constraints(rules: TradingRules, program: Any) -> list[Any]:
     if not rules.members.size:
         return []
     totals, (floors, caps) = program.money @ rules.members.T.astype(float), rules.group_ranges.T
@@ -56,7 +65,7 @@ def constraints(rules: Rules, program: Any) -> list[Any]:
 
 
 @shared_kernel
-def fit(weights: Floats, rules: Rules, low: Floats, high: Floats, how: np.int64) -> bool:
+def fit(weights: Floats, rules: TradingRules, low: Floats, high: Floats, how: np.int64) -> bool:
     """Make `weights` add up to 1 within their ranges and their groups'; False if they cannot.
 
     A group that is outside its range is moved to its edge, and `low` or `high` then keep it there.

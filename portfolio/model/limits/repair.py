@@ -16,7 +16,7 @@ from portfolio.model.rules import (
     LOW,
     ROUNDING,
     Floats,
-    Rules,
+    TradingRules,
     copy,
     hot_kernel,
     inline_kernel,
@@ -24,7 +24,7 @@ from portfolio.model.rules import (
 
 
 @inline_kernel
-def repair(weights: Floats, rules: Rules, how: np.int64) -> None:
+def repair(weights: Floats, rules: TradingRules, how: np.int64) -> None:
     """Repair in place, by Euclidean projection or else by clipping and rescaling."""
     if how != PROJECT:
         total = 0.0
@@ -43,7 +43,7 @@ def repair(weights: Floats, rules: Rules, how: np.int64) -> None:
 
 
 @inline_kernel
-def plainly_allowed(weights: Floats, rules: Rules) -> bool:
+def plainly_allowed(weights: Floats, rules: TradingRules) -> bool:
     """A quick test that spares most weights their repair. It leaves groups to the repair."""
     outside, held, ranges = len(rules.members), 0, rules.ranges
     for j in range(weights.size):
@@ -57,6 +57,6 @@ def plainly_allowed(weights: Floats, rules: Rules) -> bool:
 
 
 @hot_kernel
-def repair_rows(rows: Floats, rules: Rules, how: np.int64) -> None:
+def repair_rows(rows: Floats, rules: TradingRules, how: np.int64) -> None:
     for row in range(rows.shape[0]):
         repair(rows[row], rules, how)

@@ -10,7 +10,7 @@ import numpy as np
 from portfolio.model.limits import bounds, cardinality, groups, turnover
 from portfolio.model.limits.bounds import percent, sum_of
 from portfolio.model.limits.groups import Group
-from portfolio.model.rules import FEASIBLE, HIGH, WORK_ROWS, Floats, Rules, spaced
+from portfolio.model.rules import FEASIBLE, HIGH, WORK_ROWS, Floats, TradingRules, spaced
 from portfolio.model.trading import Costs
 from portfolio.support.errors import InputError
 
@@ -59,7 +59,9 @@ class Limits:
         if self.max_turnover is not None and not self.max_turnover >= 0:
             raise InputError(f"--max-turnover is {self.max_turnover:g}. Give 0 or more.")
 
-    def rules(self, assets: Sequence[str], costs: Costs, start: Floats, flows: Floats) -> Rules:
+    def rules(
+        self, assets: Sequence[str], costs: Costs, start: Floats, flows: Floats
+    ) -> TradingRules:
         """The compiled step's view. It raises `InputError` if no portfolio meets the limits."""
         low, high = np.array([self.bounds.get(asset, (0.0, 1.0)) for asset in assets], float).T
         high = np.minimum(high, self.max_weight)
@@ -73,7 +75,7 @@ class Limits:
         )
         if not start[:-1].any():
             caps[: 1 + np.argmax(np.append(start[-1], flows) > 0)] = np.inf
-        rules = Rules(
+        rules = TradingRules(
             start=start,
             flows=flows,
             rates=costs.rates(assets),
@@ -99,7 +101,7 @@ class Limits:
         return self.rules(assets, Costs(), np.ones(len(assets) + 1), np.zeros(1)).ranges[FEASIBLE]
 
 
-def excess(rules: Rules, held: Floats, money: Floats) -> Floats:
+def excess(rules: TradingRules, held: Floats, money: Floats) -> Floats:
     """By how much, in shares of wealth, today's move from `held` to each `money` misses a limit."""
     weights = money / np.maximum(money.sum(axis=-1, keepdims=True), 1e-300)
     parts = [limit.excess(rules, weights) for limit in (bounds, groups, cardinality)]
@@ -107,7 +109,7 @@ def excess(rules: Rules, held: Floats, money: Floats) -> Floats:
     return np.maximum(np.concatenate(parts, axis=-1) - 1e-9, 0.0).sum(axis=-1)
 
 
-def _feasible_weights(rules: Rules, named: Sequence[Group]) -> Floats:
+def _feasible_weights(rules: TradingRules, named: Sequence[Group]) -> Floats:
     """Invest as much as the limits allow: they can be met if that is everything, or cash is."""
     (low, floor, high, _), cash = rules.ranges[:, :-1], rules.ranges[HIGH, -1]
     if cash and not rules.fewest and not rules.group_ranges[:, 0].any():

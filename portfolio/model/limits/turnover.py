@@ -12,7 +12,15 @@ import numpy as np
 
 from portfolio.model.limits.bounds import CASH_FIRST
 from portfolio.model.limits.groups import fit
-from portfolio.model.rules import BOX_HIGH, BOX_LOW, NEAREST, Floats, Rules, copy, shared_kernel
+from portfolio.model.rules import (
+    BOX_HIGH,
+    BOX_LOW,
+    NEAREST,
+    Floats,
+    TradingRules,
+    copy,
+    shared_kernel,
+)
 
 CONFLICT = (
     "The weights can drift further outside their limits than --max-turnover lets one trade mend. "
@@ -23,12 +31,12 @@ CONFLICT = (
 BREACH_PENALTY = 1e4
 
 
-def excess(rules: Rules, held: Floats, money: Floats) -> Floats:
+def excess(rules: TradingRules, held: Floats, money: Floats) -> Floats:
     traded = np.abs(money - held)[..., :-1].sum(axis=-1, keepdims=True)
     return traded / held.sum() - rules.turnover[0]
 
 
-def constraints(rules: Rules, program: Any, spare: float, overrun: Any) -> list[Any]:
+def constraints(rules: TradingRules, program: Any, spare: float, overrun: Any) -> list[Any]:
     """Stay `spare` inside the limit, or pass it by the variable `overrun`."""
     import cvxpy as cp
 
@@ -48,7 +56,9 @@ def volume(held: Floats, weights: Floats, after: float) -> float:
 
 
 @shared_kernel
-def hold_back(held: Floats, weights: Floats, after: float, budget: float, rules: Rules) -> float:
+def hold_back(
+    held: Floats, weights: Floats, after: float, budget: float, rules: TradingRules
+) -> float:
     """Pull `weights` toward the least trade within the box of `rules`, until it fits `budget`.
 
     If even that trade is too large, make as much of it as fits, and return by how much it was.

@@ -14,7 +14,7 @@ from portfolio.model.rules import Floats
 from portfolio.policies.tree import TreePolicy
 from portfolio.solvers.convex import engines
 from portfolio.solvers.convex.relaxation import relax, solve_convex
-from portfolio.solvers.kind import Found
+from portfolio.solvers.kind import SearchResult
 from portfolio.support.errors import SolverError
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class _Incumbent:
         return merit
 
 
-def solve_exact(problem: Problem, time_limit: float, *, engine: str | None = None) -> Found:
+def solve_exact(problem: Problem, time_limit: float, *, engine: str | None = None) -> SearchResult:
     """`time_limit` is in seconds, for the mixed-integer part. `engine` is "SCIP" or "HiGHS"."""
     relaxed = relax(problem)
     best, bound, notes = (
@@ -62,7 +62,7 @@ def solve_exact(problem: Problem, time_limit: float, *, engine: str | None = Non
             f"The mixed-integer program went to {engine} with a time limit of {time_limit:g} s: "
             f"{outcome}."
         )
-    return Found(best.policy, bound=bound, notes=tuple(notes))
+    return SearchResult(best.policy, bound=bound, notes=tuple(notes))
 
 
 def _branch_and_cut(best: _Incumbent, engine: str, time_limit: float) -> tuple[float | None, str]:

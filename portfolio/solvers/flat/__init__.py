@@ -13,7 +13,7 @@ from portfolio.model.limits.bounds import PROJECT, RESCALE
 from portfolio.model.limits.repair import repair_rows
 from portfolio.model.rules import Floats
 from portfolio.solvers.convex.relaxation import Relaxation
-from portfolio.solvers.kind import Found
+from portfolio.solvers.kind import SearchResult
 from portfolio.solvers.nested.candidate import Candidate
 from swarm.batch import BatchRule
 
@@ -28,7 +28,7 @@ def search_flat(
     repair: Literal["project", "rescale"] = "project",
     relaxed: Relaxation | None = None,
     watch: Callable[[Floats], None] | None = None,
-) -> Found:
+) -> SearchResult:
     """Start from random weights, one particle being the `relaxed` solution if given.
 
     Each node's weights are repaired by Euclidean projection, or by clipping and rescaling, and
@@ -56,4 +56,4 @@ def search_flat(
         engine.tell(scorer.losses(plans, np.arange(shape[0])))
         history[step] = particles * (step + 1), -engine.best_f[0]
     best = Candidate(problem, engine.best_x.reshape(shape))
-    return Found(best.policy(), particles * iterations, history)
+    return SearchResult(best.policy(), particles * iterations, history)

@@ -14,9 +14,9 @@ from portfolio.model.limits.repair import repair_rows
 from portfolio.model.rules import Floats
 from portfolio.policies.dynamic import DynamicPolicy
 from portfolio.policies.stagewise import NARROWEST_BAND, StagewisePolicy
-from portfolio.scenarios.build import Outlook
+from portfolio.scenarios.build import ScenarioSource
 from portfolio.scenarios.tree import Tree
-from portfolio.solvers.kind import RULES, Found, Options, PolicyKind
+from portfolio.solvers.kind import SWARM_METHODS, Options, PolicyKind, SearchResult
 from portfolio.solvers.lattice.backward import Backward
 from portfolio.solvers.lattice.levels import Visits, place_levels, wealth_range
 from portfolio.solvers.lattice.settings import LATTICE, Effort
@@ -32,7 +32,7 @@ class DynamicKind(PolicyKind):
     def by_cvxpy(cls, stages: int) -> bool:
         return False
 
-    def scenarios(self, outlook: Outlook, branching: tuple[int, ...]) -> Tree:
+    def scenarios(self, outlook: ScenarioSource, branching: tuple[int, ...]) -> Tree:
         return outlook.paths(len(branching), branching[0], even=True)
 
     def describe(self, scenarios: Tree, settings: Any) -> list[str]:
@@ -44,7 +44,7 @@ class DynamicKind(PolicyKind):
         )
         return super().describe(scenarios, settings) + [pooled] * own_source
 
-    def find(self, problem: Problem, options: Options) -> Found:
+    def find(self, problem: Problem, options: Options) -> SearchResult:
         if options.search == "flat":
             raise InputError("--search flat is for trees. Leave it out, or use --policy tree.")
         if not problem.aim and not (problem.risk.name in UTILITIES and problem.risk.built_in):
@@ -69,13 +69,13 @@ class _Pass:
 
 class _Search:
     def __init__(self, problem: Problem, options: Options) -> None:
-        self.problem, self.utility, self.hasty = problem, utility_for(problem), options.hasty
+        self.problem, self.utility, self.rough = problem, utility_for(problem), options.rough
         # A goal has nothing to tune, so its trial paths only show where wealth goes.
         nodes = LATTICE.trial_nodes // (4 if problem.aim and not _wants_bands(problem) else 1)
         self.trial = options.held_out(problem, nodes // problem.tree.stages)
         anchors = _anchors(problem)
         self.backward = Backward(
-            problem, RULES[options.solver], np.random.default_rng(options.seed), anchors
+            problem, SWARM_METHODS[options.solver], np.random.default_rng(options.seed), anchors
         )
         mixes = (StagewisePolicy(np.tile(mix, (problem.tree.stages, 1))) for mix in anchors)
         self.pilots = [Visits(mix, problem, problem.tree, prices_trades=False) for mix in mixes]
@@ -83,18 +83,18 @@ class _Search:
         self.history: list[tuple[int, float]] = []
         self.steps = Steps(options.progress, 0)
 
-    def run(self) -> Found:
+    def run(self) -> SearchResult:
         # Never the safest: paths that stay in cash give the next pass no levels to explore, and
         # make it price every purchase as a round trip.
         risky = (each.outcome for each in (self.pilots[0], *self.pilots[2:]))
         pilot = max(risky, key=lambda outcome: outcome.objective)
         guess = np.array(self.utility.guess(pilot.outcomes))
         coarse_passes = 1 + LATTICE.trials_a_parameter * guess.size
-        work = coarse_passes * LATTICE.coarse.work + LATTICE.fine.work * (not self.hasty)
+        work = coarse_passes * LATTICE.coarse.work + LATTICE.fine.work * (not self.rough)
         self.steps.add(work * self.problem.tree.stages)
         best = self._pass(guess, None, LATTICE.coarse)
         best = self._tuned(best) if best.parameters.size else best
-        final = best if self.hasty else self._pass(best.parameters, best, LATTICE.fine)
+        final = best if self.rough else self._pass(best.parameters, best, LATTICE.fine)
         policy, estimate = self._with_best_band(final.policy), self._estimate(final)
         # Where holding cash only just gets there, a lattice can merely come near to it.
         safest = self.backward.anchors[1]
@@ -105,7 +105,9 @@ class _Search:
         if theirs > ours:
             chances = [np.full(len(each), np.nan) for each in policy.levels]
             policy, estimate = replace(safe, chances=chances), theirs
-        return Found(policy, self.backward.evaluations, np.array(self.history), estimate=estimate)
+        return SearchResult(
+            policy, self.backward.evaluations, np.array(self.history), estimate=estimate
+        )
 
     def _estimate(self, found: _Pass) -> float:
         """The lattice's own figure for the objective, to be held against fresh paths."""

@@ -13,7 +13,14 @@ import numpy as np
 
 from portfolio.model.limits.bounds import RESCALE
 from portfolio.model.limits.repair import repair
-from portfolio.model.rules import Floats, Rules, copy, hot_kernel, inline_kernel, shared_kernel
+from portfolio.model.rules import (
+    Floats,
+    TradingRules,
+    copy,
+    hot_kernel,
+    inline_kernel,
+    shared_kernel,
+)
 from portfolio.model.trading import cost_of
 from portfolio.solvers.seeding import record_move, seed_particles
 from swarm.batch import Batch, advance, copy_best, restart
@@ -40,7 +47,7 @@ class Stage(NamedTuple):
 @hot_kernel
 def search_levels(
     stage: Stage,
-    rules: Rules,
+    rules: TradingRules,
     batch: Batch,
     schedule: Floats,
     weights: Floats,
@@ -103,7 +110,7 @@ def _same(weights: Floats, others: Floats) -> bool:
 
 
 @inline_kernel
-def left_after_buying(stage: Stage, rules: Rules, level: int, weights: Floats) -> float:
+def left_after_buying(stage: Stage, rules: TradingRules, level: int, weights: Floats) -> float:
     """The mean share of wealth that is left after trading into `weights`."""
     cost, arriving = 0.0, stage.arriving[level]
     for path in range(len(arriving)):
@@ -112,7 +119,7 @@ def left_after_buying(stage: Stage, rules: Rules, level: int, weights: Floats) -
 
 
 @inline_kernel
-def _expected_value(stage: Stage, rules: Rules, level: int, weights: Floats) -> float:
+def _expected_value(stage: Stage, rules: TradingRules, level: int, weights: Floats) -> float:
     left, leaving = left_after_buying(stage, rules, level, weights), stage.leaving[level]
     for path in range(len(leaving)):
         left -= cost_of(weights, 1.0, leaving[path], 1.0, rules.rates, 0.0) / len(leaving)

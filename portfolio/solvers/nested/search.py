@@ -10,7 +10,7 @@ from portfolio.model import Problem
 from portfolio.model.rules import Flags, Floats
 from portfolio.policies.tree import TreePolicy
 from portfolio.solvers.convex.relaxation import Relaxation
-from portfolio.solvers.kind import Found
+from portfolio.solvers.kind import SearchResult
 from portfolio.solvers.nested.candidate import Candidate
 from portfolio.solvers.nested.descent import Descent
 from portfolio.solvers.nested.perturbation import Subtrees
@@ -28,15 +28,15 @@ def search_nested(
     *,
     seed: int | None,
     relaxed: Relaxation | None = None,
-    hasty: bool = False,
+    rough: bool = False,
     progress: Progress | None = None,
-) -> Found:
+) -> SearchResult:
     """Descend from equal weights; or from the `relaxed` solution, and then escape local optima."""
     steps = Steps(progress, expected_sweeps(problem))
     sweeper = Sweeper(problem, rule, np.random.default_rng(seed), steps)
     if relaxed and (smaller := working_set(problem, relaxed)):
         kept, part, guide = smaller
-        found = search_nested(part, rule, seed=seed, relaxed=guide, hasty=hasty, progress=progress)
+        found = search_nested(part, rule, seed=seed, relaxed=guide, rough=rough, progress=progress)
         return _open_to_all(sweeper, found, kept)
     start = Candidate(problem, np.ones(1))
     if relaxed:
@@ -44,14 +44,16 @@ def search_nested(
     refining = problem.risk.settles and problem.rules.discrete and not problem.rules.path_dependent
     descent = Descent(sweeper, start, finalists=SEARCH.finalists if refining else 1)
     descent.converge(start.softened())
-    if relaxed and not hasty:
+    if relaxed and not rough:
         _escape_local_optima(descent, relaxed, refining)
     if problem.limits.max_turnover is not None:
         descent.converge(descent.best.legal().copy(), skip=SEARCH.restart_near, most=4)
-    return Found(descent.best.legal().policy(), sweeper.evaluations, np.array(descent.history))
+    return SearchResult(
+        descent.best.legal().policy(), sweeper.evaluations, np.array(descent.history)
+    )
 
 
-def _open_to_all(sweeper: Sweeper, found: Found, kept: Flags) -> Found:
+def _open_to_all(sweeper: Sweeper, found: SearchResult, kept: Flags) -> SearchResult:
     """Give each asset outside the working set a turn to enter the plan, at every node."""
     problem, sweeper.evaluations = sweeper.problem, found.evaluations
     policy = widened(cast(TreePolicy, found.policy), kept, problem)
@@ -60,7 +62,7 @@ def _open_to_all(sweeper: Sweeper, found: Found, kept: Flags) -> Found:
     descent.try_out(trial, np.full(turns, SEARCH.narrowest), top=0, iterations=2)
     descent.offer(trial)
     history = np.vstack([found.history, descent.history])
-    return Found(descent.best.legal().policy(), sweeper.evaluations, history)
+    return SearchResult(descent.best.legal().policy(), sweeper.evaluations, history)
 
 
 def _escape_local_optima(descent: Descent, relaxed: Relaxation, refining: bool) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portfolio.model.limits.turnover import BREACH_PENALTY
-from portfolio.model.rules import Flags, Floats, Indices, Rules, copy, inline_kernel
+from portfolio.model.rules import Flags, Floats, Indices, TradingRules, copy, inline_kernel
 from portfolio.model.simulator import mark_near
 from portfolio.model.step import RUINED, execute, grow
 from portfolio.policies.stagewise import NARROWEST_BAND
@@ -38,7 +38,7 @@ class Plan(NamedTuple):
     """`nodes` with the rules, the tree's arrays, and two rows of room for holdings."""
 
     nodes: Nodes
-    rules: Rules
+    rules: TradingRules
     parent: Indices
     first_child: Indices
     depth: Indices

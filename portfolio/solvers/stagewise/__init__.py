@@ -9,7 +9,7 @@ import numpy as np
 
 from portfolio.model import Policy, Problem
 from portfolio.policies.stagewise import StagewisePolicy
-from portfolio.solvers.kind import Found, Options, PolicyKind
+from portfolio.solvers.kind import Options, PolicyKind, SearchResult
 from portfolio.solvers.stagewise.knots import STAGEWISE, KnotSearch
 from portfolio.solvers.tree import TreeKind
 from portfolio.support.errors import InputError
@@ -21,7 +21,7 @@ class StagewiseKind(PolicyKind):
     def bound(self, problem: Problem) -> float | None:
         return TreeKind().bound(problem) if problem.tree.stages == 1 and not problem.aim else None
 
-    def find(self, problem: Problem, options: Options) -> Found:
+    def find(self, problem: Problem, options: Options) -> SearchResult:
         """Fit on the problem's paths and judge on held-out ones; without any, fit every stage."""
         stages, size = problem.tree.stages, problem.rules.start.size
         if stages == 1 and not problem.aim:
@@ -31,7 +31,7 @@ class StagewiseKind(PolicyKind):
         if options.solver == "exact":
             raise InputError("cvxpy cannot maximise the chance of a goal. Use dpso, pso or ga.")
         validating = options.validate and options.outlook is not None
-        search = KnotSearch(options, hasty=validating)
+        search = KnotSearch(options, rough=validating)
         count = int(np.clip(STAGEWISE.held_out_nodes // stages, *STAGEWISE.held_out_paths))
         paths = options.held_out(problem, count) if validating else problem.tree
         constant = policy = search.fit(replace(problem, tree=paths), np.ones((1, size)))
@@ -46,7 +46,7 @@ class StagewiseKind(PolicyKind):
                 "No glide path beat the best constant mix on held-out paths, so that is the plan.",
             )
         rivals = {"constant-mix": constant, "glide-path": policy}
-        return Found(
+        return SearchResult(
             policy, search.evaluations, np.array(search.history), notes=notes, rivals=rivals
         )
 

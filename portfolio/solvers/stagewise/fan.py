@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from portfolio.model import Outcomes, Problem
-from portfolio.model.rules import Floats, Rules, shared_kernel
+from portfolio.model.rules import Floats, TradingRules, shared_kernel
 
 # Each iteration of the trading rule shrinks its error by the cost rate, down to this.
 _TOLERANCE = 1e-5
@@ -46,7 +46,7 @@ def _follow(
     wealth: Floats,
     unpaid: Floats,
     growth: Floats,
-    rules: Rules,
+    rules: TradingRules,
     iterations: int,
     room: Floats,
 ) -> None:

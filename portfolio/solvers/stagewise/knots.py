@@ -15,7 +15,7 @@ from portfolio.model.limits.repair import repair_rows
 from portfolio.model.rules import Floats
 from portfolio.policies.stagewise import StagewisePolicy
 from portfolio.solvers import seeding
-from portfolio.solvers.kind import RULES, Options
+from portfolio.solvers.kind import SWARM_METHODS, Options
 from portfolio.solvers.nested.candidate import Candidate
 from portfolio.solvers.stagewise.fan import FanScorer
 from portfolio.support.progress import Steps
@@ -37,7 +37,7 @@ class Stagewise:
     iterations: int = 4
     first_step: float = 0.15
     tolerance: float = 1e-6
-    hasty_tolerance: float = 5e-4
+    rough_tolerance: float = 5e-4
     """Of the objective's distance from 1, or of a chance: well inside the error of the sample."""
 
 
@@ -47,9 +47,9 @@ STAGEWISE = Stagewise()
 class KnotSearch:
     """Gives each knot in turn a small swarm, scored on whole paths."""
 
-    def __init__(self, options: Options, *, hasty: bool) -> None:
-        self.rule, self.random = RULES[options.solver], np.random.default_rng(options.seed)
-        self.hasty, self.evaluations = hasty, 0
+    def __init__(self, options: Options, *, rough: bool) -> None:
+        self.rule, self.random = SWARM_METHODS[options.solver], np.random.default_rng(options.seed)
+        self.rough, self.evaluations = rough, 0
         self.history: list[tuple[int, float]] = []
         self._steps = Steps(options.progress, STAGEWISE.usual_sweeps)
 
@@ -59,7 +59,7 @@ class KnotSearch:
         repair_rows(knots, rules, RESCALE)
         losses, seen = self._losses(problem, knots[0]), []
         momentum, steps = np.zeros(knots.shape), np.full(len(knots), STAGEWISE.first_step)
-        patience = (1 if self.hasty else 4) + size // seeding.explorers_for(size)
+        patience = (1 if self.rough else 4) + size // seeding.explorers_for(size)
         positions = np.empty((seeding.particles_for(size), size))
         for sweep in range(STAGEWISE.most_sweeps):
             for k in reversed(range(len(knots))):
@@ -73,14 +73,14 @@ class KnotSearch:
             seen.append(objective)
             self._steps.done()
             self.history.append((self.evaluations, objective))
-            hasty = STAGEWISE.hasty_tolerance * (1.0 if problem.aim else abs(objective - 1))
-            tolerance = max(STAGEWISE.tolerance, hasty * self.hasty)
+            rough = STAGEWISE.rough_tolerance * (1.0 if problem.aim else abs(objective - 1))
+            tolerance = max(STAGEWISE.tolerance, rough * self.rough)
             if sweep >= patience and objective - seen[-1 - patience] < tolerance:
                 break
         return StagewisePolicy(_by_stage(problem, knots[None])[0])
 
     def _losses(self, problem: Problem, weights: Floats) -> Losses:
-        if self.hasty and FanScorer.suits(problem):
+        if self.rough and FanScorer.suits(problem):
             return FanScorer(problem).losses
         return partial(Candidate(problem, weights).losses, rows=problem.tree.depth)
 

@@ -96,7 +96,7 @@ def test_the_saved_settings_repeat_the_run_exactly(run):
 
 
 def test_a_report_is_drawn_again_without_solving(run, tmp_path, monkeypatch):
-    monkeypatch.delattr("portfolio.decision.terms.Terms.solve")
+    monkeypatch.delattr("portfolio.decision.problem_builder.ProblemBuilder.solve")
     succeeds("report", run[0], "--out", tmp_path)
     assert pdf_text(tmp_path) == pdf_text(run[0])
 

@@ -104,7 +104,7 @@ def test_odd_names_stay_text_and_the_report_is_drawn_again(folder, monkeypatch):
     assert all(f"\n{name} " in out for name in names)
     before = contents(folder / "reports")
     (folder / "reports/fan.png").unlink()
-    monkeypatch.delattr("portfolio.decision.terms.Terms.solve")
+    monkeypatch.delattr("portfolio.decision.problem_builder.ProblemBuilder.solve")
     succeeds("report", "reports")
     after = contents(folder / "reports")
     assert after.keys() == before.keys()

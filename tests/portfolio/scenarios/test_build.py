@@ -11,14 +11,14 @@ from scipy.stats import skew
 from portfolio.forecasts import History, from_history
 from portfolio.scenarios import build_tree, default_branching
 from portfolio.scenarios.branching import describe_thin_nodes
-from portfolio.scenarios.build import Outlook
+from portfolio.scenarios.build import ScenarioSource
 from portfolio.support.errors import InputError
 
 NAMES = [f"A{number}" for number in range(30)]
 
 
 def outlook(prices, seed=0, years=0.25):
-    return Outlook(from_history(History.of(prices), years, 1.0), seed)
+    return ScenarioSource(from_history(History.of(prices), years, 1.0), seed)
 
 
 def families(tree):
@@ -103,7 +103,7 @@ def test_by_default_today_has_more_children_than_assets(assets, stages):
 
 @pytest.mark.parametrize("branching", [[900] * 5, [1000, 1000], [2] * 600])
 def test_a_huge_tree_is_refused_before_it_is_drawn(branching, monkeypatch):
-    monkeypatch.delattr(Outlook, "_drawn")
+    monkeypatch.delattr(ScenarioSource, "_drawn")
     with pytest.raises(InputError, match="1,000,000 nodes"):
         build_tree(random_walks(), branching=branching)
 

@@ -7,7 +7,7 @@ from scipy.stats import norm, skew
 
 from portfolio.forecasts import History, from_assumptions, from_history
 from portfolio.market import LONG_RUN, Assumptions
-from portfolio.scenarios import Outlook
+from portfolio.scenarios import ScenarioSource
 
 PAST = random_walks(start="2016-01-01")
 CRASHING = PAST * 0.75 ** (np.arange(len(PAST)) // 300)[:, None]
@@ -15,13 +15,13 @@ CRASHING = PAST * 0.75 ** (np.arange(len(PAST)) // 300)[:, None]
 
 def estimated(prices=PAST, years=0.25, seed=0, generator=None):
     forecast = from_history(History.of(prices), years, 1.0, means="implied", risk_model="reverting")
-    return Outlook(forecast, seed, generator)
+    return ScenarioSource(forecast, seed, generator)
 
 
 def lognormal(volatilities=(0.2, 0.1, 0.15), seed=0):
     count = len(volatilities)
     figures = Assumptions(tuple("ABC"[:count]), [0.05] * count, volatilities, np.eye(count))
-    return Outlook(from_assumptions(figures, 1.0, 1.0), seed)
+    return ScenarioSource(from_assumptions(figures, 1.0, 1.0), seed)
 
 
 def by_stage(fan):
@@ -123,7 +123,7 @@ def test_a_generator_needs_no_estimates_and_no_prices():
         return request.tree(np.full((request.draws, request.prices.shape[1]), 2.0))
 
     too_short = estimated(PAST.iloc[:3], generator=doubling)
-    for view in too_short, Outlook(from_assumptions(LONG_RUN, 1.0, 1.0), 0, doubling):
+    for view in too_short, ScenarioSource(from_assumptions(LONG_RUN, 1.0, 1.0), 0, doubling):
         assert (view.paths(2, 5, even=True).growth[1:] == 2).all()
         assert view.tree([2, 2]).assets == view.assets
         assert view.describe() == ["The scenarios come from your own generator."]

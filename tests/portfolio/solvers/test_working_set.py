@@ -24,14 +24,14 @@ def problem():
 
 @pytest.fixture(scope="module")
 def on_all_assets():
-    return solve(problem(), seed=0, hasty=True)
+    return solve(problem(), seed=0, rough=True)
 
 
 def test_a_working_set_keeps_the_limits_and_the_objective(on_all_assets, any_tree_is_large):
     kept, *_ = working_set.working_set(large := problem(), relax(large))
     assert kept[0]
     assert kept.sum() <= 15
-    found = solve(large, seed=0, hasty=True)
+    found = solve(large, seed=0, rough=True)
     assert ((found.weights[:, :-1] > 0).sum(axis=1) <= 3).all()
     assert found.weights[:, 0].min() >= 0.05 - 1e-9
     assert found.weights[:, 7:9].sum(axis=1).min() >= 0.1 - 1e-9

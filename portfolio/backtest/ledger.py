@@ -10,7 +10,7 @@ import pandas as pd
 
 from portfolio.backtest.tape import Tape
 from portfolio.model import Costs, Limits, Targets
-from portfolio.model.rules import Rules, spaced_empty
+from portfolio.model.rules import TradingRules, spaced_empty
 from portfolio.model.simulator import trade_to
 from portfolio.model.trading import NO_TRADE
 
@@ -25,7 +25,7 @@ class Fill:
     breach: bool
 
 
-class Account:
+class Ledger:
     """Holds a number of units of each asset and of cash, so that drift needs no bookkeeping."""
 
     def __init__(self, tape: Tape, capital: float, costs: Costs, fee: float) -> None:
@@ -66,11 +66,11 @@ class Account:
             self.wealth[first + offset : row + 1] = marks @ self._units
         self.row = row
 
-    def free_rules(self, names: Sequence[str]) -> Rules:
+    def free_rules(self, names: Sequence[str]) -> TradingRules:
         """The account's costs on `names`, cash last, with no limits."""
         return Limits().rules(names[:-1], self._costs, np.ones(len(names)), np.zeros(1))
 
-    def rebalance(self, names: Sequence[str], targets: Targets, rules: Rules) -> Fill | None:
+    def rebalance(self, names: Sequence[str], targets: Targets, rules: TradingRules) -> Fill | None:
         """Share out the money in `names` (cash last) at today's close, and leave the rest alone.
 
         Returns None, and trades nothing, if the fees would take all of that money.

@@ -26,7 +26,7 @@ BASIS_POINTS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class ProblemBuilder:
     """All of a problem but its tree and holdings. `costs` lacks the fee, which needs wealth."""
 
     settings: Settings
@@ -37,7 +37,9 @@ class Terms:
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, settings: Settings, assets: Sequence[str], this_year: int | None = None) -> Terms:
+    def of(
+        cls, settings: Settings, assets: Sequence[str], this_year: int | None = None
+    ) -> ProblemBuilder:
         """Read the files of limits and flows, and refuse limits that `assets` cannot meet."""
         settings = with_mix_matched(settings, assets)
         own = AssetLimits() if settings.limits is None else read_limits(settings.limits, assets)
