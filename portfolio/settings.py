@@ -6,11 +6,19 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from portfolio.mix import Mix, checked_mix
+from portfolio.options import (
+    STAGES_A_YEAR,
+    ForecastOptions,
+    ObjectiveOptions,
+    ScenarioOptions,
+    SearchOptions,
+    TradingOptions,
+)
 from portfolio.payments import payments
-from portfolio.policies import KINDS
 from portfolio.support.checks import Range, check_choice, flag_of
 from portfolio.support.errors import InputError, did_you_mean
 
@@ -23,13 +31,13 @@ if TYPE_CHECKING:
 PERIODS = ("monthly", "quarterly", "yearly")
 SOLVERS = ("dpso", "pso", "ga", "exact")
 SEARCHES = ("nested", "flat")
-POLICIES = tuple(KINDS)
+POLICIES = ("tree", "stagewise", "dynamic")
+Part = TypeVar("Part")
 DEFAULT_STAGES = 3
 EARLIEST, CLASSIC = "earliest", "classic"
 
 # Days between rows that each period can still be planned from.
 _LONGEST_ROW = dict(zip(PERIODS, (40, 110, 450), strict=True))
-STAGES_A_YEAR = dict(zip(PERIODS, (12, 4, 1), strict=True))
 OBJECTIVES = ("mean-risk", "goal")
 MEANS, RISK_MODELS = ("implied", "bayes-stein"), ("reverting", "flat")
 UNKNOWNS = ("deposit", "withdrawal")
@@ -232,6 +240,33 @@ class Settings:
         if self.years is not None:
             return round(self.years * STAGES_A_YEAR[self.rebalance])
         return len(self.branching) if self.branching else self.stages or DEFAULT_STAGES
+
+    @property
+    def own_scenarios(self) -> bool:
+        return self.scenarios is not None
+
+    @cached_property
+    def forecast_options(self) -> ForecastOptions:
+        return self._part(ForecastOptions)
+
+    @cached_property
+    def scenario_options(self) -> ScenarioOptions:
+        return self._part(ScenarioOptions)
+
+    @cached_property
+    def objective_options(self) -> ObjectiveOptions:
+        return self._part(ObjectiveOptions)
+
+    @cached_property
+    def trading_options(self) -> TradingOptions:
+        return self._part(TradingOptions)
+
+    @cached_property
+    def search_options(self) -> SearchOptions:
+        return self._part(SearchOptions)
+
+    def _part(self, part: type[Part]) -> Part:
+        return part(**{name: getattr(self, name) for name in part.__annotations__})
 
     def for_rows(self, dates: pd.DatetimeIndex) -> tuple[Settings, list[str]]:
         """These settings with stages no shorter than the steps between `dates`, and a note.

@@ -14,7 +14,6 @@ from click.core import ParameterSource
 
 from portfolio.cli import terminal
 from portfolio.cli.parsing import CommaList, Date, Function, Rate, group
-from portfolio.policies import BASELINES
 from portfolio.settings import (
     DEFAULT_STAGES,
     EARLIEST,
@@ -22,7 +21,6 @@ from portfolio.settings import (
     PERIODS,
     POLICIES,
     SEARCHES,
-    SOLVERS,
     Implied,
     Settings,
 )
@@ -126,8 +124,8 @@ period_options = group(
         "--strategies",
         type=CommaList(),
         metavar="A,B,...",
-        help=f"Of {', '.join((*SOLVERS, 'single-stage', *BASELINES))}; with --years, constant-mix "
-        "and glide-path too.  [default: the plans and the usual baselines]",
+        help="Plans (dpso, pso, ga, exact, single-stage) and baselines (equal-weight, risk-parity "
+        "and more).  [default: the plans and the usual baselines]",
     ),
 )
 _end_date_options = group(
