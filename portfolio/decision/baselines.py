@@ -9,7 +9,7 @@ import numpy as np
 
 from portfolio.decision.problem_builder import ProblemBuilder
 from portfolio.model import Policy, Problem
-from portfolio.policies import registered
+from portfolio.policies.registry import BASELINES
 from portfolio.policies.stagewise import StagewisePolicy
 from portfolio.scenarios.build import ScenarioSource
 from portfolio.scenarios.tree import Tree
@@ -50,7 +50,7 @@ def find_baselines(
     if "single-stage" in names:
         found["single-stage"] = _single_stage(terms, problem, outlook, seed)
     for name in set(names) - found.keys():
-        found[name] = registered(name)(terms.settings, outlook.assets, outlook.forecast)
+        found[name] = BASELINES[name](outlook.assets, outlook.forecast, terms.settings.mix)
     return {name: found[name] for name in names}
 
 

@@ -11,10 +11,9 @@ from portfolio.decision.baselines import find_baselines, usual_baselines
 from portfolio.model import Evaluation, Policy, Problem, State
 from portfolio.plan import spread
 from portfolio.plan.preparation import PlanInputs
-from portfolio.policies import registered
 from portfolio.scenarios.tree import CASH, Tree
 from portfolio.settings import STAGES_A_YEAR
-from portfolio.solvers import Solution
+from portfolio.solvers import KINDS, Solution
 from portfolio.support.threads import Submit
 
 LOWER_RETURNS = (0.01, 0.02)
@@ -25,7 +24,7 @@ _DISAGREEMENT = 0.01
 def rivals(setup: PlanInputs, problem: Problem) -> dict[str, Policy]:
     """The baselines that the plan's own search will not find on its way."""
     settings = setup.terms.settings
-    names = [n for n in usual_baselines(settings) if n not in registered(settings.policy).finds]
+    names = [n for n in usual_baselines(settings) if n not in KINDS[settings.policy].finds]
     outlook = setup.outlook
     return find_baselines(names, setup.terms, problem, outlook, setup.seed) if outlook else {}
 

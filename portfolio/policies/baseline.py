@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
+from portfolio.forecasts import Forecast
 from portfolio.model import Policy
 
 
 @dataclass(frozen=True, eq=False)
 class Baseline(Policy):
-    """Subclass this and write `decide`. It is made from the `settings` of the run, the `assets`
-    that can be traded and, if it `uses_forecast`, the `Forecast` that the plans have."""
+    """Subclass this and write `decide`. It is made from the `assets` that can be traded, the
+    plans' `forecast` if it `uses_forecast`, and the shares of the user's own `mix`, if any."""
 
-    settings: Any
     assets: Sequence[str]
-    forecast: Any = None
+    forecast: Forecast | None = None
+    mix: Mapping[str, float] | None = None
 
     # What a report says of it.
     description: ClassVar[str] = ""

@@ -14,5 +14,6 @@ class FixedMix(Baseline):
     description = "Your own fixed mix, restored at each rebalance."
 
     def decide(self, state: State) -> Targets:
-        shares = np.array([self.settings.mix.get(asset, 0.0) for asset in self.assets])
+        mix = self.mix or {}
+        shares = np.array([mix.get(asset, 0.0) for asset in self.assets])
         return Targets(np.append(shares, max(1 - shares.sum(), 0.0))[None])

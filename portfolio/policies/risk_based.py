@@ -19,6 +19,7 @@ class RiskBased(Baseline):
     uses_forecast = True
 
     def decide(self, state: State) -> Targets:
+        assert self.forecast is not None
         covariance = self.forecast.covariance(state.stage)
         scaled = covariance / (np.diag(covariance).mean() or 1.0) + _RIDGE * np.eye(len(covariance))
         weights = self.weights(scaled, state.rules)

@@ -10,18 +10,23 @@ import numpy as np
 
 from portfolio.model import Problem
 from portfolio.model.limits.turnover import CONFLICT
-from portfolio.policies import registered
-from portfolio.solvers.kind import SWARM_METHODS, Options, Solution
+from portfolio.solvers.kind import SWARM_METHODS, Options, Solution, Solver
+from portfolio.solvers.registry import KINDS
 from portfolio.support.checks import check_choice
 from portfolio.support.errors import InputError
+from swarm.rules import Rule
 
 _NO_BOUND = "cvxpy's answer was not accurate enough to prove a bound, so there is none."
 
 
-def check_solver(solver: str, policy: str, stages: int) -> None:
+def check_solver(solver: Solver, policy: str, stages: int) -> None:
     """Refuse a `solver` that cannot find this kind of `policy`."""
+    if isinstance(solver, Rule):
+        return
+    if isinstance(solver, type) and issubclass(solver, Rule):
+        raise InputError(f"The solver is a class. Make one of it, as in {solver.__name__}().")
     check_choice("--solver", solver, (*SWARM_METHODS, "exact"))
-    if solver == "exact" and not registered(policy).by_cvxpy(stages):
+    if solver == "exact" and not KINDS[policy].by_cvxpy(stages):
         raise InputError(
             f"'exact' cannot find a {policy} policy, which cvxpy cannot express. Use dpso, pso or "
             "ga, or --policy tree."
@@ -30,7 +35,7 @@ def check_solver(solver: str, policy: str, stages: int) -> None:
 
 def solve(
     problem: Problem,
-    solver: str = "dpso",
+    solver: Solver = "dpso",
     policy: str = "tree",
     *,
     bound: bool = True,
@@ -39,7 +44,7 @@ def solve(
     """Find a `policy` of that kind for `problem` with `solver`, under the other `Options`."""
     check_solver(solver, policy, problem.tree.stages)
     started = time.perf_counter()
-    found = registered(policy)().find(problem, Options(solver=solver, **options))
+    found = KINDS[policy].find(problem, Options(solver=solver, **options))
     seconds = found.seconds or time.perf_counter() - started
     own = problem.evaluate(found.policy)
     notes = (*found.notes, *[CONFLICT] * bool(own.breach.any()))
@@ -54,9 +59,7 @@ def with_bound(solution: Solution, policy: str) -> Solution:
     # It is proven only for plans that meet every limit and pay every withdrawal.
     if solution.own.breach.any() or np.any(solution.own.outcomes.unpaid):
         return replace(solution, bound=None)
-    bound = (
-        registered(policy)().bound(solution.problem) if solution.bound is None else solution.bound
-    )
+    bound = KINDS[policy].bound(solution.problem) if solution.bound is None else solution.bound
     if bound is not None and bound < solution.objective:
         return replace(solution, bound=None, notes=(*solution.notes, _NO_BOUND))
     return replace(solution, bound=bound)

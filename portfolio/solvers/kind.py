@@ -15,9 +15,17 @@ from portfolio.model.rules import Floats
 from portfolio.scenarios.build import FRESH, ScenarioSource
 from portfolio.scenarios.tree import Tree, check_size
 from portfolio.support.progress import Progress
-from swarm.batch import BatchRule
+from swarm.rules import Rule
 
-SWARM_METHODS: dict[str, BatchRule] = {"dpso": swarm.DPSO(), "pso": swarm.PSO(), "ga": swarm.GA()}
+SWARM_METHODS: dict[str, Rule] = {"dpso": swarm.DPSO(), "pso": swarm.PSO(), "ga": swarm.GA()}
+
+Solver = str | Rule
+"""A name in `SWARM_METHODS`, "exact" for cvxpy, or any rule that moves a swarm."""
+
+
+def solver_name(solver: Solver) -> str:
+    """What results call a `solver`: its name, or else its class's in small letters."""
+    return solver if isinstance(solver, str) else type(solver).__name__.lower()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +35,7 @@ class Options:
     search is one of many, and may stop at a rough answer. `progress` is told the steps done and
     a forecast of their number."""
 
-    solver: str = "dpso"
+    solver: Solver = "dpso"
     search: str = "nested"
     seed: int | None = None
     time_limit: float = 30.0
@@ -35,6 +43,11 @@ class Options:
     validate: bool = True
     rough: bool = False
     progress: Progress | None = None
+
+    @property
+    def rule(self) -> Rule:
+        """What moves the swarms, for any solver but "exact"."""
+        return SWARM_METHODS[self.solver] if isinstance(self.solver, str) else self.solver
 
     def held_out(self, problem: Problem, paths: int, fold: int = 0) -> Tree:
         """Paths that are neither the problem's own nor its fresh ones, if more can be drawn."""

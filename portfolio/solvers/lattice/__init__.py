@@ -16,7 +16,7 @@ from portfolio.policies.dynamic import DynamicPolicy
 from portfolio.policies.stagewise import NARROWEST_BAND, StagewisePolicy
 from portfolio.scenarios.build import ScenarioSource
 from portfolio.scenarios.tree import Tree
-from portfolio.solvers.kind import SWARM_METHODS, Options, PolicyKind, SearchResult
+from portfolio.solvers.kind import Options, PolicyKind, SearchResult
 from portfolio.solvers.lattice.backward import Backward
 from portfolio.solvers.lattice.levels import Visits, place_levels, wealth_range
 from portfolio.solvers.lattice.settings import LATTICE, Effort
@@ -75,7 +75,7 @@ class _Search:
         self.trial = options.held_out(problem, nodes // problem.tree.stages)
         anchors = _anchors(problem)
         self.backward = Backward(
-            problem, SWARM_METHODS[options.solver], np.random.default_rng(options.seed), anchors
+            problem, options.rule, np.random.default_rng(options.seed), anchors
         )
         mixes = (StagewisePolicy(np.tile(mix, (problem.tree.stages, 1))) for mix in anchors)
         self.pilots = [Visits(mix, problem, problem.tree, prices_trades=False) for mix in mixes]

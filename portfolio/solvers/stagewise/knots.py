@@ -15,7 +15,7 @@ from portfolio.model.limits.repair import repair_rows
 from portfolio.model.rules import Floats
 from portfolio.policies.stagewise import StagewisePolicy
 from portfolio.solvers import seeding
-from portfolio.solvers.kind import SWARM_METHODS, Options
+from portfolio.solvers.kind import Options
 from portfolio.solvers.nested.candidate import Candidate
 from portfolio.solvers.stagewise.fan import FanScorer
 from portfolio.support.progress import Steps
@@ -48,7 +48,7 @@ class KnotSearch:
     """Gives each knot in turn a small swarm, scored on whole paths."""
 
     def __init__(self, options: Options, *, rough: bool) -> None:
-        self.rule, self.random = SWARM_METHODS[options.solver], np.random.default_rng(options.seed)
+        self.rule, self.random = options.rule, np.random.default_rng(options.seed)
         self.rough, self.evaluations = rough, 0
         self.history: list[tuple[int, float]] = []
         self._steps = Steps(options.progress, STAGEWISE.usual_sweeps)

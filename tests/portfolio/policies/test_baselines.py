@@ -8,7 +8,7 @@ from made_up_prices import random_walks, weights_of
 
 from portfolio import InputError, Settings, run_backtest
 from portfolio.model import Costs, Group, Limits, State
-from portfolio.policies import registered
+from portfolio.policies.registry import BASELINES
 
 NAMES = list("ABCDEF")
 LOADINGS = np.random.default_rng(2).normal(0.03, 0.06, (6, 3))
@@ -18,7 +18,7 @@ COVARIANCE = LOADINGS @ LOADINGS.T + np.diag(np.linspace(0.03, 0.15, 6) ** 2)
 def weights(name, covariance=COVARIANCE, **limits):
     assets, cash = NAMES[: len(covariance)], np.eye(len(covariance) + 1)[-1]
     rules = Limits(**limits).rules(assets, Costs(), cash, np.zeros(1))
-    policy = registered(name)(None, assets, SimpleNamespace(covariance=lambda stage: covariance))
+    policy = BASELINES[name](assets, SimpleNamespace(covariance=lambda stage: covariance))
     (found,) = policy.decide(State(0, cash[None], rules)).weights
     assert (found.sum(), found[-1]) == (pytest.approx(1), 0)
     return found[:-1]
