@@ -11,24 +11,36 @@ import os
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+from typing import TYPE_CHECKING
 
-from portfolio.backtest.cohorts.result import CohortResult
-from portfolio.backtest.result import BacktestResult
-from portfolio.plan.result import PlanResult
 from portfolio.support.errors import InputError
 from portfolio.support.files import staged
 
+if TYPE_CHECKING:
+    from portfolio.backtest.cohorts.result import CohortResult
+    from portfolio.backtest.result import BacktestResult
+    from portfolio.plan.result import PlanResult
+
+    Result = BacktestResult | CohortResult | PlanResult
+
 __all__ = ["REPORT_FILES", "verdict", "write_report"]
 
-Result = BacktestResult | CohortResult | PlanResult
-# Each has the modules `pages` and `verdict`.
-_PACKAGES = {BacktestResult: "backtest", CohortResult: "cohorts", PlanResult: "plan"}
+# By the name of a result's class, so that one job does not pay for importing the others. Each
+# package has the modules `pages` and `verdict`.
+_PACKAGES = {
+    "BacktestResult": "backtest",
+    "CohortResult": "cohorts",
+    "HouseholdResult": "household",
+    "PlanResult": "plan",
+}
 _PDF = "report.pdf"
 _FIGURES = (
     *("wealth", "drawdown", "rolling_risk", "sharpe", "lead", "forecasts", "yearly_returns"),
     *("monthly_returns", "weights", "frontier", "convergence", "gap"),
     *("final_wealth", "wealth_paths"),
     *("fan", "spread", "tree", "later_weights"),
+    *("spending", "spending_sources", "savings", "holdings_map", "taxes", "balances"),
+    *("history", "what_ifs"),
 )
 REPORT_FILES = (_PDF, "report.html", *(f"{name}.png" for name in _FIGURES))
 """Every file that `write_report` may write."""
@@ -67,8 +79,8 @@ def verdict(result: Result) -> list[str]:
 
 def _module(result: object, name: str) -> ModuleType:
     """Imported only now, since the pages need matplotlib, which is slow, and a verdict does not."""
-    for kind, package in _PACKAGES.items():
-        if isinstance(result, kind):
+    for kind in type(result).__mro__:
+        if package := _PACKAGES.get(kind.__name__):
             return import_module(f"{__name__}.{package}.{name}")
     raise InputError(
         f"A report needs the result of a backtest or a plan, not a {type(result).__name__}. For a "

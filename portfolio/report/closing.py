@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from portfolio.policies import BASELINES, registered
+from portfolio.policies.registry import BASELINES
 from portfolio.report import facts
 from portfolio.report.description import Block, Bullets, Column, Note, Subheading, Table
 from portfolio.report.graphics.text import lacks_font
@@ -32,7 +32,7 @@ _NO_FONT = (
 
 def strategies(names: Sequence[str], settings: facts.Stored) -> Iterator[Block]:
     """What each built-in strategy among `names` holds."""
-    said = {name: registered(name).description for name in names if name in BASELINES}
+    said = {name: BASELINES[name].description for name in names if name in BASELINES}
     # Without the setting, a strategy called "mix" is the user's own function.
     if (words := said.pop("mix", None)) and (shares := facts.mix(settings)):
         said["mix"] = f"{words} It holds {shares}."

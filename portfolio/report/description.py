@@ -34,7 +34,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -77,6 +77,18 @@ class Bullets:
 
     items: Sequence[str]
     prominent: bool = False
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A numbered list."""
+
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class PageBreak:
+    """Starts a new page of the PDF. The web page ignores it."""
 
 
 @dataclass(frozen=True)
@@ -193,8 +205,35 @@ class Lookup:
     caption: str = "Type a year of the plan and what you have then, before trading."
 
 
+@dataclass(frozen=True, eq=False)
+class SpendingLookup:
+    """A household's form, which only HTML shows: `household.html`, run by `household.js`.
+
+    Attributes:
+        data: What the script reads, as JSON.
+        title: The title above the form.
+        caption: What stands between the title and the form.
+    """
+
+    data: Mapping[str, Any]
+    title: str
+    caption: str
+
+
 Block = (
-    Heading | Subheading | Paragraph | Note | Bullets | Facts | Highlights | Table | Figure | Lookup
+    Heading
+    | Subheading
+    | Paragraph
+    | Note
+    | Bullets
+    | Steps
+    | PageBreak
+    | Facts
+    | Highlights
+    | Table
+    | Figure
+    | Lookup
+    | SpendingLookup
 )
 
 

@@ -33,6 +33,26 @@ def percent(value: float | None, digits: int = 1, *, signed: bool = False) -> st
     return number(100 * value, digits, signed=signed) + "%"
 
 
+def rounded_shares(shares: Sequence[float], digits: int = 1) -> list[float]:
+    """`shares` rounded to so many decimals of a percent, with their sum kept.
+
+    Rounded one by one, the parts of a whole can add up to 99% or 101%.
+    """
+    units = 10 ** (digits + 2)
+    exact = [share * units for share in shares]
+    rounded = [math.floor(value) for value in exact]
+    spare = round(sum(exact)) - sum(rounded)
+    by_remainder = sorted(range(len(exact)), key=lambda index: rounded[index] - exact[index])
+    for index in by_remainder[:spare]:
+        rounded[index] += 1
+    return [count / units for count in rounded]
+
+
+def percents(shares: Sequence[float], digits: int = 1) -> list[str]:
+    """The parts of a whole, as percentages that add up to 100%."""
+    return [percent(share, digits) for share in rounded_shares(shares, digits)]
+
+
 def decimals(scale: float) -> int:
     """Those that suit amounts of money of the size of `scale`."""
     return sum(scale < limit for limit in (1000, 100, 10))

@@ -67,7 +67,9 @@ def _strips(block: said.Block) -> list[Strip]:
             return _table(block)
         case said.Figure():
             return [Strip(figure_heading(block), gap=14, figure=block)]
-        case said.Lookup():
+        case said.Steps(items):
+            return _strips(said.Bullets(items, prominent=True))
+        case said.Lookup() | said.SpendingLookup() | said.PageBreak():
             return []
     assert_never(block)
 

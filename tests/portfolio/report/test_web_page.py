@@ -63,9 +63,10 @@ QUARTERLY, YEARLY, LARGE = range(3)
 AMOUNTS = {
     **dict.fromkeys(["250,000", "250000", " 250 000 ", "250.000", "250'000"], "250,000"),
     **dict.fromkeys(["$250,000.00", "250.000,00 €", "250k", "0.25M", "2,50,000"], "250,000"),
-    **{"1,250,000": "1,250,000", "1,5": "1.5000", "12.50": "12.50", "0": "0"},
+    **{"1,250,000": "1,250,000", "1,5": "1.50", "12.50": "12.50", "0": "0", "1.125m": "1,125,000"},
 }
 NO_AMOUNTS = ["", "lots", "-5", "1,250,0", "1e400", "9" * 400]
+NO_AMOUNTS += ["30,0000", "30.0000", "3000,000", "30 0000", "1,250k", "1,000.000", "250,00,000"]
 QUESTIONS = [
     (QUARTERLY, None, None, None),
     *((QUARTERLY, "2", "3", amount) for amount in ("290,000", "300,000", "310,000", "400,000")),
@@ -177,16 +178,16 @@ def test_the_answer_is_the_row_of_that_stage_with_the_nearest_wealth(answers, am
 
 @pytest.mark.parametrize(("typed", "read"), AMOUNTS.items())
 def test_an_amount_is_read_as_people_write_it(answers, typed, read):
-    assert f"For {read} in year 1" in answers[QUARTERLY, "1", "1", typed]["text"]
+    text = answers[QUARTERLY, "1", "1", typed]["text"]
+    assert f"For {read} in year 1" in text or f"\n{read} is outside" in text
 
 
-@pytest.mark.parametrize(("amount", "share"), [("50,000", "1.0%"), ("900,000", "21.0%")])
-def test_an_amount_outside_the_table_gets_the_nearest_row_and_a_warning(answers, amount, share):
+@pytest.mark.parametrize("amount", ["0", "50,000", "900,000"])
+def test_an_amount_outside_the_table_gets_no_holdings_and_no_chance(answers, amount):
     answer = answers[QUARTERLY, "1", "1", amount]
-    assert (
-        f"{amount} is outside the plan's table, which covers 100,000 to 400,000" in answer["text"]
-    )
-    assert [MARKUP[2], share] in [row[:2] for row in answer["rows"]]
+    assert "100,000 to 400,000" in answer["text"]
+    assert "chance" not in answer["text"]
+    assert answer["rows"] == []
 
 
 def test_a_bad_amount_or_a_time_outside_the_plan_gets_no_holdings(answers):
@@ -217,6 +218,7 @@ def test_the_largest_policy_answers_for_its_last_month(answers, large):
     answer = answers[LARGE, "40", "12", "1,234,567"]
     money = {name: float(amount.replace(",", "")) for name, _, amount in answer["rows"]}
     expected = 1_234_567 * last.loc[row].iloc[2:].rename(str)
-    expected = expected[expected >= 0.0005 * 1_234_567]  # Less would show as 0.0%.
-    assert money == pytest.approx(expected.to_dict(), abs=1.2)
+    assert money == pytest.approx(expected[list(money)].to_dict(), abs=1.2)
+    assert expected.drop(list(money)).lt(0.001 * 1_234_567).all()
+    assert sum(float(share[:-1]) for _, share, _ in answer["rows"]) == pytest.approx(100)
     assert f"{large.chances[row]:.1%}" in answer["text"]

@@ -1,36 +1,4 @@
-"use strict";
-
-const SUFFIXES = { "": 1, k: 1e3, m: 1e6 };
-// A smaller weight would show as 0.0%.
-const SMALLEST_SHARE = 0.0005;
-
-/** The number in 250,000, 250 000, 250.000,50, $250k and the like, or NaN. */
-function parseAmount(text) {
-  const bare = text.normalize("NFKC").toLowerCase().replace(/[\s'’_\p{Sc}]/gu, "");
-  const [, digits, suffix] = /^([.,]?\d[\d.,]*)([km]?)$/.exec(bare) ?? [];
-  if (!digits) return NaN;
-  const marks = digits.match(/[.,]/g) ?? [];
-  const last = marks.at(-1);
-  // One mark before just three digits groups thousands, as does a mark that is repeated.
-  const groups =
-    marks.length === 1
-      ? !suffix && /^[1-9]\d{0,2}[.,]\d{3}$/.test(digits)
-      : marks.every((mark) => mark === last);
-  const point = groups ? digits.length : digits.lastIndexOf(last);
-  const whole = digits.slice(0, point);
-  // A number that is still being typed, such as 1,250,0, is better refused than misread.
-  if (!/^(\d*|\d{1,3}([.,]\d{2,3})*[.,]\d{3})$/.test(whole)) return NaN;
-  return Number(`${whole.replace(/[.,]/g, "")}.${digits.slice(point + 1)}0`) * SUFFIXES[suffix];
-}
-
-function money(value, beside = value) {
-  const digits = beside >= 1000 || beside === 0 ? 0 : beside >= 10 ? 2 : 4;
-  return value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
-}
-
-function percent(share) {
-  return `${(100 * share).toFixed(1)}%`;
-}
+// The form of a policy that depends on wealth.
 
 /** A chance is an estimate, so it is never shown as certain or impossible. */
 function odds(chance) {
@@ -49,25 +17,30 @@ function answer(policy, yearText, period, amountText) {
   const amount = parseAmount(amountText);
   if (!Number.isFinite(amount)) return { warning: "Type an amount of money, such as 250,000." };
 
-  const distances = stage.wealth.map((wealth) => Math.abs(wealth - amount));
   const [low, high] = [stage.wealth[0], stage.wealth.at(-1)];
-  const row = amount > high ? distances.length - 1 : distances.indexOf(Math.min(...distances));
   // An amount that reads the same as an end of the table counts as inside it.
-  const outside = (amount < low || amount > high) && money(amount) !== money(stage.wealth[row]);
-  const covered = low === high ? `only ${money(low)}` : `${money(low)} to ${money(high)}`;
+  const atAnEnd = money(amount) === money(low) || money(amount) === money(high);
+  if ((amount < low || amount > high) && !atAnEnd) {
+    const covered = low === high ? `only ${money(low)}` : `${money(low)} to ${money(high)}`;
+    return {
+      warning:
+        `${money(amount)} is outside the plan's table, which covers ${covered} at that time. ` +
+        "Make a new plan that starts from that amount.",
+    };
+  }
+
+  const distances = stage.wealth.map((wealth) => Math.abs(wealth - amount));
+  const row = distances.indexOf(Math.min(...distances));
   const chance = stage.chances[row];
+  const weights = stage.weights[row].map((units) => units / policy.weightUnits);
+  const shares = roundedShares(weights);
   return {
-    warning: outside
-      ? `${money(amount)} is outside the plan's table, which covers ${covered} at that time. ` +
-        "What follows is for the nearest amount, and may not suit yours."
-      : "",
     chance: chance === null ? "" : `The chance of ${policy.chanceOf} from there is ${odds(chance)}.`,
     basis: `For ${money(amount)} in year ${year}, from the plan's row for ${money(stage.wealth[row])}.`,
-    holdings: policy.assets
-      .map((asset, column) => [asset, stage.weights[row][column] / policy.weightUnits])
-      .filter(([, share]) => share >= SMALLEST_SHARE)
-      .sort((one, other) => other[1] - one[1])
-      .map(([asset, share]) => [asset, percent(share), money(share * amount, amount)]),
+    holdings: [...weights.keys()]
+      .filter((column) => shares[column] > 0)
+      .sort((one, other) => weights[other] - weights[one])
+      .map((column) => [policy.assets[column], percent(shares[column]), money(weights[column] * amount, amount)]),
   };
 }
 
@@ -85,7 +58,7 @@ function show(section, { holdings = [], ...sentences }) {
   }
 }
 
-for (const section of document.querySelectorAll(".lookup")) {
+for (const section of document.querySelectorAll(".lookup[data-kind=policy]")) {
   const policy = JSON.parse(section.querySelector("script").textContent);
   const form = section.querySelector("form");
   const { year, period, amount } = form.elements;
