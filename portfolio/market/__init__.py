@@ -9,6 +9,7 @@ from portfolio.market.holdings import Holdings, read_holdings
 from portfolio.market.inflation import Inflation, load_inflation
 from portfolio.market.loading import as_market, load_market
 from portfolio.market.market import Finding, Market
+from portfolio.market.price_basis import check_price_basis
 
 __all__ = [
     "ALIGNMENT_RULE",
@@ -22,6 +23,7 @@ __all__ = [
     "Inflation",
     "Market",
     "as_market",
+    "check_price_basis",
     "load_cash_rate",
     "load_inflation",
     "load_market",

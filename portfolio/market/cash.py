@@ -6,13 +6,13 @@ import os
 from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from portfolio.market import bundled
-from portfolio.market.market import Market, day_numbers, fingerprint_of, iso
+from portfolio.market.inflation import Inflation
+from portfolio.market.market import Date, Dates, Market, day_numbers, fingerprint_of, iso
 from portfolio.market.rates import from_discount, read_rates
 from portfolio.market.series import Series, tabulate
 from portfolio.market.yahoo import Downloads, UnavailableError
@@ -27,28 +27,82 @@ _OLD_DAYS = 45
 
 @dataclass(frozen=True, eq=False)
 class CashRate:
-    """`annual` is an effective annual rate, or such rates by the date on which each was quoted."""
+    """What cash earns.
+
+    Attributes:
+        annual: An effective annual rate, or such rates by the date on which each was quoted.
+        description: A phrase such as "2.00% a year".
+        fingerprint: A digest of the dated rates, and empty for a constant one.
+        notes: Sentences on how the rates were read, and on what inflation does to cash.
+        real: Whether `annual` is what cash earns beyond inflation.
+        inflation: The inflation of the run, once `beside` has been told of it.
+    """
 
     annual: float | pd.Series
     description: str
     fingerprint: str = ""
     notes: tuple[str, ...] = ()
+    real: bool = False
+    inflation: Inflation | None = None
 
-    def annual_before(self, date: Any) -> float:
-        """The last rate quoted before `date`."""
-        return float(self._before(pd.DatetimeIndex([date]))[0])
+    @classmethod
+    def constant(cls, annual: float) -> CashRate:
+        if not -0.5 < annual < 1:
+            raise InputError(f"--cash-rate {annual:g} is not plausible. Write 2% a year as 0.02.")
+        return cls(annual, f"{annual:.2%} a year")
 
-    def before(self, date: Any) -> CashRate:
+    def beside(self, inflation: Inflation, *, real_assumptions: bool) -> CashRate:
+        """This rate in a run with `inflation`, with a note on whether cash keeps its value.
+
+        Beside assumptions that are after inflation, a constant rate is after inflation too.
+        """
+        if self.inflation is not None:
+            return self
+        cash = replace(self, inflation=inflation)
+        if isinstance(self.annual, pd.Series):
+            return cash
+        if real_assumptions:
+            earns = "keep pace with inflation"
+            if self.annual:
+                earns = f"beat inflation by {self.annual:.2%} a year"
+            note = f"All money is in today's prices, and cash is taken to {earns}."
+            description = f"{self.description} above inflation"
+            return replace(cash, real=True, description=description, notes=(*self.notes, note))
+        if inflation.fingerprint:
+            loses = "loses value whenever prices rise faster"
+        elif inflation.rate > max(self.annual, 0):
+            loss = 1 - (1 + self.annual) / (1 + inflation.rate)
+            loses = f"loses {loss:.2%} of its value a year"
+        else:
+            return cash
+        note = (
+            f"Cash earns {self.description} before inflation, so it {loses}. If it earns more, "
+            "give --cash-rate."
+        )
+        return replace(cash, notes=(*self.notes, note))
+
+    def annual_before(self, date: Date) -> float:
+        """The rate to expect on `date`, before inflation: the last one quoted before that day."""
+        rate = float(self._before(pd.DatetimeIndex([date]))[0])
+        if self.real and self.inflation is not None:
+            return (1 + rate) * (1 + self.inflation.annual_before(date)) - 1
+        return rate
+
+    def before(self, date: pd.Timestamp) -> CashRate:
         """Without the quotes from `date` on, which no day up to `date` uses."""
         if not isinstance(self.annual, pd.Series):
             return self
         known = self.annual.iloc[: max(int((self.annual.index < date).sum()), 1)]
         return replace(self, annual=known, fingerprint=fingerprint_of(known.to_frame()))
 
-    def growth(self, dates: Any) -> np.ndarray:
-        """What one unit grows to from each date to the next, over calendar days."""
-        dates = pd.DatetimeIndex(dates)
-        return (1 + self._before(dates[:-1])) ** (np.diff(day_numbers(dates)) / 365)
+    def growth(self, dates: Dates) -> np.ndarray:
+        """What one unit grows to from each date to the next, before inflation."""
+        days = pd.DatetimeIndex(pd.Index(dates))
+        growth = (1 + self._before(days[:-1])) ** (np.diff(day_numbers(days)) / 365)
+        if self.real and self.inflation is not None:
+            levels = self.inflation.level(days)
+            return growth * levels[1:] / levels[:-1]
+        return growth
 
     def _before(self, dates: pd.DatetimeIndex) -> np.ndarray:
         if not isinstance(self.annual, pd.Series):
@@ -62,7 +116,7 @@ class CashRate:
         return self.annual.to_numpy()[np.maximum(np.searchsorted(quoted, days) - 1, 0)]
 
 
-def load_cash_rate(spec: Any, market: Market, *, offline: bool = False) -> CashRate:
+def load_cash_rate(spec: object, market: Market, *, offline: bool = False) -> CashRate:
     """`spec` is an effective annual rate, "tbill", or a file or pandas object of rates by date."""
     if isinstance(spec, CashRate):
         return spec
@@ -78,10 +132,8 @@ def load_cash_rate(spec: Any, market: Market, *, offline: bool = False) -> CashR
                     + did_you_mean(spec, [TBILL])
                 ) from None
     if isinstance(spec, Real):
-        if not -0.5 < float(spec) < 1:
-            raise InputError(f"--cash-rate {spec} is not plausible. Write 2% a year as 0.02.")
-        return CashRate(float(spec), f"{float(spec):.2%} a year")
-    rates, notes = read_rates(spec)
+        return CashRate.constant(float(spec))
+    rates, notes, real = read_rates(spec)
     name = f"'{Path(spec).name}'" if isinstance(spec, str | os.PathLike) else "your table"
     first_price = day_numbers(market.prices.index[:1])[0]
     if len(rates.days) > 50 and rates.days[-1] < first_price - 365:
@@ -89,12 +141,13 @@ def load_cash_rate(spec: Any, market: Market, *, offline: bool = False) -> CashR
             f"The rates in {name} end on {iso(rates.days[-1])}, long before the prices start on "
             f"{iso(first_price)}. Give rates for the dates of the prices."
         )
-    return _dated(rates, f"the rates in {name}", notes, market)
+    return replace(_dated(rates, f"the rates in {name}", notes, market), real=real)
 
 
 def _treasury_bills(market: Market, offline: bool) -> CashRate:
     """Yahoo's if the prices are, or if the bundled series does not span them."""
-    rates, notes = read_rates(bundled.TREASURY_BILLS)[0], []
+    rates = read_rates(bundled.TREASURY_BILLS).annual
+    notes = []
     description = "the bundled 3-month Treasury bill rates"
     first, last = day_numbers(market.prices.index[[0, -1]])
     spanned = rates.days[0] - _GRACE_DAYS <= first and last <= rates.days[-1] + _GRACE_DAYS
@@ -112,7 +165,8 @@ def _treasury_bills(market: Market, offline: bool) -> CashRate:
                 raise InputError(
                     f"Yahoo has no {_YAHOO_BILLS}. Give --cash-rate a number or a file."
                 )
-            rates, notes = Series(quotes.days, from_discount(quotes.values / 100)), downloads.notes
+            rates = Series(quotes.days, from_discount(quotes.values / 100))
+            notes = downloads.notes
             description = f"Yahoo's 3-month Treasury bill rates ({_YAHOO_BILLS})"
     if market.currency not in (None, "USD"):
         notes.append(f"tbill is a rate on US dollars, and the prices are in {market.currency}.")

@@ -46,6 +46,7 @@ class Flows:
     years: tuple[int, ...]
     amounts: tuple[float, ...]
     notes: tuple[str, ...] = ()
+    real: bool | None = None
 
     @property
     def fingerprint(self) -> str:

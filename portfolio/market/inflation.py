@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from portfolio.market.market import day_numbers, fingerprint_of, iso
+from portfolio.market.market import Date, Dates, day_numbers, fingerprint_of, iso
 from portfolio.market.price_index import DAYS_A_YEAR, read_price_index
 from portfolio.market.series import tabulate
 from portfolio.support.errors import InputError
@@ -43,11 +43,16 @@ class Inflation:
     days: NDArray[np.int64] | None = None
     levels: NDArray[np.float64] | None = None
 
-    def level(self, dates: Any) -> NDArray[np.float64]:
-        """The price level on each of `dates`. Only ratios of levels mean anything.
+    @property
+    def is_given(self) -> bool:
+        """False for the default, under which money keeps its value."""
+        return bool(self.rate or self.fingerprint)
 
-        An index gives its last entry dated on or before the date. More than a period past its
-        end, it goes on at the rate of its last ten years.
+    def level(self, dates: Dates) -> NDArray[np.float64]:
+        """The price level on each of `dates`, as it was known that day. Only ratios mean anything.
+
+        From each entry of an index, the level goes on at the rate of the ten years up to that
+        entry. The next entry then corrects it by no more than the surprise.
         """
         days = _days(dates)
         if self.days is None or self.levels is None:
@@ -58,43 +63,76 @@ class Inflation:
                 f"on {iso(self.days[0])}. Give a series that starts earlier, a later start or a "
                 "shorter --lookback-years, or a number such as --inflation 0.025."
             )
-        levels = self.levels[np.searchsorted(self.days, days, side="right") - 1]
-        beyond = days - self.days[-1]
-        overdue = beyond > np.diff(self.days[-13:]).max()
-        return levels * (1 + self.annual_before(None)) ** (overdue * beyond / DAYS_A_YEAR)
+        latest = np.searchsorted(self.days, days, side="right") - 1
+        years_since = (days - self.days[latest]) / DAYS_A_YEAR
+        return self.levels[latest] * (1 + self._trailing_rates[latest]) ** years_since
+
+    def past_levels(self, dates: Dates, today: Date) -> NDArray[np.float64]:
+        """The price level on each of `dates` as it looks from `today`, for estimates of risk.
+
+        The entries dated before `today` are joined by steady growth, since a period's inflation
+        that fell on one day would look like a crash. No later entry counts.
+        """
+        levels = self.level(dates)
+        if self.days is None or self.levels is None:
+            return levels
+        days, known = _days(dates), self._entries_before(today)
+        joined = np.exp(np.interp(days, self.days[:known], np.log(self.levels[:known])))
+        return np.where(days < self.days[known - 1], joined, levels)
+
+    def covered(self, prices: pd.DataFrame) -> pd.DataFrame:
+        """`prices` without the rows from before the index starts."""
+        if self.days is None:
+            return prices
+        within = _days(prices.index) >= self.days[0]
+        return prices[within] if within.any() else prices
 
     def deflate(self, prices: pd.DataFrame) -> pd.DataFrame:
-        """`prices` in the money of one date, without the rows from before the index starts."""
-        if self.days is not None and (known := _days(prices.index) >= self.days[0]).any():
-            prices = prices[known]
-        return (
-            prices.div(self.level(prices.index), axis=0)
-            if self.rate or self.fingerprint
-            else prices
-        )
+        """The `covered` prices in the money of one date."""
+        if not self.is_given:
+            return prices
+        prices = self.covered(prices)
+        return prices.div(self.level(prices.index), axis=0)
 
-    def annual_before(self, date: Any = None) -> float:
+    def annual_before(self, date: Date | None = None) -> float:
         """The annual rate to expect: the constant, or the compound mean of the last ten years.
 
         Args:
             date: Only entries dated before it count. None takes them all.
         """
-        if self.days is None or self.levels is None:
+        if self.days is None:
             return self.rate
-        known = len(self.days) if date is None else np.searchsorted(self.days, _days([date])[0])
+        known = len(self.days) if date is None else self._entries_before(date)
+        return float(self._trailing_rates[known - 1])
+
+    def _entries_before(self, date: Date) -> int:
+        """How many there are. Fewer than two give no rate, and are refused."""
+        assert self.days is not None
+        day = _days([date])[0]
+        known = int(np.searchsorted(self.days, day))
         if known < 2:
             raise InputError(
-                f"Inflation before {iso(_days([date])[0])} is not known: {self.description} "
-                f"starts on {iso(self.days[0])}. Give a series that starts earlier, or a number."
+                f"Inflation before {iso(day)} is not known: {self.description} starts on "
+                f"{iso(self.days[0])}. Give a series that starts earlier, or a number."
             )
-        last = known - 1
-        start = self.days[last] - _TRAILING_YEARS * DAYS_A_YEAR
-        first = np.abs(self.days[:last] - start).argmin()
+        return known
+
+    @cached_property
+    def _trailing_rates(self) -> NDArray[np.float64]:
+        """At each entry, the compound annual rate since the entry nearest to ten years before.
+
+        The first entry takes the rate of the first period, in which no plan can be made.
+        """
+        assert self.days is not None and self.levels is not None
+        last = np.maximum(np.arange(len(self.days)), 1)
+        midpoints = (self.days[:-1] + self.days[1:]) / 2
+        nearest = np.searchsorted(midpoints, self.days[last] - _TRAILING_YEARS * DAYS_A_YEAR)
+        first = np.minimum(nearest, last - 1)
         years = (self.days[last] - self.days[first]) / DAYS_A_YEAR
-        return float((self.levels[last] / self.levels[first]) ** (1 / years) - 1)
+        return (self.levels[last] / self.levels[first]) ** (1 / years) - 1
 
 
-def load_inflation(spec: Any) -> Inflation:
+def load_inflation(spec: object) -> Inflation:
     """Inflation from whatever `--inflation` may be.
 
     Args:
@@ -117,7 +155,7 @@ def load_inflation(spec: Any) -> Inflation:
     )
 
 
-def _constant(spec: Any) -> float | None:
+def _constant(spec: object) -> float | None:
     """The rate that `spec` is, or None if it is a table."""
     if spec is None:
         return 0.0
@@ -126,17 +164,20 @@ def _constant(spec: Any) -> float | None:
     text = str(spec).strip()
     percent = text.endswith("%")
     try:
-        rate = float(text.removesuffix("%").replace(",", ".")) / (100 if percent else 1)
+        rate = float(text.removesuffix("%").replace(",", "."))
     except ValueError:
         if Path(text).suffix or (text and Path(text).exists()):
             return None
         raise InputError(
             f"--inflation must be a number such as 0.025 or a file, not '{spec}'."
         ) from None
-    if not (-0.5 < rate <= 10 if percent else abs(rate) < _DOUBTFUL):
+    if percent:
+        rate /= 100
+    plausible = -0.5 < rate <= 10 if percent else abs(rate) < _DOUBTFUL
+    if not plausible:
         raise InputError(f"--inflation {spec} is not plausible. Write 3% a year as 0.03 or 3%.")
     return rate
 
 
-def _days(dates: Any) -> NDArray[np.int64]:
-    return day_numbers(pd.DatetimeIndex(dates).tz_localize(None))
+def _days(dates: Dates) -> NDArray[np.int64]:
+    return day_numbers(pd.DatetimeIndex(pd.Index(dates)).tz_localize(None))

@@ -1,13 +1,18 @@
 """A table of prices, with where it came from and what the checks found in it."""
 
+import datetime
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+Date = datetime.date | str
+Dates = pd.Index | np.ndarray | Sequence[Date]
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,8 @@ class Market:
     holds the prices that shares traded at, if known. `is_sample` marks the bundled sample, and
     `from_returns` an index compounded from returns, whose level is no share's price.
     `downloaded` prices are Yahoo's, and come with their `splits`. `named` assets were chosen one
-    by one, and not taken as a whole table.
+    by one, and not taken as a whole table. The file calls the prices of the `real` assets
+    already adjusted for inflation.
     """
 
     prices: pd.DataFrame
@@ -52,6 +58,7 @@ class Market:
     downloaded: bool = False
     splits: tuple[Split, ...] = ()
     named: bool = False
+    real: tuple[str, ...] = ()
 
     @cached_property
     def fingerprint(self) -> str:
@@ -60,7 +67,9 @@ class Market:
 
     def before(self, date: pd.Timestamp) -> "Market":
         """What was known on the morning of `date`: later prices change nothing in it."""
-        known, day, later = self.prices.index < date, f"{date:%Y-%m-%d}", self.prices.loc[date:]
+        known = self.prices.index < date
+        later = self.prices.loc[date:]
+        day = f"{date:%Y-%m-%d}"
         return replace(
             self,
             prices=self.prices[known],
@@ -77,7 +86,9 @@ class Market:
         """Orders are for the session after the last quote, so a split by then restates it."""
         if self.unadjusted is None or not self.splits:
             return self
-        unadjusted, notes, past = self.unadjusted.copy(), list(self.notes), []
+        unadjusted = self.unadjusted.copy()
+        notes = list(self.notes)
+        past = []
         for split in self.splits:
             last: Any = self.prices[split.asset].last_valid_index()
             if last is None or last >= pd.Timestamp(split.date):
@@ -106,12 +117,12 @@ class Market:
         }
 
 
-def day_numbers(dates: Any) -> np.ndarray:
+def day_numbers(dates: Dates) -> np.ndarray:
     """Days since 1970, whatever unit pandas holds the dates in."""
     return np.asarray(dates, dtype="datetime64[D]").astype(np.int64)
 
 
-def iso(day: Any) -> str:
+def iso(day: int | np.integer) -> str:
     """A day number as 2020-01-31."""
     return str(np.datetime64(int(day), "D"))
 

@@ -19,6 +19,7 @@ from portfolio.market.reading.grid import TEXT, Grid, distinct, emptied
 from portfolio.market.reading.numbers import NumberReader, Numbers, is_missing, is_number
 from portfolio.market.reading.rows import body_rows, check_widths, first_row, header_rows
 from portfolio.market.reading.vocabulary import word
+from portfolio.support.errors import InputError
 
 _SAMPLED = 3
 
@@ -63,6 +64,23 @@ class DatedTable:
         numbers = self._reader.read(cells, label)
         signed = name in vocabulary.SIGNED_PRICE
         return replace(numbers, values=np.abs(numbers.values)) if signed else numbers
+
+    def rates(self, column: int, label: str) -> tuple[np.ndarray, bool]:
+        """A column's numbers, and whether they have percent signs. All must, or none."""
+        numbers = self.numbers(column, label)
+        if numbers.percent is None:
+            return numbers.values, False
+        bare = ~numbers.percent & (np.abs(numbers.values) > 0)
+        if bare.any():
+            place = self.grid.place(self.body[bare.argmax()])
+            raise InputError(f"The rate on {place} has no percent sign, and others have. Add it.")
+        return numbers.values, True
+
+    @property
+    def captions(self) -> list[str]:
+        """The titles above the header: the rows that have a single cell."""
+        rows = [[cell for cell in row if cell] for row in self.header[:-1]]
+        return [cells[0] for cells in rows if len(cells) == 1]
 
     @cached_property
     def kinds(self) -> dict[int, str]:

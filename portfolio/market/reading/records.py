@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from portfolio.market.reading.dialect import SELF_DESCRIBING
 from portfolio.market.reading.grid import TEXT, Grid, cell_text, emptied, quoted
-from portfolio.market.reading.numbers import NumberReader, Numbers, is_number, is_unit
+from portfolio.market.reading.numbers import NumberReader, Numbers, is_missing, is_number, is_unit
+from portfolio.market.reading.qualifiers import Header, parse_header
 from portfolio.market.reading.separators import SPACES
 from portfolio.market.reading.sources import Source, sources_in
 from portfolio.market.reading.vocabulary import fold, word, words
@@ -42,6 +42,29 @@ class Records:
 
     def find(self, names: frozenset[str]) -> list[int]:
         return [k for k, label in enumerate(self.labels) if {word(label), fold(label)} & names]
+
+    def parsed_header(self, column: int) -> Header:
+        """The column's label, with its unit if a row of units stands under the header."""
+        label = self.labels[column]
+        unit = self._units[column]
+        return parse_header(label if is_missing(unit) else f"{label} ({unit.strip('()[]')})")
+
+    @cached_property
+    def _units(self) -> list[str]:
+        if self.header is not None and self.header + 1 < len(self.grid):
+            (below,) = self.grid.rows([self.header + 1])
+            if all(map(is_unit, below)):
+                return ["" if _is_type(cell) else cell for cell in below]
+        return [""] * len(self.labels)
+
+    @cached_property
+    def captions(self) -> list[str]:
+        """The text of the titles and footnotes: each cell outside the header and the body."""
+        outside = self.grid.filled()
+        outside[self.body] = False
+        rows = self.grid.rows(np.flatnonzero(outside))
+        cells = [cell for row in rows if row not in (self.labels, self._units) for cell in row]
+        return [cell for cell in cells if cell and not is_number(cell)]
 
     def texts(self, column: int) -> list[str]:
         cells = self.grid.columns[column].take(self.body).to_pylist()
@@ -105,7 +128,12 @@ class Records:
         return NumberReader(SELF_DESCRIBING, self.grid.separator, figures, self.place, series=False)
 
 
-def single_source(given: Any, what: str) -> Source:
+def _is_type(unit: str) -> bool:
+    """Whether a cell in a row of units says only how the column is stored, or is a rule."""
+    return fold(unit) in ("", "text", "float", "number", "unit", "units") and unit != "%"
+
+
+def single_source(given: object, what: str) -> Source:
     sources = sources_in(given)
     if len(sources) > 1:
         raise InputError(f"'{given}' holds {len(sources)} files. Give the one with the {what}.")
@@ -135,9 +163,9 @@ def tables_in(
 
     def merit(at: int) -> tuple[int, int]:
         row = rows[at]
-        return (
-            (0, 0) if any(map(is_number, row)) else (sum(map(recognised, row)), sum(map(bool, row)))
-        )
+        if any(map(is_number, row)):
+            return 0, 0
+        return sum(map(recognised, row)), sum(map(bool, row))
 
     top = max(range(min(len(rows), _SEARCHED_ROWS)), key=merit, default=0)
     starts = [at for at, row in enumerate(rows) if is_header(row) or (at == top and merit(at)[0])]

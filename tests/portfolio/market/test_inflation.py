@@ -1,6 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from portfolio import InputError
 from portfolio.market import load_inflation
@@ -67,14 +69,38 @@ def test_later_entries_change_nothing():
     changed = INDEX.where(INDEX.index <= "2012-05-31", 3 * INDEX)
     first, second = load_inflation(INDEX), load_inflation(changed)
     dates = ["2012-05-31", "2012-06-29"]
-    assert first.level(dates).tolist() == second.level(dates).tolist() == [INDEX[dates[0]]] * 2
+    assert first.level(dates).tolist() == second.level(dates).tolist()
+    assert first.level(dates)[0] == INDEX[dates[0]]
+    past = pd.date_range("2010-01-01", "2012-06-29")
+    assert (first.past_levels(past, "2012-06-30") == second.past_levels(past, "2012-06-30")).all()
     assert first.annual_before("2012-06-30") == second.annual_before("2012-06-30")
     assert first.fingerprint != second.fingerprint
 
 
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(st.floats(-0.02, 0.2), st.sampled_from(["ME", "MS", "QE", "YE"]), st.integers(0, 3000))
+def test_a_steady_index_agrees_with_its_rate(rate, frequency, offset):
+    entries = pd.date_range("1999-12-01", "2010-12-31", freq=frequency)
+    constant = load_inflation(rate)
+    index = load_inflation(pd.Series(100 * constant.level(entries), entries, name="index"))
+    today = pd.Timestamp("2004-01-01") + pd.Timedelta(days=offset)
+    past = pd.date_range("2000-01-01", today, freq="3D", inclusive="left")
+    expected = 100 * constant.level(past)
+    assert index.level(past) == pytest.approx(expected, rel=1e-9)
+    assert index.past_levels(past, today) == pytest.approx(expected, rel=1e-9)
+    assert index.annual_before(today) == pytest.approx(rate, abs=1e-9)
+
+
+def test_estimates_see_a_years_surprise_spread_over_the_year():
+    found = load_inflation(pd.Series({2019: 1.0, 2020: 1.0, 2021: 9.0}, name="inflation %"))
+    days = pd.date_range("2020-12-31", "2022-03-01")
+    steps = np.diff(np.log(found.past_levels(days, "2022-03-02")))
+    assert steps[:365] == pytest.approx(np.log(1.09) / 365)
+    assert steps[365:] == pytest.approx(np.log1p(found.annual_before()) / 365.25)
+
+
 def test_dates_outside_the_series():
     found = load_inflation(INDEX)
-    assert growth(found, "2019-12-31", "2020-01-20") == 1
     assert growth(found, "2019-12-31", "2023-12-31") == pytest.approx(
         (1 + found.annual_before()) ** 4
     )
