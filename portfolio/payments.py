@@ -1,40 +1,55 @@
-"""Deposits and withdrawals as they are typed: `AMOUNT`, `AMOUNT:YEAR` or `AMOUNT:FIRST-LAST`."""
+"""Deposits and withdrawals as they are typed: `AMOUNT[:FIRST[-[LAST]]][:fixed]`."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from portfolio.support.errors import InputError
 
-_AMOUNT = r"\d{1,3}(?:,\d{3})+(?:\.\d+)?|[\d_]*\.?\d+(?:e[-+]?\d+)?"
-_FORM = re.compile(rf"({_AMOUNT})(?::(\d{{1,4}})(?:(-)(\d{{1,4}})?)?)?", re.IGNORECASE)
+_FORM = re.compile(
+    r"""
+    (?P<amount> \d{1,3} (?:,\d{3})+ (?:\.\d+)? | [\d_]* \.? \d+ (?:e[-+]?\d+)? )
+    (?: : (?P<first>\d{1,4}) (?: (?P<dash>-) (?P<last>\d{1,4})? )? )?
+    (?P<fixed> :fixed )?
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+# Such as 12.000: no program prints that last zero, and in much of the world it is thousands.
+_DOTTED_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d\d0")
 _LARGEST = 1e15
 
 
 class Payment(NamedTuple):
-    """Money a year, in the years `first` to `last`, counted from 1. None is the end of the plan."""
+    """Money a year, in the years `first` to `last`, counted from 1. None is the end of the plan.
+
+    `--solve-for` leaves a `fixed` one as it is.
+    """
 
     amount: float
     first: int = 1
     last: int | None = None
+    fixed: bool = False
 
     def __str__(self) -> str:
-        years = "" if (self.first, self.last) == (1, None) else f":{self.first}-{self.last or ''}"
-        return f"{self.amount!r}".removesuffix(".0") + years
+        text = repr(self.amount).removesuffix(".0")
+        if (self.first, self.last) != (1, None):
+            text += f":{self.first}-{self.last or ''}"
+        return f"{text}:fixed" if self.fixed else text
 
 
-def payments(flag: str, given: Any) -> tuple[Payment, ...]:
+def payments(flag: str, given: object) -> tuple[Payment, ...]:
     """Read one payment or several; each is a number, a text, or `(amount, first, last)`."""
     if given is None:
         return ()
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    return tuple(_payment(flag, each) for each in (given if several else [given]))
+    if isinstance(given, str | Payment) or not isinstance(given, Iterable):
+        return (_payment(flag, given),)
+    return tuple(_payment(flag, each) for each in given)
 
 
-def _payment(flag: str, given: Any) -> Payment:
+def _payment(flag: str, given: object) -> Payment:
     text = "".join(str(given).split())
     if isinstance(given, tuple | list) and len(given) == 3:
         text = f"{given[0]}:{given[1]}-{given[2] or ''}"
@@ -43,17 +58,33 @@ def _payment(flag: str, given: Any) -> Payment:
         raise InputError(
             f"{flag} {text} is negative. Give {other} for money that goes the other way."
         )
-    if not (form := _FORM.fullmatch(text)):
+    form = _FORM.fullmatch(text)
+    if not form:
         raise InputError(
             f"{flag} must be money a year, such as 12000, or with its years, such as 12000:1-15, "
             f"not {given!r}."
         )
-    amount, first = float(re.sub("[,_]", "", form[1])), int(form[2] or 1)
-    last = int(form[4]) if form[4] else first if form[2] and not form[3] else None
-    if amount > _LARGEST:
-        raise InputError(f"{flag} {text} is past the limit of {_LARGEST:,.0f}.")
-    if first < 1 or first > (last if last is not None else first):
+    amount = _amount(flag, form["amount"])
+    first = int(form["first"] or 1)
+    last = None
+    if form["last"]:
+        last = int(form["last"])
+    elif form["first"] and not form["dash"]:
+        last = first
+    if first < 1 or (last is not None and first > last):
         raise InputError(
             f"In {flag} {text}, years count from 1, and the first comes before the last."
         )
-    return Payment(amount, first, last)
+    return Payment(amount, first, last, fixed=bool(form["fixed"]))
+
+
+def _amount(flag: str, text: str) -> float:
+    amount = float(re.sub("[,_]", "", text))
+    if _DOTTED_THOUSANDS.fullmatch(text):
+        raise InputError(
+            f"{flag} {text} can be read in two ways. Did you mean {1000 * amount:,.0f}? Write "
+            f"{1000 * amount:.0f}, or else {amount:g}."
+        )
+    if amount > _LARGEST:
+        raise InputError(f"{flag} {text} is past the limit of {_LARGEST:,.0f}.")
+    return amount

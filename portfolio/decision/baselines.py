@@ -50,7 +50,9 @@ def find_baselines(
     if "single-stage" in names:
         found["single-stage"] = _single_stage(terms, problem, outlook, seed)
     for name in set(names) - found.keys():
-        found[name] = BASELINES[name](outlook.assets, outlook.forecast, terms.settings.mix)
+        found[name] = BASELINES[name](
+            outlook.assets, outlook.forecast, terms.settings.mix, terms.settings.target_volatility
+        )
     return {name: found[name] for name in names}
 
 

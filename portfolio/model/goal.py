@@ -7,31 +7,55 @@ from dataclasses import dataclass
 import numpy as np
 
 from portfolio.model.risk import Outcomes
-from portfolio.model.rules import Floats
+from portfolio.model.rules import Flags, Floats
 
 # A plan aims at its goal exactly, and a solver stops a hair short: within 0.1 bp is reached.
 TOLERANCE = 1e-5
+_ROUNDING = 1e-13
 # The chance is flat where the goal is sure or hopeless. There a smaller shortfall decides, and
 # then more wealth, with weights too small to cost a visible share of the chance.
-_SHORTFALL_WEIGHT, _WEALTH_WEIGHT = 1e-2, 1e-4
+_SHORTFALL_WEIGHT = 1e-2
+_WEALTH_WEIGHT = 1e-4
 # The kernel that smooths the chance on a sample, as a share of the surplus's mean deviation.
 _BANDWIDTH = 0.03
 
 
 @dataclass(frozen=True)
 class Goal:
-    """`target` is final wealth, and `withdrawn` the sum of the withdrawals, both per unit."""
+    """All amounts are per unit of the money put in.
+
+    Attributes:
+        target: The final wealth that is wanted.
+        withdrawn: The sum of the withdrawals.
+        slack: A shortfall of no more than this is rounding.
+    """
 
     target: float
     withdrawn: float = 0.0
+    slack: float = TOLERANCE
+
+    @classmethod
+    def of(cls, target: float, flows: Floats) -> Goal:
+        """The goal of paying the negative `flows`, and ending with `target`."""
+        withdrawals = -flows[flows < 0]
+        # Beside large deposits, a whole small withdrawal must not pass for rounding.
+        smallest = min(1.0, target or 1.0, withdrawals.min(initial=1.0))
+        return cls(target, float(withdrawals.sum()), max(TOLERANCE * smallest, _ROUNDING))
+
+    def ruined(self, outcomes: Outcomes) -> Flags:
+        """By leaf: whether a withdrawal on the way could not be paid."""
+        return np.broadcast_to(outcomes.unpaid, outcomes.final.shape) > self.slack
 
     def surplus(self, outcomes: Outcomes) -> Floats:
         """By leaf: the money beyond the target, or if negative, all the money that was missing."""
-        beyond, unpaid = outcomes.final - self.target, outcomes.unpaid
-        return np.where(unpaid > TOLERANCE, np.minimum(beyond, 0.0) - unpaid, beyond)
+        beyond = outcomes.final - self.target
+        return np.where(self.ruined(outcomes), np.minimum(beyond, 0.0) - outcomes.unpaid, beyond)
+
+    def reached(self, outcomes: Outcomes) -> Flags:
+        return self.surplus(outcomes) >= -self.slack
 
     def chance(self, outcomes: Outcomes) -> Floats:
-        return np.minimum((self.surplus(outcomes) >= -TOLERANCE) @ outcomes.probability, 1.0)
+        return np.minimum(self.reached(outcomes) @ outcomes.probability, 1.0)
 
     def tie_break(self, surplus: Floats) -> Floats:
         """What is added to the chance, so that a search has a slope to follow everywhere."""
@@ -41,8 +65,9 @@ class Goal:
 
     def smoothed_chance(self, outcomes: Outcomes) -> Floats:
         """The chance with its tie-break, smoothed so that no single path is worth chasing."""
-        surplus, probability = self.surplus(outcomes), outcomes.probability
+        surplus = self.surplus(outcomes)
+        probability = outcomes.probability
         spread = np.abs(surplus) @ probability - np.abs(surplus @ probability)
-        width = _BANDWIDTH * np.minimum(spread, self.target + self.withdrawn)[..., None] + 1e-12
-        reached = np.clip(0.5 + (surplus + TOLERANCE) / (2 * width), 0.0, 1.0)
+        width = _BANDWIDTH * np.minimum(spread, self.target + self.withdrawn)[..., None] + 1e-15
+        reached = np.clip(0.5 + (surplus + self.slack) / (2 * width), 0.0, 1.0)
         return (reached + self.tie_break(surplus)) @ probability

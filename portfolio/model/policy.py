@@ -1,15 +1,32 @@
-"""What a policy is to the simulator."""
+"""What a policy is to the simulator, and to a reader."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
 
 from portfolio.model.rules import Flags, Floats, TradingRules
 from portfolio.scenarios.tree import Tree
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class KnownPast(Protocol):
+    """What a replay of history shows on a `date`: the `names` to trade, and earlier `prices`."""
+
+    @property
+    def date(self) -> pd.Timestamp: ...
+
+    @property
+    def names(self) -> Sequence[str]: ...
+
+    @property
+    def prices(self) -> Callable[[], pd.DataFrame]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +42,18 @@ class State:
     held: Floats
     rules: TradingRules
     scenarios: Tree | None = None
-    market: Any = None
+    market: KnownPast | None = None
 
     @property
     def wealth(self) -> Floats:
         return self.held @ np.ones(self.held.shape[1])
+
+    @property
+    def last_flow(self) -> float:
+        """The money that came into cash at the end of the stage before; negative if it left."""
+        flows = self.rules.flows
+        # A replay of history counts its stages on and on, and has no flows.
+        return float(flows[self.stage - 1]) if 0 < self.stage <= len(flows) else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +69,42 @@ class Targets:
 
     @classmethod
     def no_trade(cls, state: State) -> Targets:
+        """Keep the mix as it has drifted. All holdings share a flow in proportion to their size."""
         size = state.held.shape[1]
-        return cls(np.eye(1, size, size - 1), np.arange(size)[None] < size - 1)
+        if not state.last_flow:
+            all_cash = np.eye(1, size, size - 1)
+            return cls(all_cash, keep=all_cash == 0)
+        drifted = state.held.copy()
+        drifted[:, -1] -= state.last_flow
+        # Taking the flow back out leaves a rounding error where there was no cash.
+        drifted[drifted[:, -1] < 1e-12 * abs(state.last_flow), -1] = 0.0
+        drifted[drifted.sum(axis=1) == 0, -1] = 1.0
+        return cls(drifted / drifted.sum(axis=1, keepdims=True))
+
+
+class PolicyDescription(ABC):
+    """A policy as tables in money, which can be stored, shown and looked up without a solver."""
+
+    # How a report names the policy, after "by". Empty if the search says more than its form.
+    method: ClassVar[str] = ""
+    # Whether it is a rule for any path, and not a decision for each node of its own scenarios.
+    is_rule: ClassVar[bool] = True
+    # Whether what it holds depends on how things have gone.
+    reacts: ClassVar[bool] = True
+    # The file that lists it row by row, if there is one.
+    file: ClassVar[str | None] = None
+
+    @abstractmethod
+    def look_up(self, stage: int, wealth: float) -> tuple[Floats, float | None]:
+        """The weights for `wealth` at `stage`, and the chance of the goal if it is known."""
+
+    def fields(self) -> dict[str, Any]:
+        """The fields of a plan's result that store it."""
+        return {}
+
+    def advice(self) -> list[str]:
+        """Sentences that someone who follows it needs besides today's weights."""
+        return []
 
 
 class Policy(ABC):
@@ -56,6 +114,12 @@ class Policy(ABC):
     def decide(self, state: State) -> Targets:
         """The targets for each path of `state`."""
 
+    def describe(self, names: Sequence[str], unit: float) -> PolicyDescription | None:
+        """Its tables, with `names` for the assets and cash, and wealth in money of this `unit`.
+
+        Without any, a plan is described by what the policy holds at each node of its scenarios.
+        """
+        return None
+
     def tables(self) -> dict[str, Any]:
-        """What a saved plan holds of this policy, by the field of the result."""
         return {}

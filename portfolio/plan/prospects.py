@@ -29,6 +29,13 @@ def rivals(setup: PlanInputs, problem: Problem) -> dict[str, Policy]:
     return find_baselines(names, setup.terms, problem, outlook, setup.seed) if outlook else {}
 
 
+def policy_fields(solution: Solution) -> dict[str, Any]:
+    """The fields of the result that hold the policy itself."""
+    problem = solution.problem
+    description = solution.policy.describe([*problem.tree.assets, CASH], problem.unit)
+    return description.fields() if description else {}
+
+
 def comparison(
     setup: PlanInputs,
     solution: Solution,

@@ -15,6 +15,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from portfolio.model.policy import PolicyDescription
+from portfolio.policies.descriptions import (
+    POLICY_FILE,
+    ByNode,
+    ByStage,
+    ByWealth,
+    policy_table,
+    weight_table,
+)
 from portfolio.scenarios import Tree, read_tree, write_tree
 from portfolio.support.errors import InputError
 from portfolio.support.files import read_table, staged, write_atomically, write_table
@@ -25,7 +34,7 @@ PLAN = "plan.json"
 ORDERS = "orders.csv"
 TREE = "plan_tree.json"
 WEALTH = "plan_wealth.csv"
-POLICY = "policy.csv"
+POLICY = POLICY_FILE
 ORDER_COLUMNS = [
     *("asset", "action", "shares", "price", "value", "cost", "shares_after"),
     *("value_before", "value_after", "weight_after", "target_weight"),
@@ -101,7 +110,7 @@ class PlanResult:
     policy_table: pd.DataFrame | None = None
     """A dynamic policy: `stage`, `wealth` in money before trading, then the weights."""
     policy_chances: NDArray[np.float64] | None = None
-    """The chance of the goal from each row of `policy_table`."""
+    """The chance of the goal from each row of `policy_table`; NaN where it is not known."""
     band: float = 0.0
     """A dynamic policy does not trade an asset that is within this of its target."""
 
@@ -109,6 +118,16 @@ class PlanResult:
     def today(self) -> pd.Series:
         """The weights to hold now: the only decision that is carried out."""
         return self.weights.iloc[0].rename("weight")
+
+    @property
+    def description(self) -> PolicyDescription:
+        """The policy as it is written down: by wealth, by stage, or else by node of `tree`."""
+        if self.policy_table is not None and self.policy_chances is not None:
+            return ByWealth(self.policy_table, self.policy_chances, self.band)
+        if self.stage_weights is not None:
+            return ByStage(self.stage_weights)
+        unit = self.money["unit"] if self.money else 1.0
+        return ByNode(self.tree, self.weights.to_numpy(), unit * self.nodes["wealth"].to_numpy())
 
     @property
     def gain_bp(self) -> float | None:
@@ -145,7 +164,8 @@ class PlanResult:
         Args:
             stage: The number of stages that have passed; 0 is today.
             wealth: Money before trading. The row of `policy_table` with the nearest wealth answers,
-                or for a tree the nearest node. Stagewise weights do not depend on it.
+                or for a tree the nearest node. Stagewise weights do not depend on it. There is no
+                chance for an amount beyond the table.
 
         Raises:
             InputError: If the plan has no such stage, or `wealth` is no amount of money.
@@ -154,20 +174,8 @@ class PlanResult:
             raise InputError(f"The plan has stages 0 to {self.tree.stages - 1}, not {stage!r}.")
         if not (isinstance(wealth, Real) and 0 <= float(wealth) < math.inf):
             raise InputError(f"Wealth must be an amount of 0 or more, not {wealth!r}.")
-        stage, chance = int(stage), math.nan
-        if self.policy_table is not None and self.policy_chances is not None:
-            # By position, since an asset may be called "stage" or "wealth".
-            rows = self.policy_table.to_numpy(float)
-            row = np.where(rows[:, 0] == stage, np.abs(rows[:, 1] - wealth), np.inf).argmin()
-            weights, chance = rows[row, 2:], float(self.policy_chances[row])
-        elif self.stage_weights is not None:
-            weights = self.stage_weights.to_numpy()[stage]
-        else:
-            arrivals = self.nodes["wealth"].to_numpy()[nodes := self.tree.at_depth(stage)]
-            distances = np.abs(arrivals * (self.money["unit"] if self.money else 1.0) - wealth)
-            weights = self.weights.to_numpy()[nodes][distances.argmin()]
-        held = pd.Series(weights, self.weights.columns, name="weight")
-        return held, None if math.isnan(chance) else chance
+        weights, chance = self.description.look_up(int(stage), float(wealth))
+        return pd.Series(weights, self.weights.columns, name="weight"), chance
 
     def __repr__(self) -> str:
         parts = [f"{name}\n{table.to_string()}" for name, table in self._shown()]
@@ -306,15 +314,6 @@ class PlanResult:
             notes=tuple(plan["notes"]),
             solver_notes=tuple(plan["solver_notes"]),
         )
-
-
-def weight_table(rows: Any, names: list[str], index: str) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=names, dtype=float).rename_axis(index)
-
-
-def policy_table(stages: Any, wealth: Any, weights: Any, names: list[str]) -> pd.DataFrame:
-    places = pd.DataFrame({"stage": np.asarray(stages, dtype=int), "wealth": wealth})
-    return pd.concat([places, pd.DataFrame(weights, columns=names)], axis=1)
 
 
 def _stored(table: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from portfolio.model import Evaluation, Outcomes, Problem
-from portfolio.model.goal import TOLERANCE
 from portfolio.scenarios.build import ScenarioSource
 from portfolio.scenarios.tree import Tree
 from portfolio.solvers import Solution
@@ -38,9 +37,10 @@ def _misses(problem: Problem, outcomes: Outcomes, chance: float) -> dict[str, fl
     """How badly the goal is missed when it is, and when the money runs out if it does."""
     if problem.goal is None:
         return {}
-    surplus, probability, tree = problem.goal.surplus(outcomes), outcomes.probability, outcomes.tree
-    missed = surplus < -TOLERANCE
-    ruined = np.broadcast_to(outcomes.unpaid, surplus.shape) > TOLERANCE
+    probability = outcomes.probability
+    surplus = problem.goal.surplus(outcomes)
+    missed = ~problem.goal.reached(outcomes)
+    ruined = problem.goal.ruined(outcomes)
     misses = {
         "goal_error": float(np.sqrt(chance * (1 - chance) / surplus.size)),
         "missed_by": np.nan,
@@ -51,10 +51,10 @@ def _misses(problem: Problem, outcomes: Outcomes, chance: float) -> dict[str, fl
     if probability[missed].sum() > 0:
         misses["missed_by"] = float(-np.average(surplus[missed], weights=probability[missed]))
     if misses["ruin_chance"] > 0:
-        empty = (outcomes.wealth[tree.paths[1:, ruined]] == 0) & (problem.rules.flows < 0)[:, None]
-        stages = _percentiles(
-            1.0 + empty.argmax(axis=0), probability[ruined] / misses["ruin_chance"]
-        )
+        wealth = outcomes.wealth[outcomes.tree.paths[1:, ruined]]
+        emptied = (wealth == 0) & (problem.rules.flows < 0)[:, None]
+        first_stage = 1.0 + emptied.argmax(axis=0)
+        stages = _percentiles(first_stage, probability[ruined] / misses["ruin_chance"])
         misses |= {"ruin_stage": stages["p50"], "ruin_stage_early": stages["p5"]}
     return misses
 

@@ -13,11 +13,13 @@ from portfolio.model import Policy
 @dataclass(frozen=True, eq=False)
 class Baseline(Policy):
     """Subclass this and write `decide`. It is made from the `assets` that can be traded, the
-    plans' `forecast` if it `uses_forecast`, and the shares of the user's own `mix`, if any."""
+    plans' `forecast` if it `uses_forecast`, and the user's own `mix` and yearly
+    `target_volatility`, if any."""
 
     assets: Sequence[str]
     forecast: Forecast | None = None
     mix: Mapping[str, float] | None = None
+    target_volatility: float | None = None
 
     # What a report says of it.
     description: ClassVar[str] = ""

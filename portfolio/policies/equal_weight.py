@@ -21,7 +21,13 @@ class BuyAndHold(EqualWeight):
 
     def decide(self, state: State) -> Targets:
         # With nothing to invest today, the first deposit is the opening purchase.
-        invested = state.stage > np.argmax(
-            np.append(state.rules.start.sum(), state.rules.flows) > 0
-        )
-        return Targets.no_trade(state) if invested else super().decide(state)
+        arrivals = np.append(state.rules.start.sum(), state.rules.flows)
+        opening_stage = np.argmax(arrivals > 0)
+        if state.stage <= opening_stage:
+            return super().decide(state)
+        kept = Targets.no_trade(state)
+        if state.last_flow <= 0:
+            return kept
+        # A path that has run out of money starts again with this deposit.
+        emptied = kept.weights[:, -1:] == 1
+        return Targets(np.where(emptied, super().decide(state).weights, kept.weights))

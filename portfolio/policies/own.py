@@ -26,11 +26,12 @@ class OwnPolicy(Policy):
     function: OwnStrategy
 
     def decide(self, state: State) -> Targets:
-        where, names = (
-            f"On {state.market.date.date()}, the strategy '{self.name}'",
-            state.market.names,
-        )
-        weights = pd.Series(state.held[0] / (state.wealth[0] or 1.0), names)
+        assert state.market is not None
+        where = f"On {state.market.date.date()}, the strategy '{self.name}'"
+        names = pd.Index(state.market.names)
+        # As they drifted: a withdrawal that is still to be sold for would show as negative cash.
+        held = state.held[0] if state.last_flow >= 0 else Targets.no_trade(state).weights[0]
+        weights = pd.Series(held / (held.sum() or 1.0), names)
         try:
             answer = self.function(state.market.prices(), weights)
         except Exception as error:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 import swarm
 from portfolio.model import Evaluation, Policy, Problem
 from portfolio.model.rules import Floats
+from portfolio.options.parts import ScenarioOptions
 from portfolio.scenarios.build import FRESH, ScenarioSource
 from portfolio.scenarios.tree import Tree, check_size
 from portfolio.support.progress import Progress
@@ -114,18 +115,19 @@ class PolicyKind(ABC):
         """Whether cvxpy can find it for so many `stages`. With one, it is just a weight vector."""
         return cls.exact or stages == 1
 
-    def branching(self, settings: Any, assets: int) -> tuple[int, ...]:
+    def branching(self, options: ScenarioOptions, assets: int) -> tuple[int, ...]:
         """The shape of the scenarios. It refuses one that is too large."""
-        check_size(1 + settings.horizon * settings.paths, assets)
-        return (settings.paths, *[1] * (settings.horizon - 1))
+        check_size(1 + options.horizon * options.paths, assets)
+        return (options.paths, *[1] * (options.horizon - 1))
 
     def scenarios(self, outlook: ScenarioSource, branching: tuple[int, ...]) -> Tree:
         return outlook.paths(len(branching), branching[0])
 
-    def describe(self, scenarios: Tree, settings: Any) -> list[str]:
+    def describe(self, scenarios: Tree, options: ScenarioOptions) -> list[str]:
         """Sentences on what the scenarios lack."""
-        unused = f"A {settings.policy} policy takes only the number of stages from --branching."
-        return [unused] * bool(settings.branching)
+        if options.branching:
+            return ["This kind of policy takes only the number of stages from --branching."]
+        return []
 
     def bound(self, problem: Problem) -> float | None:
         """An objective that no policy of this kind can pass, if one can be proven."""

@@ -5,7 +5,6 @@ import pandas as pd
 
 from portfolio import Settings
 from portfolio.plan.preparation import prepare
-from portfolio.plan.result import policy_table
 
 # Das, Ostrov, Radhakrishnan and Srivastav, "Dynamic portfolio allocation in goals-based wealth
 # management" (2020): three funds in geometric Brownian motion, and no cash.
@@ -58,6 +57,5 @@ def on_fresh_paths(solution, outlook, paths=20_000):
 
 def table_of(solution):
     """The rows of policy.csv."""
-    stages, levels, weights, _ = solution.policy.tables()["lattice"]
     names = [*solution.problem.tree.assets, "CASH"]
-    return policy_table(stages, levels * solution.problem.unit, weights, names)
+    return solution.policy.describe(names, solution.problem.unit).table

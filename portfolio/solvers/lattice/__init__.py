@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from portfolio.model import Outcomes, Problem
 from portfolio.model.limits.bounds import RESCALE
 from portfolio.model.limits.repair import repair_rows
 from portfolio.model.rules import Floats
+from portfolio.options.parts import ScenarioOptions
 from portfolio.policies.dynamic import DynamicPolicy
 from portfolio.policies.stagewise import NARROWEST_BAND, StagewisePolicy
 from portfolio.scenarios.build import ScenarioSource
@@ -35,14 +35,12 @@ class DynamicKind(PolicyKind):
     def scenarios(self, outlook: ScenarioSource, branching: tuple[int, ...]) -> Tree:
         return outlook.paths(len(branching), branching[0], even=True)
 
-    def describe(self, scenarios: Tree, settings: Any) -> list[str]:
+    def describe(self, scenarios: Tree, options: ScenarioOptions) -> list[str]:
         pooled = (
             "A dynamic policy pools the nodes of each stage and takes the stages to be independent."
         )
-        own_source = settings.scenarios is not None or not (
-            scenarios.is_fan or scenarios.stages == 1
-        )
-        return super().describe(scenarios, settings) + [pooled] * own_source
+        own_source = options.own_scenarios or not (scenarios.is_fan or scenarios.stages == 1)
+        return super().describe(scenarios, options) + [pooled] * own_source
 
     def find(self, problem: Problem, options: Options) -> SearchResult:
         if options.search == "flat":

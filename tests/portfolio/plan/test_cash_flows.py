@@ -92,8 +92,8 @@ def test_a_table_of_flows_counts_years_from_one_or_by_the_calendar(years):
 
 
 def test_a_calendar_year_outside_the_plan_is_refused():
-    flows = pd.DataFrame({"year": [2029], "amount": [10]})
-    with pytest.raises(InputError, match="2029, outside the plan's years 2030 to 2033"):
+    flows = pd.DataFrame({"year": [2036], "amount": [10]})
+    with pytest.raises(InputError, match="2036, outside the plan's years 2030 to 2033"):
         solved(**SURE, years=4, capital=100, flows=flows, as_of="2030-06-01")
 
 
