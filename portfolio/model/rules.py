@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
+from portfolio.model.costs import CostRule
+from portfolio.model.kernels import Flags as Flags
+from portfolio.model.kernels import Floats as Floats
+from portfolio.model.kernels import (  # noqa: F401
+    Indices,
+    copy,
+    hot_kernel,
+    inline_kernel,
+    shared_kernel,
+    spaced,
+    spaced_empty,
+    sum_up,
+)
 
-from swarm.compiled import kernel
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Indices = NDArray[np.int64]
-
-# The kernels allocate nothing, and reference counting would cost more than their arithmetic.
-hot_kernel = kernel(allocates=False)
-inline_kernel = kernel(allocates=False, inline=True)
-# For one that is called, not inlined: its last bits must not depend on who compiled it first.
-shared_kernel = kernel(allocates=False, strict=True)
-
-# Weights that miss a sum by less than these are exact, and good enough.
-ROUNDING, SLACK = 1e-14, 1e-12
-# Twice the most numbers that one turn of a vectorised loop takes.
-_MARGIN = 64
+# Weights that miss a sum by less than this are exact.
+ROUNDING = 1e-14
+# Those that miss it by less than this are good enough.
+SLACK = 1e-12
 
 
 class TradingRules(NamedTuple):
@@ -33,6 +31,7 @@ class TradingRules(NamedTuple):
     """The money held before the first trade."""
     flows: Floats
     """By stage: the money paid in after its returns, negative if withdrawn."""
+    costs: CostRule
     rates: Floats
     fee: float
     turnover: Floats
@@ -52,36 +51,9 @@ class TradingRules(NamedTuple):
     work: Floats
     """Rows of scratch space, so that no kernel allocates."""
 
+    def with_costs(self, costs: CostRule) -> TradingRules:
+        return self._replace(costs=costs, rates=costs.rates, fee=costs.fee)
+
 
 LOW, FLOOR, HIGH, FEASIBLE = range(4)
 BOX_LOW, BOX_HIGH, CHOSEN_LOW, CHOSEN_HIGH, FREE, NEAREST, WORK_ROWS = range(7)
-
-
-def spaced_empty(*shape: int) -> Floats:
-    """An array with unused memory on both sides, so that a seed repeats to the last bit.
-
-    A compiled loop that writes near to where it reads falls back from vectors to scalars, which
-    add up in another order. Without the margins, that would depend on where arrays were allocated.
-    """
-    return np.empty(math.prod(shape) + 2 * _MARGIN)[_MARGIN:-_MARGIN].reshape(shape)
-
-
-def spaced(array: Floats) -> Floats:
-    twin = spaced_empty(*array.shape)
-    twin[...] = array
-    return twin
-
-
-@inline_kernel
-def copy(source: Floats, target: Floats) -> None:
-    for j in range(source.size):
-        target[j] = source[j]
-
-
-@inline_kernel
-def sum_up(values: Floats) -> float:
-    """NumPy's `sum`, in a loop that vectorises and is quick to compile."""
-    total = 0.0
-    for j in range(values.size):
-        total += values[j]
-    return total

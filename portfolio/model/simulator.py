@@ -6,28 +6,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from portfolio.model.limits.bounds import RESCALE
-from portfolio.model.limits.repair import repair
-from portfolio.model.policy import Policy, State, Targets
-from portfolio.model.risk import Outcomes
-from portfolio.model.rules import (
+from portfolio.model.kernels import (
     Flags,
     Floats,
     Indices,
-    TradingRules,
     copy,
     hot_kernel,
     inline_kernel,
     spaced_empty,
     sum_up,
 )
+from portfolio.model.limits.bounds import RESCALE
+from portfolio.model.limits.repair import repair
+from portfolio.model.policy import Policy, State, Targets
+from portfolio.model.risk import Outcomes
+from portfolio.model.rules import TradingRules
 from portfolio.model.step import RUINED, execute, grow
 from portfolio.model.trading import wealth_after
 from portfolio.scenarios.tree import Tree
 
 _FULL_PRECISION = 1e-15
-# No trade of less than this many fees can earn its fee back, up to a band of this much of wealth.
-_FEES_IN_BAND, _WIDEST_FEE_BAND = 3.0, 0.01
+# No trade of less than this many fees can earn its fee back.
+_FEES_IN_BAND = 3.0
+# That argument is trusted up to this share of wealth.
+_WIDEST_FEE_BAND = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,17 +45,22 @@ class Simulation:
 def simulate(policy: Policy, scenarios: Tree, rules: TradingRules) -> Simulation:
     """Follow `policy` through every node of `scenarios`, under the costs and limits of `rules`."""
     weights = spaced_empty(scenarios.decisions, rules.start.size)
-    breach, wealth = np.zeros(scenarios.decisions), np.empty(scenarios.nodes)
-    held, wealth[0] = rules.start[None].copy(), rules.start.sum()
+    breach = np.zeros(scenarios.decisions)
+    wealth = np.empty(scenarios.nodes)
+    wealth[0] = rules.start.sum()
+    held = rules.start[None].copy()
     held[0, -1] += RUINED
     for stage in range(scenarios.stages):
-        nodes, children = scenarios.at_depth(stage), scenarios.at_depth(stage + 1)
+        nodes = scenarios.at_depth(stage)
         targets = policy.decide(State(stage, held, rules, scenarios))
         after = trade_to(targets, held, rules, stage, weights[nodes], breach[nodes])
-        held = spaced_empty(children.stop - children.start, held.shape[1])
-        rows, growth = scenarios.parent[children] - nodes.start, scenarios.growth_with_cash
+
+        children = scenarios.at_depth(stage + 1)
+        parents = scenarios.parent[children] - nodes.start
+        growth = scenarios.growth_with_cash[children]
+        held = spaced_empty(*growth.shape)
         flow = rules.flows[stage]
-        _grow_all(weights[nodes], after, rows, growth[children], flow, held, wealth[children])
+        _grow_all(weights[nodes], after, parents, growth, flow, held, wealth[children])
     return Simulation(Outcomes.from_balances(scenarios, wealth), weights, breach)
 
 
@@ -61,12 +68,14 @@ def trade_to(
     targets: Targets, held: Floats, rules: TradingRules, stage: int, weights: Floats, breach: Floats
 ) -> Floats:
     """Fill `weights` and `breach` for each row of `held`, and return wealth after trading."""
-    after, size = np.empty(len(held)), held.shape[1]
+    after = np.empty(len(held))
+    rules = rules._replace(costs=rules.costs._replace(fee=rules.fee))
     rules = rules._replace(work=spaced_empty(*rules.work.shape))  # Threads may share `rules`.
     keep = None if targets.keep is None else np.require(targets.keep, bool, ["C", "W"])
     if keep is None and (rules.path_dependent or targets.band):
-        keep = np.zeros((1, size), dtype=bool)
-    rows, turnover = np.require(targets.weights, float, ["C", "W"]), rules.turnover[stage]
+        keep = np.zeros((1, held.shape[1]), dtype=bool)
+    rows = np.require(targets.weights, float, ["C", "W"])
+    turnover = rules.turnover[stage]
     _trade_all(rows, keep, float(targets.band), held, rules, turnover, weights, breach, after)
     return after
 
@@ -78,7 +87,8 @@ def mark_near(target: Floats, held: Floats, band: float, fee: float, keep: Flags
     band = max(band, min(_FEES_IN_BAND * fee / wealth, _WIDEST_FEE_BAND))
     for j in range(held.size - 1):
         near = abs(max(target[j], 0.0) - held[j] / wealth) <= band
-        keep[j] = near & ((target[j] > 0) | (held[j] == 0))
+        closing = (target[j] <= 0) & (held[j] != 0)
+        keep[j] = near & (not closing)
 
 
 @hot_kernel
@@ -94,16 +104,18 @@ def _trade_all(
     after: Floats,
 ) -> None:
     for path in range(len(held)):
-        target, money, row = targets[min(path, len(targets) - 1)], held[path], weights[path]
+        target = targets[min(path, len(targets) - 1)]
+        money = held[path]
+        row = weights[path]
         if kept is None:
             copy(target, row)
             repair(row, rules, RESCALE)
         else:
             keep = kept[min(path, len(kept) - 1)]
             if band:
-                mark_near(target, money, band, rules.fee, keep)
+                mark_near(target, money, band, rules.costs.fee, keep)
             breach[path] = execute(target, keep, money, row, rules, turnover, _FULL_PRECISION)[1]
-        after[path] = wealth_after(money, row, rules.rates, rules.fee)
+        after[path] = wealth_after(money, row, rules.costs)
 
 
 @hot_kernel

@@ -2,8 +2,19 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
+from portfolio.model.costs import rebalancing_cost
+from portfolio.model.kernels import (
+    Flags,
+    Floats,
+    copy,
+    inline_kernel,
+    shared_kernel,
+    strict_inline_kernel,
+)
 from portfolio.model.limits.bounds import RESCALE
 from portfolio.model.limits.cardinality import choose_assets
 from portfolio.model.limits.groups import fit
@@ -16,19 +27,26 @@ from portfolio.model.rules import (
     CHOSEN_LOW,
     FEASIBLE,
     HIGH,
-    Flags,
-    Floats,
     TradingRules,
-    copy,
-    inline_kernel,
-    shared_kernel,
 )
-from portfolio.model.trading import cost_of
+from portfolio.model.trading import ITERATIONS
 
 # The wealth of a ruined path. It is above 0 so that weights remain defined.
 RUINED = 1e-100
-# Costs of up to 50% converge to full precision in this many fixed-point iterations.
-_ITERATIONS = 60
+
+
+class _Order(NamedTuple):
+    """A wish to move the money `held`, worth `wealth`, to `target` without touching `keep`.
+
+    At most `allowance` may be bought plus sold, and wealth is to be found within `precision`.
+    """
+
+    target: Floats
+    keep: Flags
+    held: Floats
+    wealth: float
+    allowance: float
+    precision: float
 
 
 @inline_kernel
@@ -45,7 +63,8 @@ def grow(weights: Floats, after: float, growth: Floats, flow: float, held: Float
         held[-1] += flow
     if wealth < RUINED:
         for j in range(held.size):
-            held[j] = RUINED * (j == held.size - 1)
+            held[j] = 0.0
+        held[-1] = RUINED
     return wealth
 
 
@@ -65,79 +84,120 @@ def execute(
     A kept asset's weight depends on the costs, so this iterates to a relative `tolerance`. It
     returns wealth after trading, and the further turnover that the other limits would need.
     """
-    wealth, kept, wanted = RUINED, 0.0, 0.0
+    wealth = RUINED
+    kept = 0.0
+    wanted = 0.0
     for j in range(held.size):
         weights[j] = 0.0 if keep[j] | (rules.ranges[HIGH, j] == 0) else max(target[j], 0.0)
-        wealth, wanted = wealth + held[j], wanted + weights[j]
+        wealth += held[j]
+        wanted += weights[j]
         kept += held[j] if keep[j] else 0.0
     # What fits at a coarse tolerance must still fit at a fine one.
-    budget, after = max(turnover - 3 * tolerance, 0.0) * wealth, wealth
-    for _ in range(_ITERATIONS if wanted > 0 else 0):
-        if after <= kept:
+    allowance = max(turnover - 3 * tolerance, 0.0) * wealth
+    order = _Order(target, keep, held, wealth, allowance, tolerance * wealth)
+
+    # Most orders meet every limit as they are, so that is tried first.
+    after, settled = _settle_freely(order, kept, wanted, weights, rules)
+    if settled:
+        fits = allowance == np.inf or volume(held, weights, after) <= allowance
+        if fits and plainly_allowed(weights, rules):
+            return after, 0.0
+    return _execute_at_limits(order, weights, rules)
+
+
+@inline_kernel
+def _settle_freely(
+    order: _Order, kept: float, wanted: float, weights: Floats, rules: TradingRules
+) -> tuple[float, bool]:
+    """Scale `weights`, which add up to `wanted`, to what the `kept` money and the costs leave.
+
+    It ignores the limits, and returns wealth after trading and whether that has settled.
+    """
+    held = order.held
+    after = order.wealth
+    for _ in range(ITERATIONS):
+        if wanted <= 0 or after <= kept:
             break
-        scale, per_unit, wanted = (1 - kept / after) / wanted, 1 / after, 1 - kept / after
+        left = 1 - kept / after
+        scale = left / wanted
+        per_unit = 1 / after
         for j in range(held.size):
-            weights[j] = held[j] * per_unit if keep[j] else weights[j] * scale
-        before, after = (
-            after,
-            wealth - cost_of(held, wealth, weights, after, rules.rates, rules.fee),
-        )
-        if abs(after - before) <= tolerance * wealth:
-            fits = budget == np.inf or volume(held, weights, after) <= budget
-            if fits and plainly_allowed(weights, rules):
-                return after, 0.0
-            break
-    return _execute_at_limits(target, keep, held, weights, rules, wealth, budget, tolerance)
+            weights[j] = held[j] * per_unit if order.keep[j] else weights[j] * scale
+        wanted = left
+        guess = after
+        after = order.wealth - rebalancing_cost(held, order.wealth, weights, guess, rules.costs)
+        if abs(after - guess) <= order.precision:
+            return after, True
+    return after, False
 
 
 @shared_kernel
-def _execute_at_limits(
-    target: Floats,
-    keep: Flags,
-    held: Floats,
-    weights: Floats,
-    rules: TradingRules,
-    wealth: float,
-    budget: float,
-    tolerance: float,
-) -> tuple[float, float]:
-    chosen_low, chosen_high = rules.work[CHOSEN_LOW], rules.work[CHOSEN_HIGH]
-    low, high = rules.work[BOX_LOW], rules.work[BOX_HIGH]
-    after, excess = wealth, 0.0
-    # The second attempt chooses assets as they are held, for when `target`'s are out of reach.
-    for attempt in range(1 + rules.discrete):
+def _execute_at_limits(order: _Order, weights: Floats, rules: TradingRules) -> tuple[float, float]:
+    """Hold the target's largest assets; or, if turnover puts them out of reach, today's."""
+    for j in range(weights.size):
+        weights[j] = order.held[j] / order.wealth if order.keep[j] else order.target[j]
+    after, excess = _execute_on_largest(order, weights, rules)
+    if excess > 0 and rules.discrete:
+        for j in range(weights.size):
+            weights[j] = order.held[j] / order.wealth
+        after, excess = _execute_on_largest(order, weights, rules)
+    return after, max(excess, 0.0) / order.wealth
+
+
+@shared_kernel
+def _execute_on_largest(order: _Order, weights: Floats, rules: TradingRules) -> tuple[float, float]:
+    """Choose the assets by `weights`, and trade. Kept assets are traded only if they must be.
+
+    It returns wealth after trading, and the money traded beyond the allowance.
+    """
+    choose_assets(weights, rules, rules.work[CHOSEN_LOW], rules.work[CHOSEN_HIGH])
+    after, excess, settled = _settle(order, np.True_, order.wealth, weights, rules)
+    if excess > 0 or not settled:
+        after, excess, settled = _settle(order, np.False_, after, weights, rules)
+    # A fee that is due at one wealth and not at the other leaves the rule no solution.
+    if not settled and order.allowance < np.inf:
+        excess = max(excess, rules.costs.fee)
+    return after, excess
+
+
+@shared_kernel
+def _settle(
+    order: _Order, keeping: np.bool_, after: float, weights: Floats, rules: TradingRules
+) -> tuple[float, float, bool]:
+    """Fit the weights to the limits and pay the costs in turn, from the guess `after`.
+
+    It returns wealth after trading, the excess over the allowance, and whether they settled.
+    """
+    held = order.held
+    excess = 0.0
+    for _ in range(ITERATIONS):
         for j in range(held.size):
-            weights[j] = held[j] / wealth if keep[j] or attempt else target[j]
-        choose_assets(weights, rules, chosen_low, chosen_high)
-        after, keeping, converged = wealth, True, False
-        for step in range(2 * _ITERATIONS):
-            # A fee that is due at one wealth and not at the other leaves the rule no solution.
-            keeping &= step < _ITERATIONS
-            for j in range(held.size):
-                weights[j] = held[j] / after if keep[j] else target[j]
-                pinned = min(max(weights[j], chosen_low[j]), chosen_high[j])
-                low[j] = pinned if keeping & keep[j] else chosen_low[j]
-                high[j] = pinned if keeping & keep[j] else chosen_high[j]
-            if not fit(weights, rules, low, high, RESCALE):
-                if keeping:
-                    keeping = False
-                    continue
-                copy(rules.ranges[FEASIBLE], weights)
-                choose_assets(weights, rules, chosen_low, chosen_high)
-            excess = volume(held, weights, after) - budget
-            if excess > 0:
-                for j in range(held.size):
-                    low[j] = weights[j] if keeping & keep[j] else chosen_low[j]
-                    high[j] = weights[j] if keeping & keep[j] else chosen_high[j]
-                excess = hold_back(held, weights, after, budget, rules)
-            cost = cost_of(held, wealth, weights, after, rules.rates, rules.fee)
-            before, after = after, max(wealth - cost, RUINED)
-            converged = abs(after - before) <= tolerance * wealth
-            if converged and (excess <= 0 or not keeping):
+            weights[j] = held[j] / after if order.keep[j] else order.target[j]
+        _set_box(order.keep, keeping, weights, rules)
+        if not fit(weights, rules, rules.work[BOX_LOW], rules.work[BOX_HIGH], RESCALE):
+            if keeping:
                 break
-            keeping &= not converged
-        if not converged and budget < np.inf:
-            excess = max(excess, rules.fee)
-        if excess <= 0:
-            return after, 0.0
-    return after, excess / wealth
+            copy(rules.ranges[FEASIBLE], weights)
+            choose_assets(weights, rules, rules.work[CHOSEN_LOW], rules.work[CHOSEN_HIGH])
+        excess = volume(held, weights, after) - order.allowance
+        if excess > 0:
+            _set_box(order.keep, keeping, weights, rules)
+            excess = hold_back(held, weights, after, order.allowance, rules)
+        guess = after
+        cost = rebalancing_cost(held, order.wealth, weights, guess, rules.costs)
+        after = max(order.wealth - cost, RUINED)
+        if abs(after - guess) <= order.precision:
+            return after, excess, True
+    return after, excess, False
+
+
+@strict_inline_kernel
+def _set_box(keep: Flags, keeping: np.bool_, weights: Floats, rules: TradingRules) -> None:
+    """Give each asset its chosen range; while `keeping`, pin the kept ones at their `weights`."""
+    for j in range(weights.size):
+        low = rules.work[CHOSEN_LOW, j]
+        high = rules.work[CHOSEN_HIGH, j]
+        if keeping and keep[j]:
+            low = high = min(max(weights[j], low), high)
+        rules.work[BOX_LOW, j] = low
+        rules.work[BOX_HIGH, j] = high

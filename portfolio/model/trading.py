@@ -1,53 +1,25 @@
 """The one trading rule, obeyed by the planner, the backtest and the order list.
 
-With money `h` held, target weights `w`, cost rates `c` and a fee `f`, wealth after trading solves
+With money `h` held and target weights `w`, wealth after trading solves
 
-    v = sum(h) - sum_j c_j |v w_j - h_j| - f * (number of assets traded)
+    v = sum(h) - sum_j order_cost(v w_j - h_j)
 
 over the assets other than cash, and the holdings become `v w`.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import ArrayLike
 
-from portfolio.model.rules import Floats, inline_kernel, sum_up
-from portfolio.support.errors import InputError
-from swarm.compiled import kernel
+from portfolio.model.costs import NO_TRADE, CostRule, cost_rate, rebalancing_cost
+from portfolio.model.kernels import Floats, inline_kernel, strict_inline_kernel, sum_up
 
-# A difference below this share of wealth is rounding, not a trade, and pays no fee.
-NO_TRADE = 1e-10
-
-
-@dataclass(frozen=True)
-class Costs:
-    """`rate` is a share of the money traded; `fixed_fee` is per unit of initial wealth."""
-
-    rate: float = 0.001
-    per_asset: Mapping[str, float] = field(default_factory=dict)
-    fixed_fee: float = 0.0
-
-    def __post_init__(self) -> None:
-        for rate in (self.rate, *self.per_asset.values()):
-            if not 0 <= rate < 1:
-                raise InputError(
-                    f"A trading cost of {rate * 1e4:g} bp is impossible. "
-                    "Give at least 0 and less than 10,000."
-                )
-        if not 0 <= self.fixed_fee < 1:
-            raise InputError(
-                f"The fixed fee is {self.fixed_fee:.2%} of wealth. It must be at least 0 and "
-                "less than all of it: check --fixed-fee against --capital."
-            )
-
-    def rates(self, assets: Sequence[str]) -> Floats:
-        return np.array([self.per_asset.get(asset, self.rate) for asset in assets], dtype=float)
+# Costs of up to 50% converge to full precision in this many fixed-point iterations.
+ITERATIONS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,50 +34,68 @@ class Trade:
 
 def trade(holdings: ArrayLike, weights: ArrayLike, rates: ArrayLike, fee: float = 0.0) -> Trade:
     """Move `holdings` to `weights`, both with cash last, at the cost `rates` and a `fee`."""
-    before, target = np.array(holdings, dtype=float), np.array(weights, dtype=float)
-    wealth = wealth_after(before, target, np.full(before.size - 1, rates, float), float(fee))
+    by_asset = np.full(np.size(holdings) - 1, rates, float)
+    return trade_under(holdings, weights, CostRule(by_asset, float(fee)))
+
+
+def trade_under(holdings: ArrayLike, weights: ArrayLike, rule: CostRule) -> Trade:
+    """Move `holdings` to `weights`, both with cash last, at the costs of `rule`."""
+    before = np.array(holdings, dtype=float)
+    target = np.array(weights, dtype=float)
+    wealth = wealth_after(before, target, rule)
     after = wealth * target
     traded = (after - before)[:-1]
     traded[np.abs(traded) <= NO_TRADE * before.sum()] = 0.0
     return Trade(wealth, after, traded, float(before.sum()) - wealth)
 
 
-@register_jitable
-def order_cost(value: Any, rate: Any, fee: float, wealth: float) -> Any:
-    """What it costs to buy or sell `value` of an asset. It takes numbers or arrays."""
-    return rate * np.abs(value) + fee * (np.abs(value) > NO_TRADE * wealth)
-
-
-@kernel(allocates=False, inline=True, strict=True)
-def cost_of(
-    held: Floats, wealth: float, weights: Floats, after: float, rates: Floats, fee: float
-) -> float:
-    """The cost of moving from `held`, worth `wealth`, to `after * weights`."""
-    cost = 0.0
-    for j in range(rates.size):
-        cost += order_cost(after * weights[j] - held[j], rates[j], fee, wealth)
-    return cost
-
-
 @inline_kernel
-def wealth_after(held: Floats, weights: Floats, rates: Floats, fee: float) -> float:
+def wealth_after(held: Floats, weights: Floats, rule: CostRule) -> float:
     """The rule's `v`; 0 where the fees would take everything.
 
     With a fee the rule can have several solutions, since an asset that is untouched at one `v`
     is traded at any other. The largest is the one meant, so the fewest fees are tried first.
     """
     wealth = after = sum_up(held)
-    for fees in range(rates.size + 1):
-        # Newton's method on a convex piecewise-linear function: exact within one step a piece.
-        budget = after = wealth - fees * fee
-        for _ in range(rates.size + 2):
-            level, slope = budget, 1.0
-            for j in range(rates.size):
-                signed = rates[j] if after * weights[j] > held[j] else -rates[j]
-                level, slope = level + signed * held[j], slope + signed * weights[j]
-            if level / slope == after:
-                break
-            after = level / slope
-        if not fee or cost_of(held, wealth, weights, after, rates, fee) < wealth - after + fee / 2:
+    for orders in range(rule.rates.size + 1):
+        after = _after_variable_costs(held, weights, wealth - orders * rule.fee, rule)
+        if not rule.fee:
+            break
+        set_aside = wealth - after
+        if rebalancing_cost(held, wealth, weights, after, rule) < set_aside + rule.fee / 2:
             break
     return max(after, 0.0)
+
+
+@inline_kernel
+def _after_variable_costs(held: Floats, weights: Floats, budget: float, rule: CostRule) -> float:
+    """Solve the rule as if each order kept its side and rate, and repeat until they do.
+
+    For proportional costs this is Newton's method, and exact within a step for each asset.
+    """
+    after = budget
+    for _ in range(rule.rates.size + ITERATIONS):
+        level = budget
+        slope = 1.0
+        for j in range(rule.rates.size):
+            rate = cost_rate(after * weights[j] - held[j], j, rule)
+            signed_rate = rate if after * weights[j] > held[j] else -rate
+            level += signed_rate * held[j]
+            slope += signed_rate * weights[j]
+        if level / slope == after:
+            break
+        after = level / slope
+    return after
+
+
+def order_cost(value: Any, rate: Any, fee: float, wealth: float) -> Any:
+    """Superseded by `costs.order_costs`."""
+    return rate * np.abs(value) + fee * (np.abs(value) > NO_TRADE * wealth)
+
+
+@strict_inline_kernel
+def cost_of(
+    held: Floats, wealth: float, weights: Floats, after: float, rates: Floats, fee: float
+) -> float:
+    """Superseded by `costs.share_lost`."""
+    return rebalancing_cost(held, wealth, weights, after, CostRule(rates, fee))

@@ -37,6 +37,8 @@ class Tree:
         probability: Each node's probability given its parent.
         growth: Gross returns since the parent, shaped (nodes, assets). Row 0 is ignored.
         cash_growth: The same for cash: a number for each node, or one for all.
+        benchmark_growth: A benchmark's gross return at each node. With it, `growth` and
+            `cash_growth` are relative to the benchmark: multiply by it to get them in money.
     """
 
     assets: tuple[str, ...]
@@ -44,6 +46,7 @@ class Tree:
     probability: NDArray[np.float64]
     growth: NDArray[np.float64]
     cash_growth: NDArray[np.float64]
+    benchmark_growth: NDArray[np.float64] | None
 
     def __init__(
         self,
@@ -52,6 +55,7 @@ class Tree:
         probability: ArrayLike,
         growth: ArrayLike,
         cash_growth: ArrayLike = 1.0,
+        benchmark_growth: ArrayLike | None = None,
     ) -> None:
         parents = _numbers("parent", parent, None)
         names = _names(assets)
@@ -65,7 +69,10 @@ class Tree:
             "probability": _numbers("probability", probability, (nodes,)),
             "growth": _numbers("growth", growth, (nodes, len(names))),
             "cash_growth": _numbers("cash_growth", cash, (nodes,)),
+            "benchmark_growth": None,
         }
+        if benchmark_growth is not None:
+            fields["benchmark_growth"] = _numbers("benchmark_growth", benchmark_growth, (nodes,))
         for name, value in fields.items():
             object.__setattr__(self, name, value)
         self._check_depth()
@@ -169,6 +176,19 @@ class Tree:
             self.probability[kept],
             self.growth[kept],
             self.cash_growth[kept],
+            None if self.benchmark_growth is None else self.benchmark_growth[kept],
+        )
+
+    def only(self, kept: NDArray[np.bool_]) -> Tree:
+        """This tree with some of its assets.
+
+        Args:
+            kept: For each asset, whether it stays.
+        """
+        assets = [asset for asset, stays in zip(self.assets, kept, strict=True) if stays]
+        growth = self.growth[:, kept]
+        return Tree(
+            assets, self.parent, self.probability, growth, self.cash_growth, self.benchmark_growth
         )
 
     def _check_depth(self) -> None:

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from portfolio.model.rules import (
-    FLOOR,
-    FREE,
-    Floats,
-    TradingRules,
-    copy,
-    inline_kernel,
-    shared_kernel,
-)
+from portfolio.model.kernels import Floats, copy, inline_kernel, shared_kernel
+from portfolio.model.rules import FLOOR, FREE, TradingRules
 
+# The uniform numbers that each particle takes.
 DRAWS = 5
-_MOST_EXPLORERS, _FIXED, _SHIFTS = 10, 3, 4
+# The numbers of particles of each kind.
+_FIXED = 3
+_MOST_EXPLORERS = 10
+_SHIFTS = 4
 
 
 class Moves(NamedTuple):
@@ -32,6 +29,8 @@ class Moves(NamedTuple):
     """A holding is sold in full."""
     untrade: float = 0.35
     """A trade is undone, which is the only way to land exactly on the kink of its cost."""
+    trim: float = 0.25
+    """A holding is reduced. With the odds that remain, it is added to."""
 
 
 MOVES = Moves()
@@ -62,41 +61,74 @@ def seed_particles(
     explorers, which change what is held or traded, taking the assets in `turn`. The rest shift
     about `step` of wealth between two of the assets that are traded already.
     """
-    size, traded = now.size, rules.work[FREE]
+    size = now.size
     explorers = len(positions) - _FIXED - _SHIFTS
-    kind = int(rules.discrete or rules.path_dependent)
+    traded = rules.work[FREE]
     for j in range(size):
-        traded[j] = now[j] > 0 and (j == size - 1 or now[j] != drifted[j])
-    for particle in range(len(positions)):
-        position, draw = positions[particle], draws[particle]
-        copy(drifted if particle == 1 else now, position)
-        if particle == 2:
-            for j in range(size):
-                position[j] += (0.5 + 3 * draw[0] ** 2) * momentum[j] * traded[j]
-        if particle < _FIXED:
-            continue
-        amount, source = step * 30 ** (draw[0] - 0.6), _pick(traded, draw[1])
-        if particle >= _FIXED + explorers:
-            other = _pick(traded, draw[2])
-            other = _pick(traded, (draw[2] + 0.5) % 1) if other == source else other
-            _move(position, source, int(draw[3] * size) if other == source else other, amount)
-            continue
-        asset = (turn * explorers + particle) % size
-        amount = 300 ** -draw[0] if draw[3] < MOVES.large[kind] else amount
-        if source == asset or draw[4] < MOVES.wake[kind]:
-            source = _pick(position, draw[1]) if source != asset else int(draw[4] * size)
-        if position[asset] == 0:
-            least = max(amount, rules.ranges[FLOOR, asset])
-            _move(position, source, asset, 1.0 if draw[2] < MOVES.swap[kind] else least)
-        elif draw[2] < MOVES.close:
-            _move(position, asset, source, 1.0)
-        elif draw[2] < MOVES.close + MOVES.untrade and position[asset] != drifted[asset]:
-            position[source] += position[asset] - drifted[asset]
-            position[asset] = drifted[asset]
-        elif draw[2] < 0.75:
-            _move(position, asset, source, amount)
+        is_cash = j == size - 1
+        traded[j] = now[j] > 0 and (is_cash or now[j] != drifted[j])
+    for position in positions:
+        copy(now, position)
+
+    copy(drifted, positions[1])
+    reach = 0.5 + 3 * draws[2, 0] ** 2
+    for j in range(size):
+        positions[2, j] += reach * momentum[j] * traded[j]
+    for particle in range(_FIXED, len(positions)):
+        draw = draws[particle]
+        amount = step * 30 ** (draw[0] - 0.6)
+        if particle < _FIXED + explorers:
+            asset = (turn * explorers + particle) % size
+            _explore(positions[particle], asset, amount, drifted, traded, rules, draw)
         else:
-            _move(position, source, asset, amount)
+            _shift(positions[particle], amount, traded, draw)
+
+
+@shared_kernel
+def _explore(
+    position: Floats,
+    asset: int,
+    amount: float,
+    drifted: Floats,
+    traded: Floats,
+    rules: TradingRules,
+    draw: Floats,
+) -> None:
+    """Make one of the `Moves` on `asset`, against another that pays or is paid."""
+    kind = 1 if rules.discrete or rules.path_dependent else 0
+    if draw[3] < MOVES.large[kind]:
+        amount = 300 ** -draw[0]
+    other = _pick(traded, draw[1])
+    if other == asset:
+        other = int(draw[4] * position.size)
+    elif draw[4] < MOVES.wake[kind]:
+        other = _pick(position, draw[1])
+
+    edit = draw[2]
+    if position[asset] == 0:
+        least = max(amount, rules.ranges[FLOOR, asset])
+        _move(position, other, asset, 1.0 if edit < MOVES.swap[kind] else least)
+    elif edit < MOVES.close:
+        _move(position, asset, other, 1.0)
+    elif edit < MOVES.close + MOVES.untrade and position[asset] != drifted[asset]:
+        position[other] += position[asset] - drifted[asset]
+        position[asset] = drifted[asset]
+    elif edit < MOVES.close + MOVES.untrade + MOVES.trim:
+        _move(position, asset, other, amount)
+    else:
+        _move(position, other, asset, amount)
+
+
+@shared_kernel
+def _shift(position: Floats, amount: float, traded: Floats, draw: Floats) -> None:
+    """Move `amount` between two `traded` assets, or to any other if there is only one."""
+    source = _pick(traded, draw[1])
+    target = _pick(traded, draw[2])
+    if target == source:
+        target = _pick(traded, (draw[2] + 0.5) % 1)
+    if target == source:
+        target = int(draw[3] * position.size)
+    _move(position, source, target, amount)
 
 
 @inline_kernel

@@ -27,7 +27,7 @@ def best_on_grid(problem, steps):
             return own
         options = np.vstack([grid, held / held.sum()]) if node else grid
         rules = problem.rules
-        after = np.array([wealth_after(held, row, rules.rates, rules.fee) for row in options])
+        after = np.array([wealth_after(held, row, rules.costs) for row in options])
         children, plans = np.flatnonzero(tree.parent == node), []
         if children[0] >= tree.decisions:
             rows = np.tile(own, (len(options), 1))

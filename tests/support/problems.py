@@ -29,7 +29,7 @@ def problem_on(
 
 @st.composite
 def problems(draw, risks=RISKS):
-    """A small uneven tree under any combination of limits that can be met."""
+    """A small uneven tree with any cash flows, under any combination of limits that can be met."""
     seed, count = draw(st.integers(0, 10**6)), draw(st.integers(2, 6))
     branching = draw(st.sampled_from([(7,), (4, 3), (3, 2, 2)]))
     tree = random_tree(seed, count, branching, uneven=True)
@@ -43,12 +43,13 @@ def problems(draw, risks=RISKS):
             min_assets=one_of(0, 0, 2),
             cash=one_of(True, True, False),
             max_turnover=one_of(None, None, None, 0.5),
-            bounds=one_of({}, {}, {names[0]: (0.1, 0.3)}),
+            bounds=one_of({}, {}, {names[0]: (0.1, 0.3)}, {"CASH": (0.05, 0.3)}),
             groups=one_of(
                 (),
                 (Group("a", tuple(names[:2]), 0.5),),
                 (Group("a", tuple(names[:2]), 0.4), Group("b", tuple(names[1:3]), 0.45)),
                 (Group("a", tuple(names[:2]), 0.7, floor=0.3),),
+                (Group("safe", (names[0], "CASH"), 0.6, floor=0.4),),
             ),
         )
         costs = Costs(one_of(0.0, 0.001, 0.02), one_of({}, {names[1]: 0.005}), one_of(0, 0, 0.001))
@@ -56,6 +57,9 @@ def problems(draw, risks=RISKS):
         if limits.max_turnover is None and draw(st.booleans()):
             holdings = np.random.default_rng(seed).dirichlet(np.ones(count + 1))
         risk = risk_by_name(one_of(*risks), goal=1.03, confidence=0.8)
-        return Problem(tree, risk, one_of(0.5, 3.0), costs, limits, holdings)
+        flows = None
+        if risk.name != "drawdown" and draw(st.booleans()):
+            flows = [one_of(-0.1, -0.001, 0.0, 0.1) for _ in branching]
+        return Problem(tree, risk, one_of(0.5, 3.0), costs, limits, holdings, flows)
     except InputError:
         assume(False)

@@ -32,32 +32,42 @@ def wealth_after(held, weights, rates, fee):
         def surplus(v, budget=budget):
             return budget - (rates * np.abs(v * weights - held)[:-1]).sum() - v
 
-        v = brentq(surplus, -total, 2 * total, xtol=1e-15)
+        v = brentq(surplus, -2, 2 * total, xtol=1e-15)
         if not fee or (np.abs(v * weights - held)[:-1] > 1e-10 * total).sum() <= count:
             return v
     raise AssertionError("the trading rule has no solution")
 
 
 def walk(problem, weights):
-    """Return each leaf's (probability, wealth path), and each decision's turnover."""
-    tree, leaves, turnover = problem.tree, [], np.zeros(len(weights))
+    """Return each leaf's (probability, wealth path), each decision's turnover, and by node the
+    part of a withdrawal that could not be paid."""
+    tree = problem.tree
+    flows = np.zeros(tree.stages) if problem.flows is None else np.array(problem.flows)
+    rates = problem.costs.rates(tree.assets)
+    leaves, turnover, unpaid = [], np.zeros(len(weights)), np.zeros(tree.nodes)
 
     def visit(node, held, chance, path):
+        if held.sum() < 0:
+            unpaid[node] = -held.sum()
+            held = np.zeros_like(held)
         path = [*path, held.sum()]
         children = np.flatnonzero(tree.parent == node)
         if not children.size:
             leaves.append((chance, path))
             return
-        after = weights[node] * wealth_after(
-            held, weights[node], problem.rules.rates, problem.costs.fixed_fee
-        )
-        turnover[node] = np.abs(after - held)[:-1].sum() / held.sum()
+        after = np.zeros_like(held)
+        if held.sum() > 0:
+            left = wealth_after(held, weights[node], rates, problem.costs.fixed_fee)
+            after = max(left, 0.0) * weights[node]
+            turnover[node] = np.abs(after - held)[:-1].sum() / held.sum()
         for child in children:
-            growth = np.append(tree.growth[child], tree.cash_growth[child])
-            visit(child, after * growth, chance * tree.probability[child], path)
+            grown = after * np.append(tree.growth[child], tree.cash_growth[child])
+            grown[-1] += flows[len(path) - 1]
+            visit(child, grown, chance * tree.probability[child], path)
 
-    visit(0, problem.rules.start, 1.0, [])
-    return leaves, turnover
+    shares = np.eye(len(rates) + 1)[-1] if problem.holdings is None else problem.holdings
+    visit(0, np.array(shares) * (1 - flows[flows > 0].sum()), 1.0, [])
+    return leaves, turnover, unpaid
 
 
 def risk_of(risk, leaves):
@@ -84,7 +94,7 @@ def risk_of(risk, leaves):
 
 
 def objective(problem, weights):
-    leaves, _ = walk(problem, weights)
+    leaves = walk(problem, weights)[0]
     mean = sum(p * path[-1] for p, path in leaves)
     return mean - problem.risk_aversion * risk_of(problem.risk, leaves)
 
@@ -98,8 +108,9 @@ def assert_within_limits(limits, assets, weights):
         assert (row[:-1] <= limits.max_weight).all()
         assert (row[:-1][held] >= limits.min_weight).all()
         assert limits.min_assets <= held.sum() <= (limits.max_assets or len(assets))
+        share = dict(zip([*assets, "CASH"], row, strict=True))
         for asset, (low, high) in limits.bounds.items():
-            assert low <= row[assets.index(asset)] <= high
+            assert low <= share[asset] <= high
         for group in limits.groups:
-            total = sum(row[assets.index(asset)] for asset in group.assets)
+            total = sum(share[asset] for asset in group.assets)
             assert group.floor - 1e-11 <= total <= group.cap + 1e-11

@@ -6,5 +6,6 @@ repair, and `constraints` for cvxpy. `repair` puts the compiled parts together.
 
 from portfolio.model.limits.groups import Group
 from portfolio.model.limits.specification import Limits, excess
+from portfolio.model.limits.tracking import TrackingCap
 
-__all__ = ["Group", "Limits", "excess"]
+__all__ = ["Group", "Limits", "TrackingCap", "excess"]

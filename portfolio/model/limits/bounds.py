@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from portfolio.model.rules import HIGH, LOW, ROUNDING, SLACK, Floats, TradingRules, shared_kernel
+from portfolio.model.kernels import Floats, shared_kernel, strict_inline_kernel
+from portfolio.model.rules import HIGH, LOW, ROUNDING, SLACK, TradingRules
+from portfolio.scenarios.tree import CASH
 from portfolio.support.errors import InputError
+
+if TYPE_CHECKING:
+    from cvxpy import Constraint
+
+    from portfolio.model.limits.program import TradingProgram
 
 # How weights are made to add up. Kernels get these as NumPy scalars, since Numba would compile a
 # callee again for each literal.
@@ -27,28 +34,39 @@ def sum_of(shares: Floats) -> str:
 
 
 def check(rules: TradingRules, assets: Sequence[str]) -> None:
-    low, high = rules.ranges[LOW, :-1], rules.ranges[HIGH, :-1]
-    for index in np.flatnonzero(low > high).tolist():
+    for name, low, high in zip([*assets, CASH], rules.ranges[LOW], rules.ranges[HIGH], strict=True):
+        if low > high:
+            raise InputError(
+                f"'{name}' must be at least {percent(low)} and at most {percent(high)}. Lower its "
+                "minimum or raise its maximum."
+            )
+    required = rules.ranges[LOW, :-1] > 0
+    caps = rules.ranges[HIGH, :-1]
+    optional = -np.sort(-caps[~required])[: rules.most - required.sum()]
+    greatest = np.append(caps[required], optional)
+    if greatest.sum() + rules.ranges[HIGH, -1] < 1 - SLACK:
         raise InputError(
-            f"'{assets[index]}' must be at least {percent(low[index])} and at most "
-            f"{percent(high[index])}. Lower its minimum or raise its maximum."
+            f"{must_be_invested(rules)}, but the caps allow only {sum_of(greatest)}. Raise "
+            "--max-weight or --max-assets, add assets or allow more cash."
         )
-    optional = -np.sort(-high[low == 0])[: rules.most - np.count_nonzero(low)]
-    greatest = np.append(high[low > 0], optional)
-    if not rules.ranges[HIGH, -1] and greatest.sum() < 1 - SLACK:
-        raise InputError(
-            f"Without cash the weights must add up to 100%, but the caps allow only "
-            f"{sum_of(greatest)}. Raise --max-weight or --max-assets, add assets or allow cash."
-        )
+
+
+def must_be_invested(rules: TradingRules) -> str:
+    """The start of a refusal, on what the cap on cash demands."""
+    cash = rules.ranges[HIGH, -1]
+    rule = f"With at most {percent(cash)} in cash" if cash else "Without cash"
+    return f"{rule} the weights must add up to {percent(1 - cash)}"
 
 
 def excess(rules: TradingRules, weights: Floats) -> Floats:
     """Whole shares always leave some cash, so a ban on cash is not counted."""
-    return np.maximum(weights - rules.ranges[HIGH], rules.ranges[LOW] - weights)[..., :-1]
+    outside = np.maximum(weights - rules.ranges[HIGH], rules.ranges[LOW] - weights)
+    return outside if rules.ranges[HIGH, -1] else outside[..., :-1]
 
 
-def constraints(rules: TradingRules, program: Any) -> list[Any]:
-    low, high, found = rules.ranges[LOW], rules.ranges[HIGH], []
+def constraints(rules: TradingRules, program: TradingProgram) -> list[Constraint]:
+    low, high = rules.ranges[LOW], rules.ranges[HIGH]
+    found = []
     if (capped := np.flatnonzero(high < 1)).size:
         found.append(program.money[:, capped] <= program.after @ high[None, capped])
     if (required := np.flatnonzero(low > 0)).size:
@@ -59,19 +77,21 @@ def constraints(rules: TradingRules, program: Any) -> list[Any]:
 @shared_kernel
 def fill(weights: Floats, low: Floats, high: Floats, free: Floats, how: np.int64) -> bool:
     """Make `weights` add up to 1 between `low` and `high`; False if they cannot."""
-    cash, spare = weights.size - 1, 1.0
+    cash = weights.size - 1
+    spare = 1.0
     for j in range(weights.size):
         free[j] = 1.0
         if how != PROJECT:
             weights[j] = max(weights[j], 0.0) if high[j] > 0 else 0.0
         spare -= weights[j]
     if how == CASH_FIRST:
-        weights[cash] = min(max(weights[cash] + spare, 0.0), high[cash])
+        weights[cash] = min(max(weights[cash] + spare, low[cash]), high[cash])
     left = spread(weights, low, high, free, 1.0, how)
     if abs(left) > ROUNDING:
         # Rescaling cannot lift a zero. Cash takes what is left, or else all assets with room.
-        taken = min(max(weights[cash] + left, 0.0), high[cash]) - weights[cash]
-        weights[cash], left = weights[cash] + taken, left - taken
+        in_cash = min(max(weights[cash] + left, low[cash]), high[cash])
+        left -= in_cash - weights[cash]
+        weights[cash] = in_cash
     if abs(left) > SLACK:
         for j in range(weights.size):
             free[j] = 1.0
@@ -87,14 +107,17 @@ def spread(
 
     This is variable fixing: each round pegs the side, high or low, that is overstepped the more.
     """
-    size, project = weights.size, how == PROJECT
+    size = weights.size
+    project = how == PROJECT
     for j in range(size):
-        if free[j] and (low[j] == high[j] or (not project and weights[j] <= 0)):
-            weights[j], free[j], total = low[j], 0.0, total - low[j]
+        unscalable = not project and weights[j] <= 0
+        if free[j] and (low[j] == high[j] or unscalable):
+            total -= _peg(weights, free, j, low[j])
     while True:
         mass = count = over = under = 0.0
         for j in range(size):
-            mass, count = mass + weights[j] * free[j], count + free[j]
+            mass += weights[j] * free[j]
+            count += free[j]
         if count == 0:
             return total
         scale = 1.0 if project or abs(total - mass) <= ROUNDING else total / mass
@@ -106,6 +129,17 @@ def spread(
         if not over + under > 0:
             return 0.0
         for j in range(size):
-            if free[j] and (weights[j] > high[j] if over > under else weights[j] <= low[j]):
-                weights[j], free[j] = high[j] if over > under else low[j], 0.0
-                total -= weights[j]
+            if not free[j]:
+                continue
+            if over > under:
+                if weights[j] > high[j]:
+                    total -= _peg(weights, free, j, high[j])
+            elif weights[j] <= low[j]:
+                total -= _peg(weights, free, j, low[j])
+
+
+@strict_inline_kernel
+def _peg(weights: Floats, free: Floats, asset: int, weight: float) -> float:
+    weights[asset] = weight
+    free[asset] = 0.0
+    return weight

@@ -4,27 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from portfolio.model.kernels import Floats, shared_kernel
 from portfolio.model.limits.bounds import PROJECT, fill, percent, spread, sum_of
-from portfolio.model.rules import (
-    FREE,
-    HIGH,
-    LOW,
-    ROUNDING,
-    SLACK,
-    Floats,
-    TradingRules,
-    shared_kernel,
-)
+from portfolio.model.rules import FREE, HIGH, LOW, ROUNDING, SLACK, TradingRules
 from portfolio.support.errors import InputError
+
+if TYPE_CHECKING:
+    from cvxpy import Constraint
+
+    from portfolio.model.limits.program import TradingProgram
 
 
 @dataclass(frozen=True)
 class Group:
-    """Assets whose weights must sum to between `floor` and `cap`. Groups may overlap."""
+    """Assets, CASH too, whose weights must sum to between `floor` and `cap`. Groups may overlap."""
 
     name: str
     assets: tuple[str, ...]
@@ -52,16 +49,20 @@ def check(rules: TradingRules, groups: Sequence[Group]) -> None:
 
 
 def excess(rules: TradingRules, weights: Floats) -> Floats:
-    totals, (floors, caps) = weights @ rules.members.T, rules.group_ranges.T
+    totals = weights @ rules.members.T
+    floors, caps = rules.group_ranges.T
     return np.maximum(totals - caps, floors - totals)
 
 
-def constraints(rules: TradingRules, program: Any) -> list[Any]:
+def constraints(rules: TradingRules, program: TradingProgram) -> list[Constraint]:
     if not rules.members.size:
         return []
-    totals, (floors, caps) = program.money @ rules.members.T.astype(float), rules.group_ranges.T
+    totals = program.money @ rules.members.T.astype(float)
+    floors, caps = rules.group_ranges.T
     found = [totals <= program.after @ caps[None]]
-    return found + [totals >= program.after @ floors[None]] * bool(floors.any())
+    if floors.any():
+        found.append(totals >= program.after @ floors[None])
+    return found
 
 
 @shared_kernel
@@ -83,12 +84,14 @@ def fit(weights: Floats, rules: TradingRules, low: Floats, high: Floats, how: np
             edge = min(max(total, rules.group_ranges[group, 0]), rules.group_ranges[group, 1])
             if abs(total - edge) <= ROUNDING:
                 continue
-            moved, lifting = True, total < edge
+            moved = True
+            lifting = total < edge
             if abs(spread(weights, low, high, free, edge, PROJECT if lifting else how)) > SLACK:
                 return False
+            barrier = low if lifting else high
             for j in range(weights.size):
                 if rules.members[group, j]:
-                    (low if lifting else high)[j] = weights[j]
+                    barrier[j] = weights[j]
         if not moved:
             return True
     return False

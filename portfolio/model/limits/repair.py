@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from portfolio.model.kernels import Floats, copy, hot_kernel, inline_kernel
 from portfolio.model.limits.bounds import PROJECT
 from portfolio.model.limits.cardinality import choose_assets
 from portfolio.model.limits.groups import fit
@@ -15,11 +16,7 @@ from portfolio.model.rules import (
     HIGH,
     LOW,
     ROUNDING,
-    Floats,
     TradingRules,
-    copy,
-    hot_kernel,
-    inline_kernel,
 )
 
 
@@ -45,7 +42,11 @@ def repair(weights: Floats, rules: TradingRules, how: np.int64) -> None:
 @inline_kernel
 def plainly_allowed(weights: Floats, rules: TradingRules) -> bool:
     """A quick test that spares most weights their repair. It leaves groups to the repair."""
-    outside, held, ranges = len(rules.members), 0, rules.ranges
+    if len(rules.members):
+        return False
+    ranges = rules.ranges
+    # Counting, in place of stopping at the first, lets the loops vectorise.
+    outside = held = 0
     for j in range(weights.size):
         outside += (weights[j] < ranges[LOW, j]) | (weights[j] > ranges[HIGH, j])
     if not rules.discrete:

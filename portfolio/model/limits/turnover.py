@@ -6,21 +6,19 @@ the turnover limit wins, and all of its allowance goes to getting back inside.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from portfolio.model.kernels import Floats, copy, shared_kernel
 from portfolio.model.limits.bounds import CASH_FIRST
 from portfolio.model.limits.groups import fit
-from portfolio.model.rules import (
-    BOX_HIGH,
-    BOX_LOW,
-    NEAREST,
-    Floats,
-    TradingRules,
-    copy,
-    shared_kernel,
-)
+from portfolio.model.rules import BOX_HIGH, BOX_LOW, NEAREST, TradingRules
+
+if TYPE_CHECKING:
+    from cvxpy import Constraint, Expression
+
+    from portfolio.model.limits.program import TradingProgram
 
 CONFLICT = (
     "The weights can drift further outside their limits than --max-turnover lets one trade mend. "
@@ -36,7 +34,9 @@ def excess(rules: TradingRules, held: Floats, money: Floats) -> Floats:
     return traded / held.sum() - rules.turnover[0]
 
 
-def constraints(rules: TradingRules, program: Any, spare: float, overrun: Any) -> list[Any]:
+def constraints(
+    rules: TradingRules, program: TradingProgram, spare: float, overrun: Expression | float
+) -> list[Constraint]:
     """Stay `spare` inside the limit, or pass it by the variable `overrun`."""
     import cvxpy as cp
 
@@ -64,10 +64,13 @@ def hold_back(
     If even that trade is too large, make as much of it as fits, and return by how much it was.
     """
     low, high, nearest = rules.work[BOX_LOW], rules.work[BOX_HIGH], rules.work[NEAREST]
-    cash, spare, wanted = held.size - 1, 1.0, 0.0
+    cash = held.size - 1
+    spare = 1.0
+    wanted = 0.0
     for j in range(cash):
         nearest[j] = min(max(held[j] / after, low[j]), high[j])
-        spare, wanted = spare - nearest[j], wanted + max(weights[j] - nearest[j], 0.0)
+        spare -= nearest[j]
+        wanted += max(weights[j] - nearest[j], 0.0)
     # Money that may not stay in cash goes where `weights` want it.
     share = max(spare - high[cash], 0.0) / max(wanted, 1e-300)
     for j in range(cash):
@@ -75,22 +78,28 @@ def hold_back(
     nearest[cash] = 0.0
     if not fit(nearest, rules, low, high, CASH_FIRST):
         copy(weights, nearest)
-    wanted, forced = volume(held, weights, after), volume(held, nearest, after)
+    wanted = volume(held, weights, after)
+    forced = volume(held, nearest, after)
     budget *= 1 - 1e-12
     if forced - budget > 1e-13 * after:
         _trade_part(held, nearest, after, budget / forced, weights)
         return forced - budget
     share = max(budget - forced, 0.0) / (wanted - forced) if wanted > forced else 0.0
     for j in range(held.size):
-        ends = nearest[j], weights[j]
-        weights[j] = min(max(ends[0] + share * (ends[1] - ends[0]), min(ends)), max(ends))
+        between = nearest[j] + share * (weights[j] - nearest[j])
+        # Rounding must not carry it past either end, which may be a limit.
+        lower = min(nearest[j], weights[j])
+        upper = max(nearest[j], weights[j])
+        weights[j] = min(max(between, lower), upper)
     return 0.0
 
 
 @shared_kernel
 def _trade_part(held: Floats, aim: Floats, after: float, share: float, weights: Floats) -> None:
     """Go `share` of the way to `aim`, selling more and buying less if cash would be overdrawn."""
-    cash, idle, sales, purchases = held.size - 1, 1.0, 1e-300, 1e-300
+    cash = held.size - 1
+    idle = 1.0
+    sales = purchases = 1e-300
     for j in range(cash):
         idle -= held[j] / after
         sales += max(held[j] / after - aim[j], 0.0)

@@ -10,11 +10,11 @@ where `hinge(x)` is `steepest * max(x, 0)`, its slope rising from 0 at the rate 
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from portfolio.model.rules import Floats, Indices, inline_kernel
+from portfolio.model.kernels import Floats, Indices, inline_kernel
 
 CENTRE, SLOPE, EDGE, STEEPEST, MULTIPLIER = range(5)
 _NEWTON_STEPS = 4
@@ -32,13 +32,27 @@ class Surrogate(NamedTuple):
     drawdown_width: float
 
 
-def surrogate(centre: Floats, **parts: Any) -> Surrogate:
-    """Fill in a `Surrogate`. Its `parts` are named as above, with `memory` for the multipliers."""
+def surrogate(
+    centre: Floats,
+    *,
+    slope: Floats | float = 0.0,
+    edge: Floats | float = 0.0,
+    steepest: Floats | float = 0.0,
+    memory: Floats | float = 0.0,
+    curvature: float = 0.0,
+    softness: float = 1.0,
+    shift_price: float = np.nan,
+    drawdown_width: float = 0.0,
+) -> Surrogate:
+    """Fill in a `Surrogate`. `memory` is for multipliers, which the next one gets back."""
     rows = np.empty((5, centre.size))
-    for row, name in enumerate(("centre", "slope", "edge", "steepest", "memory")):
-        rows[row] = parts.pop(name, 0.0) if row else centre
-    scalars = {"curvature": 0.0, "softness": 1.0, "shift_price": np.nan, "drawdown_width": 0.0}
-    return Surrogate(rows, **{name: float(value) for name, value in (scalars | parts).items()})
+    rows[CENTRE] = centre
+    rows[SLOPE] = slope
+    rows[EDGE] = edge
+    rows[STEEPEST] = steepest
+    rows[MULTIPLIER] = memory
+    scalars = map(float, (curvature, softness, shift_price, drawdown_width))
+    return Surrogate(rows, *scalars)
 
 
 @inline_kernel
@@ -47,12 +61,11 @@ def expected_loss(
 ) -> tuple[float, float, float]:
     """Over the leaves `first` to `stop`: the loss at `W - shift`, and its two derivatives."""
     total = rise = bend = 0.0
-    rows, stiffness = risk.by_leaf, 1 / risk.softness
+    rows = risk.by_leaf
+    stiffness = 1 / risk.softness
     for leaf in range(np.uint64(first), np.uint64(stop)):
-        step, below = (
-            final[leaf] - shift - rows[CENTRE, leaf],
-            rows[EDGE, leaf] + shift - final[leaf],
-        )
+        step = final[leaf] - shift - rows[CENTRE, leaf]
+        below = rows[EDGE, leaf] + shift - final[leaf]
         slope = min(max(below * stiffness, 0.0), rows[STEEPEST, leaf])
         hinge = slope * (below - risk.softness / 2 * slope)
         total += chance[leaf] * (hinge + step * (rows[SLOPE, leaf] + risk.curvature * step))
@@ -64,14 +77,17 @@ def expected_loss(
 @inline_kernel
 def least_loss(risk: Surrogate, final: Floats, chance: Floats) -> float:
     """The loss of all leaves at the best shift, found by a damped Newton's method."""
-    best, shift, step, first = np.inf, 0.0, 0.0, 0 * final.size
+    best = np.inf
+    shift = step = 0.0
+    first = np.int64(0)  # A literal 0 would have `expected_loss` compiled a second time.
     for _ in range(_NEWTON_STEPS):
         total, rise, bend = expected_loss(risk, final, chance, first, final.size, shift + step)
         if total - risk.shift_price * (shift + step) >= best:
             step /= 4
             continue
         shift += step
-        best, step = total - risk.shift_price * shift, (risk.shift_price - rise) / (bend + 1e-9)
+        best = total - risk.shift_price * shift
+        step = (risk.shift_price - rise) / (bend + 1e-9)
         if abs(step) < 1e-9:
             break
     return best
@@ -80,10 +96,13 @@ def least_loss(risk: Surrogate, final: Floats, chance: Floats) -> float:
 @inline_kernel
 def smoothed_drawdown(wealth: Floats, parent: Indices, leaf: int, width: float) -> float:
     """The largest fall on the way to `leaf`, found from the leaf back to the root."""
-    trough, worst, node = wealth[leaf], 0.0, parent[leaf]
+    trough = wealth[leaf]
+    worst = 0.0
+    node = parent[leaf]
     while node >= 0:
         worst = _larger(worst, 1 - trough / wealth[node], width)
-        trough, node = -_larger(-trough, -wealth[node], width), parent[node]
+        trough = -_larger(-trough, -wealth[node], width)
+        node = parent[node]
     return worst
 
 

@@ -1,4 +1,4 @@
-"""The trading rule's second form: a program in money held, bought and sold, as cvxpy takes it."""
+"""The problem as cvxpy takes it: a program in money held, bought and sold at each node."""
 
 from __future__ import annotations
 
@@ -10,10 +10,12 @@ import cvxpy as cp
 import numpy as np
 
 from portfolio.model import Problem, RiskMeasure
+from portfolio.model.costs import cost_program, order_costs
+from portfolio.model.kernels import Flags, Floats
 from portfolio.model.limits import bounds, cardinality, groups, turnover
 from portfolio.model.risk.deviation import Variance
 from portfolio.model.risk.measure import RiskProgram
-from portfolio.model.rules import HIGH, Flags, Floats
+from portfolio.model.rules import HIGH
 from portfolio.policies.tree import TreePolicy
 
 Choices = Literal["relaxed", "integer"] | Sequence[Floats]
@@ -22,6 +24,8 @@ Choices = Literal["relaxed", "integer"] | Sequence[Floats]
 _DUST = 1e-7
 # Squared deviations are small next to a mixed-integer solver's tolerances unless scaled up.
 _DEVIATION_SCALE = 30.0
+# What an elastic program pays for a unit of tracking error past the cap. No gain is as large.
+_TRACKING_PRICE = 100.0
 
 
 class Program:
@@ -31,7 +35,8 @@ class Program:
     from above), "integer", or fixed at given values. With `tangents`, each square is replaced by
     its tangents at those points, so that a linear solver can bound it. With `buying`, each asset
     at each node may only be bought (True) or only be sold (False). An `elastic` program may pass
-    the turnover limit, at a price of 1 for 1. A `reusable` one takes its numbers from `load`.
+    the turnover limit and the cap on tracking error, at a price. A `reusable` one takes its
+    numbers from `load`.
     """
 
     def __init__(
@@ -46,83 +51,109 @@ class Program:
         elastic: bool = False,
         reusable: bool = False,
     ) -> None:
-        self.problem, self.tree, self.rules = problem, problem.tree, problem.rules
+        self._take(problem)
         self.probability = self.tree.reach[self.tree.decisions :]
         self.stage = self.tree.depth[: self.tree.decisions]
-        self.choices: list[Any] = []
-        self.squared: Any = None
-        self.choices_are, self._tangents = choices, tangents
-        self._constraints: list[Any] = []
-        numbers = self._numbers(buying)
-        self._given = (
-            [cp.Parameter(np.shape(n), nonneg=True) for n in numbers] if reusable else numbers
-        )
+        self.relaxed = choices == "relaxed"
+        self.integer = choices == "integer"
+        self.choices: list[cp.Expression] = []
+        self.squared: cp.Expression | None = None
+        self._fixed_choices = () if isinstance(choices, str) else choices
+        self._tangents = tangents
+        self._constraints: list[cp.Constraint] = []
+        self._given: list[Any] = self._numbers(buying)
+        if reusable:
+            self._given = [cp.Parameter(np.shape(each), nonneg=True) for each in self._given]
         growth, start, aversion, on_buying, on_selling = self._given
+
         self._add_trading(growth, start)
-        limits = []
-        for limit in bounds, groups, cardinality:
-            limits += limit.constraints(self.rules, self)
-        overrun = cp.Variable(self.tree.decisions, nonneg=True) if elastic else np.zeros(1)
-        # A hair inside the limit: the solver's rounding must not carry a forced trade past it.
-        limits += turnover.constraints(self.rules, self, 10 * _DUST + spare_turnover, overrun)
-        risk = risk or problem.risk
-        written = risk.program(self)
-        if isinstance(written, cp.Expression):
-            written = RiskProgram(written)
-        self.bounds_plans = written is not None and not elastic
-        self.stand_in = written.stand_in if written else f"variance replaced {risk.name}"
-        written = written or Variance().program(self)
-        objective = self.mean() - aversion * written.expression - overrun.sum()
+        limits, overrun_price = self._limits(spare_turnover, elastic=elastic)
+        written = self._write_risk(risk or problem.risk)
+        self.bounds_plans &= not elastic
+        objective = self.mean() - aversion * written.expression - overrun_price
         if reusable or buying is not None:
-            objective -= cp.sum(
-                cp.multiply(on_buying, self.bought) + cp.multiply(on_selling, self.sold)
-            )
+            wrong_way = cp.multiply(on_buying, self.bought) + cp.multiply(on_selling, self.sold)
+            objective -= cp.sum(wrong_way)
         constraints = self._constraints + limits + written.constraints
         self.cvxpy = cp.Problem(cp.Maximize(objective), constraints)
 
     def load(self, problem: Problem, buying: Flags | None) -> None:
         """Take the returns, holdings and risk aversion of a `problem` of the same shape."""
-        self.problem, self.tree, self.rules = problem, problem.tree, problem.rules
+        self._take(problem)
         for parameter, value in zip(self._given, self._numbers(buying), strict=True):
             parameter.value = value
 
+    def _take(self, problem: Problem) -> None:
+        self.problem = problem
+        self.tree = problem.tree
+        self.rules = problem.rules
+
     def _numbers(self, buying: Flags | None) -> list[Any]:
         """The last two are penalties on trades that go the wrong way, above any gain from them."""
-        aversion, none = (
-            self.problem.risk_aversion,
-            np.zeros((self.tree.decisions, len(self.tree.assets))),
-        )
-        penalties = (
-            [none] * 2 if buying is None else [(1 + aversion) * way for way in (~buying, buying)]
-        )
-        return [self.tree.growth_with_cash[1:], self.rules.start[None], aversion, *penalties]
+        aversion = self.problem.risk_aversion
+        on_buying = on_selling = np.zeros((self.tree.decisions, len(self.tree.assets)))
+        if buying is not None:
+            on_buying = np.where(buying, 0.0, 1 + aversion)
+            on_selling = np.where(buying, 1 + aversion, 0.0)
+        growth = self.tree.growth_with_cash[1:]
+        return [growth, self.rules.start[None], aversion, on_buying, on_selling]
 
-    def mean(self) -> Any:
+    def _limits(
+        self, spare_turnover: float, *, elastic: bool
+    ) -> tuple[list[cp.Constraint], cp.Expression | float]:
+        """The constraints, and what an `elastic` program pays for passing them."""
+        found = []
+        for limit in bounds, groups, cardinality:
+            found += limit.constraints(self.rules, self)
+        overrun = cp.Variable(self.tree.decisions, nonneg=True) if elastic else 0.0
+        price = cp.sum(overrun) if elastic else 0.0
+        # A hair inside the limit: the solver's rounding must not carry a forced trade past it.
+        found += turnover.constraints(self.rules, self, 10 * _DUST + spare_turnover, overrun)
+        if self.problem.tracking:
+            overrun = cp.Variable(nonneg=True) if elastic else 0.0
+            price = price + _TRACKING_PRICE * overrun
+            found.append(self.problem.tracking.constraint(self.money[0], overrun))
+        return found, price
+
+    def _write_risk(self, risk: RiskMeasure) -> RiskProgram:
+        """The measure's own program; or the variance's if it has none, which bounds nothing."""
+        written = risk.program(self)
+        self.bounds_plans = written is not None
+        if written is None:
+            self.stand_in: str | None = f"variance replaced {risk.name}"
+            return Variance().program(self)
+        if not isinstance(written, RiskProgram):
+            written = RiskProgram(written)
+        self.stand_in = written.stand_in
+        return written
+
+    def mean(self) -> cp.Expression:
         return self._mean
 
-    def mean_square(self, deviation: Any) -> Any:
+    def mean_square(self, deviation: cp.Expression) -> cp.Expression:
         self.squared = deviation
         if not self._tangents:
             return cp.sum_squares(cp.multiply(np.sqrt(self.probability), deviation))
-        scaled, squares = cp.Variable(deviation.size), cp.Variable(deviation.size, nonneg=True)
+        scaled = cp.Variable(deviation.size)
+        squares = cp.Variable(deviation.size, nonneg=True)
         self._constraints.append(scaled == _DEVIATION_SCALE * deviation)
         for point in (_DEVIATION_SCALE * tangent for tangent in self._tangents):
             self._constraints.append(squares >= cp.multiply(2 * point, scaled) - point**2)
         return self.probability @ squares / _DEVIATION_SCALE**2
 
-    def choice(self, count: int | tuple[int, ...]) -> Any:
-        made: Any
-        if self.choices_are == "integer":
+    def choice(self, count: int | tuple[int, ...]) -> cp.Expression:
+        made: cp.Expression
+        if self.integer:
             made = cp.Variable(count, boolean=True)
-        elif self.choices_are == "relaxed":
+        elif self.relaxed:
             made = cp.Variable(count, bounds=[0, 1])
         else:
-            made = cp.Constant(self.choices_are[len(self.choices)])
+            made = cp.Constant(self._fixed_choices[len(self.choices)])
         self.choices.append(made)
         return made
 
     @cached_property
-    def after(self) -> Any:
+    def after(self) -> cp.Expression:
         """Wealth after trading, as a column. A variable of its own keeps the limits sparse."""
         after = cp.Variable((self.tree.decisions, 1))
         self._constraints.append(after == cp.sum(self.money, axis=1, keepdims=True))
@@ -138,7 +169,11 @@ class Program:
 
     def least_left(self, wealth: Floats) -> Floats:
         """What remains of `wealth` at the least, should everything be sold and bought again."""
-        rate, fees = self.rules.rates.max(), self.rules.fee * len(self.tree.assets)
+        costs = self.rules.costs
+        largest = max(float(self.highest.max()), _DUST)
+        orders = np.outer([largest, -largest], np.ones(len(self.tree.assets)))
+        rate = order_costs(orders, largest, costs._replace(fee=0.0)).max() / largest
+        fees = costs.fee * len(self.tree.assets)
         return np.maximum(wealth * (1 - rate) - fees, 0.0) / (1 + rate)
 
     def trades(self) -> Floats:
@@ -150,27 +185,37 @@ class Program:
         money = np.maximum(self.money.value, 0.0)
         money[money < _DUST * money.sum(axis=1, keepdims=True)] = 0.0
         weights = money / np.maximum(money.sum(axis=1, keepdims=True), 1e-300)
-        return TreePolicy(self.tree, weights, np.pad(self.trades() == 0, ((0, 0), (0, 1))))
+        keep = np.pad(self.trades() == 0, ((0, 0), (0, 1)))
+        return TreePolicy(self.tree, weights, keep)
 
     def _add_trading(self, growth: Any, start: Any) -> None:
-        tree, rules = self.tree, self.rules
-        decisions, assets = tree.decisions, len(tree.assets)
-        self.money: Any = cp.Variable((decisions, assets + 1), nonneg=True)
-        self.bought: Any = cp.Variable((decisions, assets), nonneg=True)
-        self.sold: Any = cp.Variable((decisions, assets), nonneg=True)
-        self.final, self._mean = cp.Variable(tree.nodes - decisions), cp.Variable()
+        """`growth` and `start` are arrays, or the parameters that stand for them."""
+        tree = self.tree
+        rules = self.rules
+        decisions = tree.decisions
+        assets = len(tree.assets)
+        self.money: cp.Expression = cp.Variable((decisions, assets + 1), nonneg=True)
+        self.bought: cp.Expression = cp.Variable((decisions, assets), nonneg=True)
+        self.sold: cp.Expression = cp.Variable((decisions, assets), nonneg=True)
+        self.final: cp.Expression = cp.Variable(tree.nodes - decisions)
+        self._mean = cp.Variable()
+
         grown = cp.multiply(self.money[tree.parent[1:]], growth)
         if rules.flows.any():
-            grown = grown + np.outer(rules.flows[tree.depth[1:] - 1], np.eye(assets + 1)[-1])
+            into_cash = np.eye(assets + 1)[-1]
+            grown = grown + np.outer(rules.flows[tree.depth[1:] - 1], into_cash)
         held = start
         if decisions > 1:
             held = cp.vstack([held, grown[: decisions - 1]])
-        self.wealth = cp.hstack([cp.sum(held, axis=1), self.final])
-        cash = held[:, -1] - self.bought @ (1 + rules.rates) + self.sold @ (1 - rules.rates)
-        if rules.fee:
-            cash = cash - rules.fee * cp.sum(self._trades_made(), axis=1)
-        # Relaxed fees are less than real ones, and the difference must be allowed to vanish.
-        leaks = rules.fee and self.choices_are == "relaxed"
+        self.wealth: cp.Expression = cp.hstack([cp.sum(held, axis=1), self.final])
+
+        cost = cost_program(self.bought, self.sold, rules.costs)
+        if rules.costs.fee:
+            cost = cost + rules.costs.fee * cp.sum(self._trades_made(), axis=1)
+        cash = held[:, -1] + (self.sold - self.bought) @ np.ones(assets) - cost
+        # Relaxed fees are less than real ones, and the difference must be allowed to vanish. A
+        # curved cost is convex only as an inequality.
+        leaks = (rules.costs.fee and self.relaxed) or not cost.is_affine()
         self._constraints += [
             self.money[:, :-1] == held[:, :-1] + self.bought - self.sold,
             self.money[:, -1] <= cash if leaks else self.money[:, -1] == cash,
@@ -178,16 +223,20 @@ class Program:
             self._mean == self.probability @ self.final,
         ]
 
-    def _trades_made(self) -> Any:
-        tree, high = self.tree, self.rules.ranges[HIGH, :-1]
+    def _trades_made(self) -> cp.Expression:
+        """Whether each asset is traded; relaxed, its order as a share of the largest possible."""
+        tree = self.tree
+        high = self.rules.ranges[HIGH, :-1]
         wealth = self.highest[: tree.decisions, None]
         most_held = wealth[tree.parent[: tree.decisions]] * high * tree.growth[: tree.decisions]
         most_held[0] = self.rules.start[:-1]
         allowance = self.rules.turnover[self.stage, None] * np.maximum(wealth, _DUST)
-        share: Any = 0
-        for traded, most in ((self.bought, wealth * high), (self.sold, most_held)):
-            share = share + cp.multiply(traded, 1 / np.maximum(np.minimum(most, allowance), 1e-4))
-        if self.choices_are == "relaxed":
+
+        def share_of(traded: cp.Expression, most: Floats) -> cp.Expression:
+            return cp.multiply(traded, 1 / np.maximum(np.minimum(most, allowance), 1e-4))
+
+        share = share_of(self.bought, wealth * high) + share_of(self.sold, most_held)
+        if self.relaxed:
             return share
         made = self.choice(self.bought.shape)
         self._constraints.append(share <= made)
@@ -195,10 +244,11 @@ class Program:
 
     def _extreme_wealth(self, order: int, left: Callable[[Floats], Floats]) -> Floats:
         """By node, with the caps filled from the worst asset (1) or the best (-1) at each stage."""
-        tree, growth = self.tree, self.tree.growth_with_cash
-        ranked = np.argsort(order * growth, axis=1)
+        tree = self.tree
+        ranked = np.argsort(order * tree.growth_with_cash, axis=1)
         filled = np.minimum(np.cumsum(self.rules.ranges[HIGH, ranked], axis=1), 1.0)
-        growth = (np.diff(filled, prepend=0.0) * np.take_along_axis(growth, ranked, 1)).sum(axis=1)
+        weights = np.diff(filled, prepend=0.0)
+        growth = (weights * np.take_along_axis(tree.growth_with_cash, ranked, 1)).sum(axis=1)
         wealth = np.full(tree.nodes, self.rules.start.sum())
         for stage, flow in enumerate(self.rules.flows):
             nodes = tree.at_depth(stage + 1)

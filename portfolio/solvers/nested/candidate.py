@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import copy
+from copy import copy as shallow_copy
 
 import numpy as np
 
 from portfolio.model import Outcomes, Problem
+from portfolio.model.kernels import Flags, Floats, Indices, copy, hot_kernel, spaced
 from portfolio.model.limits.bounds import RESCALE
 from portfolio.model.limits.repair import repair_rows
-from portfolio.model.rules import Flags, Floats, Indices, hot_kernel, spaced
+from portfolio.model.limits.turnover import BREACH_PENALTY
 from portfolio.policies.tree import TreePolicy
 from portfolio.solvers.nested.settings import SEARCH
 from portfolio.solvers.nested.smoothing import Smoothing
@@ -20,18 +21,28 @@ class Candidate:
     """One plan for `problem`, made from any weights by repairing them."""
 
     def __init__(self, problem: Problem, weights: Floats, keep: Flags | None = None) -> None:
-        self.problem, self.rules, tree = problem, problem.rules, problem.tree
-        shape = count, size = (tree.decisions, self.rules.start.size)
-        target, multiplier, traded = (spaced(np.zeros(shape)) for _ in range(3))
-        self.nodes = Nodes(target, np.zeros(shape, bool), multiplier, traded, *np.zeros((4, count)))
+        self.problem = problem
+        self.rules = problem.rules
+        tree = problem.tree
+        count = tree.decisions
+        size = self.rules.start.size
+        self.nodes = Nodes(
+            target=spaced(np.zeros((count, size))),
+            keep=np.zeros((count, size), bool),
+            multiplier=spaced(np.zeros((count, size))),
+            weights=spaced(np.zeros((count, size))),
+            turnover_multiplier=np.zeros(count),
+            after=np.zeros(count),
+            overrun=np.zeros(count),
+            penalty=np.zeros(count),
+        )
+        self.wealth = np.ones(tree.nodes)
         # Nothing grows on the way to the root.
         growth = np.vstack([np.ones(size), tree.growth_with_cash[1:]])
         self._tree = tree.parent, tree.first_child, tree.depth, growth, tree.reach
-        self._held, self.wealth = spaced(np.empty((2, size))), np.ones(tree.nodes)
+        self._held = spaced(np.empty((2, size)))
         self._margin = np.full(count, SEARCH.turnover_margin)
-        self.smoothing = (
-            None if self.rules.path_dependent else Smoothing(0.0, 1.0, 0 * self._margin)
-        )
+        self.smoothing = None if self.rules.path_dependent else self._no_width()
         self.adopt(slice(None), weights, keep)
 
     @property
@@ -43,16 +54,20 @@ class Candidate:
         return Outcomes.from_balances(self.problem.tree, self.wealth)
 
     def objective(self) -> float:
-        """The objective as last followed, less the penalty for breaking the turnover limit."""
-        return float(self.problem.objective(self.outcomes) - self.nodes.penalty.sum())
+        """The objective as last followed, less the penalties for breaking a limit."""
+        penalty = self.nodes.penalty.sum()
+        if self.problem.tracking:
+            penalty += BREACH_PENALTY * self.problem.tracking.excess(self.nodes.weights[0])
+        return float(self.problem.objective(self.outcomes) - penalty)
 
     def policy(self) -> TreePolicy:
         return TreePolicy(self.problem.tree, self.nodes.target.copy(), self.nodes.keep.copy())
 
     def copy(self) -> Candidate:
-        twin = copy.copy(self)
-        twin.nodes, twin.wealth = Nodes._make(map(np.copy, self.nodes)), self.wealth.copy()
-        twin.nodes = twin.nodes._replace(weights=spaced(self.nodes.weights))
+        twin = shallow_copy(self)
+        nodes = Nodes._make(array.copy() for array in self.nodes)
+        twin.nodes = nodes._replace(weights=spaced(self.nodes.weights))
+        twin.wealth = self.wealth.copy()
         return twin
 
     def softened(self) -> Candidate:
@@ -61,8 +76,9 @@ class Candidate:
         Held to the limit exactly, a node cannot move without its children moving too.
         """
         twin = self.copy()
-        if self.smoothing is None and not self.rules.fee:
-            twin.smoothing, twin.nodes.penalty[:] = Smoothing(0.0, 1.0, 0 * self._margin), 0.0
+        if self.smoothing is None and self.problem.costs.proportional:
+            twin.smoothing = self._no_width()
+            twin.nodes.penalty[:] = 0.0
             twin.adopt(slice(None), self.nodes.weights, np.zeros_like(self.nodes.keep))
         return twin
 
@@ -78,15 +94,15 @@ class Candidate:
 
     def smooth(self, width: float, *, update_multipliers: bool) -> None:
         """Follow with the costs smoothed over `width`."""
-        stiffness, nodes = 1 / (SEARCH.turnover_softness * width), self.nodes
-        self.smoothing = self.smoothing and Smoothing(width, stiffness, self._margin * width)
+        if self.smoothing is None:
+            self.follow()
+            return
+        stiffness = 1 / (SEARCH.turnover_softness * width)
+        self.smoothing = Smoothing(width, stiffness, self._margin * width)
         self.follow(width)
-        if update_multipliers and self.smoothing:
-            money, plan = nodes.after[:, None] * nodes.weights, self.plan
-            held = money[plan.parent[: len(money)]] * plan.growth[: len(money)]
-            held[0] = self.rules.start
-            trades = (money - held) / self.wealth[: len(money), None].clip(1e-12)
-            np.clip(nodes.multiplier + trades / width, -1, 1, out=nodes.multiplier)
+        if update_multipliers:
+            nodes = self.nodes
+            np.clip(nodes.multiplier + self._trades() / width, -1, 1, out=nodes.multiplier)
             prices = nodes.turnover_multiplier
             np.maximum(prices + stiffness * nodes.overrun, 0, out=prices)
             self.follow(width)
@@ -101,16 +117,31 @@ class Candidate:
 
     def follow(self, width: float = 0.0, *, reread: int = 0) -> None:
         """Bring wealth and weights up to date with the targets."""
-        self.smoothing = self.smoothing and self.smoothing._replace(width=width)
+        if self.smoothing is not None:
+            self.smoothing = self.smoothing._replace(width=width)
         follow(self.plan, self.smoothing, self.wealth, 0, reread)
 
     def losses(self, plans: Floats, rows: Indices) -> Floats:
         """Minus the objective of each of `plans`, of which each node takes its one of `rows`."""
-        wealth, penalty = np.empty((len(plans), self.wealth.size)), np.zeros(len(plans))
-        _follow_each(self.plan, self.smoothing, plans, rows, wealth, penalty)
-        return penalty - self.problem.search_objective(
-            Outcomes.from_balances(self.problem.tree, wealth)
-        )
+        wealth = np.empty((len(plans), self.wealth.size))
+        penalty = np.zeros(len(plans))
+        today = np.empty((len(plans), self.rules.start.size))
+        _follow_each(self.plan, self.smoothing, plans, rows, wealth, penalty, today)
+        penalty += BREACH_PENALTY * self.problem.tracking_excess(today)
+        outcomes = Outcomes.from_balances(self.problem.tree, wealth)
+        return penalty - self.problem.search_objective(outcomes)
+
+    def _no_width(self) -> Smoothing:
+        return Smoothing(width=0.0, stiffness=1.0, margin=np.zeros_like(self._margin))
+
+    def _trades(self) -> Floats:
+        """The money bought at each decision, as a share of the wealth that arrives there."""
+        plan = self.plan
+        count = self.problem.tree.decisions
+        money = self.nodes.after[:, None] * self.nodes.weights
+        held = money[plan.parent[:count]] * plan.growth[:count]
+        held[0] = self.rules.start
+        return (money - held) / self.wealth[:count, None].clip(1e-12)
 
 
 @hot_kernel
@@ -121,11 +152,14 @@ def _follow_each(
     rows: Indices,
     wealth: Floats,
     penalty: Floats,
+    today: Floats,
 ) -> None:
+    root = np.int64(0)  # A literal 0 would have `follow` compiled a second time.
     for index in range(len(plans)):
         for node in range(len(plan.nodes.target)):
             for j in range(plans.shape[2]):
                 plan.nodes.target[node, j] = plans[index, rows[node], j]
-        follow(plan, smoothing, wealth[index], 0 * index, wealth.shape[1])
+        follow(plan, smoothing, wealth[index], root, wealth.shape[1])
+        copy(plan.nodes.weights[root], today[index])
         for charge in plan.nodes.penalty:
             penalty[index] += charge

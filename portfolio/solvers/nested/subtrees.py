@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from portfolio.model.kernels import Flags, Floats, Indices, copy, inline_kernel
 from portfolio.model.limits.turnover import BREACH_PENALTY
-from portfolio.model.rules import Flags, Floats, Indices, TradingRules, copy, inline_kernel
+from portfolio.model.rules import TradingRules
 from portfolio.model.simulator import mark_near
 from portfolio.model.step import RUINED, execute, grow
 from portfolio.policies.stagewise import NARROWEST_BAND
@@ -52,8 +53,9 @@ def arrive(plan: Plan, node: int, held: Floats) -> float:
     """Fill `held` with the money that arrives at `node`, and return its balance."""
     if node == 0:
         return grow(plan.rules.start, 1.0, plan.growth[0], 0.0, held)
-    parent, nodes, flow = plan.parent[node], plan.nodes, plan.rules.flows[plan.depth[node] - 1]
-    return grow(nodes.weights[parent], nodes.after[parent], plan.growth[node], flow, held)
+    parent = plan.parent[node]
+    flow = plan.rules.flows[plan.depth[node] - 1]
+    return grow(plan.nodes.weights[parent], plan.nodes.after[parent], plan.growth[node], flow, held)
 
 
 @inline_kernel
@@ -64,14 +66,18 @@ def trade_at(
 
     Wealth is about `guess` times as much after as before.
     """
-    nodes, rules, limit = plan.nodes, plan.rules, plan.rules.turnover[plan.depth[node]]
-    target, weights = nodes.target[node], nodes.weights[node]
+    nodes = plan.nodes
+    rules = plan.rules
+    limit = rules.turnover[plan.depth[node]]
+    target = nodes.target[node]
+    weights = nodes.weights[node]
     if smoothing is None:
         after, excess = execute(target, nodes.keep[node], held, weights, rules, limit, _TOLERANCE)
-        nodes.after[node], nodes.penalty[node] = after, BREACH_PENALTY * excess
+        nodes.after[node] = after
+        nodes.penalty[node] = BREACH_PENALTY * excess
         return
     nodes.after[node], volume = smoothed_trade(
-        held, wealth, weights, rules.rates, nodes.multiplier[node], smoothing.width, guess * wealth
+        held, wealth, weights, rules.costs, nodes.multiplier[node], smoothing.width, guess * wealth
     )
     if limit < np.inf:
         nodes.overrun[node] = volume - max(limit - smoothing.margin[node], 0.0)
@@ -84,14 +90,14 @@ def follow(
     plan: Plan, smoothing: Smoothing | None, wealth: Floats, first: int, reread: int
 ) -> None:
     """Bring all from node `first` on up to date. Before node `reread`, `keep` is set anew."""
-    nodes, held = plan.nodes, plan.held[0]
+    nodes = plan.nodes
+    held = plan.held[0]
+    fee = plan.rules.costs.fee
     for node in range(first, wealth.size):
         wealth[node] = arrive(plan, node, held)
         if node < nodes.after.size:
             if smoothing is None and node < reread:
-                mark_near(
-                    nodes.target[node], held, NARROWEST_BAND, plan.rules.fee, nodes.keep[node]
-                )
+                mark_near(nodes.target[node], held, NARROWEST_BAND, fee, nodes.keep[node])
             copy(nodes.target[node], nodes.weights[node])
             trade_at(plan, smoothing, node, held, max(wealth[node], RUINED), 1.0)
 
@@ -105,8 +111,11 @@ def follow_below(
     `base` has two rows: wealth by node before and after trading, as they were. If wealth `scales`,
     which fees, turnover limits and flows prevent, all below a child's trade keeps its proportions.
     """
-    nodes, first_child, held = plan.nodes, plan.first_child, plan.held[0]
-    start, stop, penalty = first_child[node], first_child[node + 1], nodes.penalty[node]
+    nodes = plan.nodes
+    first_child = plan.first_child
+    held = plan.held[0]
+    penalty = nodes.penalty[node]
+    start, stop = first_child[node], first_child[node + 1]
     while start < stop:
         for child in range(start, stop):
             wealth[child] = max(arrive(plan, child, held), RUINED)
@@ -114,11 +123,21 @@ def follow_below(
                 continue
             trade_at(plan, smoothing, child, held, wealth[child], base[1, child] / base[0, child])
             penalty += nodes.penalty[child]
-            ratio = nodes.after[child] / base[1, child]
-            low, high = first_child[child], first_child[child + 1]
-            while scales and low < high:
-                for below in range(np.uint64(low), np.uint64(high)):
-                    wealth[below] = ratio * base[0, below]
-                low, high = first_child[low], first_child[high]
-        start, stop = (stop, stop) if scales else (first_child[start], first_child[stop])
+            if scales:
+                ratio = nodes.after[child] / base[1, child]
+                _scale_below(first_child, child, ratio, base[0], wealth)
+        if scales:
+            break
+        start, stop = first_child[start], first_child[stop]
     return penalty
+
+
+@inline_kernel
+def _scale_below(
+    first_child: Indices, node: int, ratio: float, before: Floats, wealth: Floats
+) -> None:
+    start, stop = first_child[node], first_child[node + 1]
+    while start < stop:
+        for below in range(np.uint64(start), np.uint64(stop)):
+            wealth[below] = ratio * before[below]
+        start, stop = first_child[start], first_child[stop]

@@ -7,17 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from portfolio.model import Problem
+from portfolio.model.kernels import Flags, Floats, copy, hot_kernel, inline_kernel
 from portfolio.model.limits.bounds import RESCALE
 from portfolio.model.limits.repair import repair
 from portfolio.model.risk.surrogate import Surrogate, expected_loss, least_loss, smoothed_drawdown
-from portfolio.model.rules import Flags, Floats, copy, hot_kernel, inline_kernel
 from portfolio.model.simulator import mark_near
 from portfolio.model.step import RUINED
 from portfolio.policies.stagewise import NARROWEST_BAND
 from portfolio.solvers.nested.candidate import Candidate
 from portfolio.solvers.nested.settings import SEARCH
 from portfolio.solvers.nested.smoothing import Smoothing
-from portfolio.solvers.nested.subtrees import Plan, arrive, follow, follow_below, trade_at
+from portfolio.solvers.nested.subtrees import Nodes, Plan, arrive, follow, follow_below, trade_at
+from portfolio.solvers.nested.tracking import TrackingPrice, tracking_charge
 from portfolio.solvers.seeding import DRAWS, particles_for, record_move, seed_particles
 from portfolio.support.progress import Steps
 from swarm.batch import Batch, BatchRule, advance, copy_best, new_batch, restart, schedule_of
@@ -40,41 +41,61 @@ class Sweeper:
     def __init__(
         self, problem: Problem, rule: BatchRule, random: np.random.Generator, steps: Steps
     ) -> None:
-        self.problem, self.tree, self.rule, self.random = problem, problem.tree, rule, random
-        shape = count, size = (self.tree.decisions, problem.rules.start.size)
-        widest, seed = np.diff(self.tree.stage_start[:-1]).max(), int(random.integers(2**62))
-        self.batch = new_batch(rule, widest, particles_for(size), size, seed)
-        self.trail = Trail(np.zeros(shape), np.zeros(shape), np.zeros(count), np.zeros(shape, bool))
-        self.evaluations, self.turn, self._steps = 0, 0, steps
+        self.problem = problem
+        self.tree = problem.tree
+        self.rule = rule
+        self.random = random
+        self.evaluations = 0
+        self._steps = steps
+        self._turn = 0
+        self._tracking = TrackingPrice.of(problem)
+        size = problem.rules.start.size
+        shape = (self.tree.decisions, size)
+        most_nodes = np.diff(self.tree.stage_start[:-1]).max()
+        seed = int(random.integers(2**62))
+        self.batch = new_batch(rule, most_nodes, particles_for(size), size, seed)
+        self.trail = Trail(
+            before=np.zeros(shape),
+            momentum=np.zeros(shape),
+            step=np.zeros(self.tree.decisions),
+            barred=np.zeros(shape, bool),
+        )
 
     def restart(self) -> None:
-        self.trail.momentum[:], self.trail.step[:] = 0.0, SEARCH.first_step
+        self.trail.momentum[:] = 0.0
+        self.trail.step[:] = SEARCH.first_step
 
     def sweep(self, plan: Candidate, risk: Surrogate, iterations: int, *, top: int = 0) -> None:
         """Improve each stage in turn, from the last back to `top`."""
-        self.turn += 1
+        self._turn += 1
         for stage in reversed(range(top, self.tree.stages)):
             self.improve(plan, risk, stage, iterations)
         self._steps.done()
 
     def improve(self, plan: Candidate, risk: Surrogate, stage: int, iterations: int) -> None:
-        nodes, (_, particles, size) = self.tree.at_depth(stage), self.batch.positions.shape
+        nodes = self.tree.at_depth(stage)
+        _, particles, size = self.batch.positions.shape
         draws = self.random.random((nodes.stop - nodes.start, particles, DRAWS))
         base = np.maximum([plan.wealth, plan.wealth], RUINED)
         base[1, : self.tree.decisions] = np.maximum(plan.nodes.after, RUINED)
         _improve(
-            *(
-                plan.plan,
-                plan.smoothing,
-                plan.wealth,
-                base,
-                risk,
-                float(self.problem.risk_aversion),
-            ),
-            *(self.batch, schedule_of(self.rule, iterations, size), self.trail, draws),
-            *(nodes.start, self.turn),
+            plan.plan,
+            plan.smoothing,
+            plan.wealth,
+            base,
+            risk,
+            float(self.problem.risk_aversion),
+            self._tracking,
+            self.batch,
+            schedule_of(self.rule, iterations, size),
+            self.trail,
+            draws,
+            nodes.start,
+            self._turn,
         )
         self.evaluations += particles * iterations
+        if stage == 0:
+            self._tracking = self._tracking.updated(plan.nodes.weights[0])
 
 
 @hot_kernel
@@ -85,6 +106,7 @@ def _improve(
     base: Floats,
     risk: Surrogate,
     aversion: float,
+    tracking: TrackingPrice,
     batch: Batch,
     schedule: Floats,
     trail: Trail,
@@ -93,58 +115,104 @@ def _improve(
     turn: int,
 ) -> None:
     """Search the nodes from `first` on, one for each row of `draws`, each on its own subtree."""
-    swarms, nodes, rules, held = len(draws), plan.nodes, plan.rules, plan.held[1]
+    swarms = len(draws)
+    nodes = plan.nodes
+    held = plan.held[1]
     scales = smoothing is not None
-    for flow in rules.flows:
+    for flow in plan.rules.flows:
         scales &= flow == 0
+
     for swarm, node in enumerate(range(first, first + swarms)):
-        arrived, now, momentum = (
-            max(arrive(plan, node, held), RUINED),
-            trail.before[node],
-            trail.momentum[node],
-        )
-        for j in range(held.size):
-            held[j] = max(held[j], 0.0) / arrived
-            untraded = abs(nodes.after[node] / arrived * nodes.weights[node, j] - held[j]) < 1e-7
-            now[j] = held[j] if smoothing is None and untraded else nodes.weights[node, j]
-        positions, step = batch.positions[swarm], trail.step[node]
-        seed_particles(positions, now, held, momentum, step, rules, draws[swarm], turn + swarm)
+        _seed(plan, smoothing, trail, node, batch.positions[swarm], draws[swarm], turn + swarm)
     restart(batch, swarms)
     for iteration in range(len(schedule)):
         for swarm, node in enumerate(range(first, first + swarms)):
             arrived = max(arrive(plan, node, held), RUINED)
             for particle in range(batch.values.shape[1]):
-                position, barred = batch.positions[swarm, particle], False
-                if smoothing is None:
-                    mark_near(position, held, NARROWEST_BAND, rules.fee, nodes.keep[node])
-                else:
-                    repair(position, rules, RESCALE)
-                copy(position, nodes.target[node] if smoothing is None else nodes.weights[node])
+                position = batch.positions[swarm, particle]
+                _aim_at(plan, smoothing, node, held, position)
                 trade_at(plan, smoothing, node, held, arrived, base[1, node] / arrived)
                 loss = follow_below(plan, smoothing, node, wealth, base, scales)
                 loss += subtree_loss(plan, risk, aversion, wealth, node)
-                for j in range(held.size if rules.discrete else 0):
-                    barred |= trail.barred[node, j] & (position[j] > 0)
-                batch.values[swarm, particle] = np.inf if barred else loss
-                # A kept asset is written as its drifted weight, which reads as kept again.
-                for j in range(held.size if smoothing is None else 0):
-                    shrink = nodes.after[node] / arrived if nodes.keep[node, j] else 1.0
-                    position[j] = nodes.weights[node, j] * shrink
+                if node == 0 and len(tracking.factor):
+                    loss += tracking_charge(tracking, nodes.weights[0])
+                if plan.rules.discrete and _holds_any(position, trail.barred[node]):
+                    loss = np.inf
+                batch.values[swarm, particle] = loss
+                if smoothing is None:
+                    _write_back(nodes, node, arrived, position)
         advance(batch, swarms, schedule, iteration)
+
     for swarm, node in enumerate(range(first, first + swarms)):
-        copy_best(batch, swarm, nodes.target[node])
-        before, step = trail.before[node], trail.step[node]
-        trail.step[node] = record_move(before, nodes.target[node], trail.momentum[node], step)
+        best = nodes.target[node]
+        copy_best(batch, swarm, best)
+        step = record_move(trail.before[node], best, trail.momentum[node], trail.step[node])
+        trail.step[node] = step
     follow(plan, smoothing, wealth, first, first + swarms)
+
+
+@inline_kernel
+def _seed(
+    plan: Plan,
+    smoothing: Smoothing | None,
+    trail: Trail,
+    node: int,
+    positions: Floats,
+    draws: Floats,
+    turn: int,
+) -> None:
+    """Note the weights that `node` has now, and start its particles around them."""
+    drifted = plan.held[1]
+    arrived = max(arrive(plan, node, drifted), RUINED)
+    weights = plan.nodes.weights[node]
+    now = trail.before[node]
+    for j in range(drifted.size):
+        drifted[j] = max(drifted[j], 0.0) / arrived
+        untraded = abs(plan.nodes.after[node] / arrived * weights[j] - drifted[j]) < 1e-7
+        now[j] = drifted[j] if smoothing is None and untraded else weights[j]
+    momentum = trail.momentum[node]
+    seed_particles(positions, now, drifted, momentum, trail.step[node], plan.rules, draws, turn)
+
+
+@inline_kernel
+def _aim_at(
+    plan: Plan, smoothing: Smoothing | None, node: int, held: Floats, position: Floats
+) -> None:
+    """Make a particle's `position` what `node` trades to. The exact step repairs it itself."""
+    if smoothing is None:
+        mark_near(position, held, NARROWEST_BAND, plan.rules.costs.fee, plan.nodes.keep[node])
+        copy(position, plan.nodes.target[node])
+    else:
+        repair(position, plan.rules, RESCALE)
+        copy(position, plan.nodes.weights[node])
+
+
+@inline_kernel
+def _write_back(nodes: Nodes, node: int, arrived: float, position: Floats) -> None:
+    """Move a particle to what was traded. A kept asset gets its drifted weight, and stays kept."""
+    for j in range(position.size):
+        shrink = nodes.after[node] / arrived if nodes.keep[node, j] else 1.0
+        position[j] = nodes.weights[node, j] * shrink
+
+
+@inline_kernel
+def _holds_any(position: Floats, marked: Flags) -> bool:
+    found = False
+    for j in range(position.size):
+        found |= marked[j] & (position[j] > 0)
+    return found
 
 
 @inline_kernel
 def subtree_loss(plan: Plan, risk: Surrogate, aversion: float, wealth: Floats, node: int) -> float:
     """The share of minus the objective that falls to the leaves below `node`."""
-    decisions, first, stop = plan.nodes.after.size, node, node + 1
+    decisions = plan.nodes.after.size
+    first, stop = node, node + 1
     while first < decisions:
         first, stop = plan.first_child[first], plan.first_child[stop]
-    final, chance, mean, loss = wealth[decisions:], plan.reach[decisions:], 0.0, 0.0
+    final = wealth[decisions:]
+    chance = plan.reach[decisions:]
+    mean = loss = 0.0
     for leaf in range(np.uint64(first), np.uint64(stop)):
         mean += plan.reach[leaf] * wealth[leaf]
     if risk.drawdown_width:

@@ -25,6 +25,18 @@ def test_the_simulator_agrees_with_a_plain_one(seed, name, fee):
     assert evaluate(problem, weights).objective == pytest.approx(expected, abs=1e-11)
 
 
+@given(st.integers(0, 10**6), st.lists(st.floats(-0.5, 0.3), min_size=3, max_size=3))
+def test_it_agrees_on_flows_and_on_what_is_left_unpaid(seed, flows):
+    random = np.random.default_rng(seed)
+    tree = reference.random_tree(seed, 3, (3, 2, 2), uneven=True)
+    problem = Problem(tree, costs=Costs(0.002), flows=flows)
+    weights = random.dirichlet(np.ones(4), tree.decisions)
+    found = evaluate(problem, weights)
+    unpaid = reference.walk(problem, weights)[2][tree.paths].sum(axis=0)
+    assert found.objective == pytest.approx(reference.objective(problem, weights), abs=1e-11)
+    np.testing.assert_allclose(found.outcomes.unpaid, unpaid, rtol=0, atol=1e-11)
+
+
 def risk_when_invested(growth, risk):
     tree = Tree.from_paths(["A"], np.array(growth)[..., None])
     weights = np.tile([1.0, 0.0], (tree.decisions, 1))

@@ -25,6 +25,10 @@ AB = Group("tech", ("A", "B"), 0.4)
         ({"cash": False, "groups": (AB,), "max_weight": 0.5}, "= 90%"),
         ({"cash": False, "min_weight": 0.4, "max_weight": 0.45}, "2 x 45% = 90%"),
         ({"min_assets": 3, "min_weight": 0.25, "groups": (AB,)}, "'tech' at most 40%"),
+        ({"min_weight": -0.3}, "sold short"),
+        ({"bounds": {"CASH": (0.05, 1)}, "cash": False}, "at least 5% in cash"),
+        ({"bounds": {"CASH": (0.5, 1), "A": (0.6, 1)}}, "= 110%"),
+        ({"bounds": {"CASH": (0, 0.05)}, "max_weight": 0.3}, "add up to 95%"),
     ],
 )
 def test_impossible_limits_are_refused_with_the_arithmetic(limits, arithmetic):
@@ -37,6 +41,7 @@ def test_impossible_limits_are_refused_with_the_arithmetic(limits, arithmetic):
     "limits",
     [
         Limits(cash=False, max_weight=1 / 3),
+        Limits(bounds={"CASH": (0.1, 0.1)}, max_weight=0.3),
         Limits(cash=False, groups=(AB,), max_weight=0.6, max_assets=2),
         Limits(min_assets=3, min_weight=0.2, groups=(AB,)),
     ],

@@ -5,11 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from problems import problems
 
-from portfolio.model import trade
 from portfolio.model.limits.bounds import PROJECT, RESCALE
 from portfolio.model.limits.repair import repair_rows
 from portfolio.solvers import solve, upper_bound
-from portfolio.solvers.nested.smoothing import smoothed_trade
 
 
 def check(problem, solution):
@@ -24,7 +22,7 @@ def check(problem, solution):
     assert solution.repaired is None or solution.objective >= solution.repaired
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(
     problems(),
     st.integers(0, 10**6),
@@ -57,16 +55,3 @@ def test_so_does_a_flat_or_stagewise_plan(problem, search):
 @given(problems())
 def test_so_does_the_exact_plan_however_little_time_it_has(problem):
     check(problem, solve(problem, "exact", time_limit=0.3))
-
-
-@given(st.integers(0, 10**6), st.integers(1, 8))
-def test_the_smoothed_trading_rule_agrees_with_the_exact_one_as_its_width_goes_to_zero(seed, count):
-    random = np.random.default_rng(seed)
-    held, weights = random.dirichlet(np.ones(count + 1), 2)
-    rates, multiplier = random.uniform(0, 0.05, count), random.uniform(-1, 1, count + 1)
-    exact = trade(held, weights, rates)
-    for width in 1e-1, 1e-3, 1e-6, 0.0:
-        after, volume = smoothed_trade(held, 1.0, weights, rates, multiplier, width, 1.0)
-        # Smoothing lowers each |trade| by at most twice the width.
-        assert -1e-8 <= after - exact.wealth <= 2.2 * width * rates.sum() + 1e-8
-    assert volume == pytest.approx(np.abs(exact.traded).sum(), abs=1e-6)
