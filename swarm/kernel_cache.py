@@ -1,7 +1,11 @@
-"""Numba's disk cache, made safe against stale, damaged and unwritable files.
+"""A disk cache of compiled kernels that is safe against stale, damaged and unwritable files.
 
-Numba renews a function only when its own file changes, and raises whatever reading or writing
-the cache raises. Here any doubt about the cache leads to compiling again.
+Numba's own cache renews a function only when its own file changes, and writes an index and the
+code apart, so that two processes can leave the wrong code under a key. Here each file is named
+for all that went into it and is written in one step, so there is no index to go wrong.
+
+Numba offers no public way to store machine code. Any failure in its private ones, as any other
+doubt about the cache, leads only to compiling again.
 """
 
 from __future__ import annotations
@@ -9,103 +13,154 @@ from __future__ import annotations
 import contextlib
 import enum
 import hashlib
+import os
 import pickle
 import sys
-import zlib
+import uuid
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import llvmlite
+import numba
 import numpy as np
-from numba.core import caching, serialize
+import platformdirs
 
-# Numba has its own implementation of these, and keeps its version in the index.
+# Numba has its own implementation of these, so their versions stand for their code.
 _LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}
+_VERSIONS = f"{sys.version} {numba.__version__} {llvmlite.__version__} {np.__version__}"
+_SUFFIX = ".kernel"
+_CHECKSUM_BYTES = 16
 
 
-class KernelCache(caching.NullCache):
-    """One kernel's cache. It opens at the first call, when every global has its value."""
+class KernelCache:
+    """One kernel's cache, with the members that Numba's dispatcher calls.
+
+    It opens at the first call, when every global has its value.
+    """
 
     def __init__(self, kernel: Any) -> None:
         self._kernel = kernel
 
     @cached_property
-    def _files(self) -> Any:
+    def _stem(self) -> str:
         function = self._kernel.py_func
-        # The files and the machine code's symbols are both named after the function.
+        # The machine code's symbols are named after the function, and two versions must not clash.
         function.__qualname__ += "_" + _fingerprint(self._kernel)
-        try:
-            return _Files(function)
-        except (RuntimeError, OSError):  # no folder can be written, or there is no source file
-            return None
+        return f"{function.__name__}-{_digest(function.__qualname__ + _VERSIONS)}"
+
+    @cached_property
+    def _folders(self) -> list[Path]:
+        """Where to look, and to try to write, in this order."""
+        source = Path(self._kernel.py_func.__code__.co_filename)
+        if not source.is_file():
+            return []
+        if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+            return [Path(chosen).expanduser()]
+        return [source.parent / "__pycache__", platformdirs.user_cache_path("driftfolio-kernels")]
 
     @property
     def cache_path(self) -> str | None:
-        return self._files and self._files.cache_path
+        return str(self._folders[0]) if self._folders else None
 
     def has_entries(self) -> bool:
-        """Whether an earlier process left a readable, current index."""
-        try:
-            return bool(self._files and self._files._cache_file._load_index())
-        except Exception:
-            return False
+        """Whether an earlier process left code for this version of the kernel."""
+        return bool(self._entries())
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
+    def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return self._files and self._files.load_overload(sig, target_context)
-        except Exception:  # unpickling damaged bytes can raise anything
-            self.flush()
-            return None
+            name = self._file_name(signature, context.codegen())
+            for folder in self._folders:
+                if (data := _read_checked(folder / name)) is not None:
+                    return _rebuilt(data, context)
+        except Exception:  # unpickling can raise anything
+            pass
+        return None
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
-        if self._files:
-            with contextlib.suppress(Exception):  # a full disk only costs the next run time
-                self._files.save_overload(sig, cres)
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(Exception):
+            # Such code holds addresses that mean nothing to another process.
+            takes_function = " at 0x" in str(signature)
+            if takes_function or compiled.lifted or compiled.library.has_dynamic_globals:
+                return
+            name = self._file_name(signature, compiled.codegen)
+            data = numba.core.serialize.dumps(compiled._reduce())
+            for folder in self._folders:
+                with contextlib.suppress(OSError):  # a full disk only costs the next run time
+                    _write_checked(folder / name, data)
+                    return
 
     def flush(self) -> None:
-        if self._files:
-            for path in Path(self._files.cache_path).glob(f"{self._files._impl.filename_base}.*"):
-                with contextlib.suppress(OSError):
-                    path.unlink()
+        for path in self._entries():
+            with contextlib.suppress(OSError):
+                path.unlink()
+
+    def _entries(self) -> list[Path]:
+        found: list[Path] = []
+        for folder in self._folders:
+            with contextlib.suppress(OSError):
+                found.extend(folder.glob(f"{self._stem}-*{_SUFFIX}"))
+        return found
+
+    def _file_name(self, signature: Any, codegen: Any) -> str:
+        processor = codegen.magic_tuple()
+        variant = _digest(f"{signature} {_named_tuples(signature)} {processor}")
+        return f"{self._stem}-{variant}{_SUFFIX}"
 
 
-class _Checksummed(caching.CompileResultCacheImpl):
-    """Damaged machine code would crash the process rather than raise."""
+def _rebuilt(data: bytes, context: Any) -> Any:
+    from numba.core.compiler import CompileResult
 
-    def reduce(self, cres: Any) -> tuple[int, bytes]:
-        data = serialize.dumps(super().reduce(cres))
-        return zlib.crc32(data), data
-
-    def rebuild(self, target_context: Any, payload: tuple[int, bytes]) -> Any:
-        checksum, data = payload
-        if zlib.crc32(data) != checksum:
-            raise ValueError("the cached kernel is damaged")
-        return super().rebuild(target_context, pickle.loads(data))
+    context.refresh()
+    return CompileResult._rebuild(context, *pickle.loads(data))
 
 
-class _Files(caching.FunctionCache):
-    _impl_class = _Checksummed  # type: ignore[assignment]
+def _read_checked(path: Path) -> bytes | None:
+    """A file's data, if it is whole: damaged machine code would crash rather than raise."""
+    try:
+        contents = path.read_bytes()
+    except OSError:
+        return None
+    data = contents[_CHECKSUM_BYTES:]
+    return data if contents[:_CHECKSUM_BYTES] == _checksum(path, data) else None
 
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        # Numba takes a named tuple for the same type after its fields have been reordered.
-        return super()._index_key(sig, codegen), _field_names(sig)
+
+def _write_checked(path: Path, data: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        draft.write_bytes(_checksum(path, data) + data)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
-def _field_names(types: Any) -> tuple[Any, ...]:
+def _checksum(path: Path, data: bytes) -> bytes:
+    """It covers the name too, so that code under another's name is refused."""
+    return hashlib.blake2b(path.name.encode() + data, digest_size=_CHECKSUM_BYTES).digest()
+
+
+def _digest(text: str) -> str:
+    return hashlib.blake2b(text.encode(), digest_size=8).hexdigest()
+
+
+def _named_tuples(types: Any) -> list[Any]:
+    """The module and fields of each named tuple, which the text of a signature leaves out."""
     if not isinstance(types, tuple):
-        return ()
-    return tuple(
-        (tuple(getattr(each, "fields", ())), _field_names(getattr(each, "types", None)))
-        for each in types
-    )
+        return []
+    described = []
+    for each in types:
+        owner = getattr(each, "instance_class", None)
+        inner = _named_tuples(getattr(each, "types", None))
+        described.append((getattr(owner, "__module__", ""), getattr(owner, "_fields", ()), inner))
+    return described
 
 
 def _fingerprint(kernel: Any) -> str:
     """A hash of all that is compiled into a kernel: code, options, constants and callees."""
-    text = "\n".join(_describe(kernel, (), set()))
-    return hashlib.blake2b(text.encode(), digest_size=6).hexdigest()
+    return _digest("\n".join(_describe(kernel, (), set())))
 
 
 def _describe(value: Any, names: tuple[str, ...], seen: set[Any]) -> Iterator[str]:

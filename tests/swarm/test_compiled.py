@@ -3,10 +3,11 @@ import importlib
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
-from numba.core import caching
+from numba.core.compiler import CompileResult
 
 from swarm.compiled import is_cached, kernel
 
@@ -45,7 +46,7 @@ def folder(tmp_path, monkeypatch):
         (tmp_path / f"{name}.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    monkeypatch.setattr(caching.config, "CACHE_DIR", "")
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     yield tmp_path
     for name in SOURCES:
         sys.modules.pop(name, None)
@@ -99,22 +100,36 @@ def zero_the_middle(data):
     return data[:1000] + bytes(500) + data[1500:]
 
 
-@pytest.mark.parametrize(
-    ("suffix", "damage"),
-    [("nbi", lambda _: b""), ("nbi", lambda data: data[:-9]), ("nbc", zero_the_middle)],
-)
-def test_a_damaged_cache_is_replaced(folder, suffix, damage):
+@pytest.mark.parametrize("damage", [lambda _: b"", lambda data: data[:-9], zero_the_middle])
+def test_a_damaged_cache_is_replaced(folder, damage):
     run()
-    for path in folder.glob(f"__pycache__/*.{suffix}"):
+    for path in folder.glob("__pycache__/*.kernel"):
         path.write_bytes(damage(path.read_bytes()))
     assert [run(), run()] == [(False, TOTAL), (True, TOTAL)]
+
+
+def test_code_for_one_signature_is_never_taken_for_another(folder):
+    run()
+    module = sys.modules["outer"]
+    module.outer(module.Pair(left=0.5, right=7.0))
+    first, second = folder.glob("__pycache__/outer-*.kernel")
+    contents = first.read_bytes()
+    first.write_bytes(second.read_bytes())
+    second.write_bytes(contents)
+    assert [run(), run()] == [(False, TOTAL), (True, TOTAL)]
+
+
+@pytest.mark.parametrize("private", ["_reduce", "_rebuild"])
+def test_a_kernel_works_if_numba_drops_what_the_cache_relies_on(folder, monkeypatch, private):
+    monkeypatch.delattr(CompileResult, private)
+    assert [run(), run()] == [(False, TOTAL), (False, TOTAL)]
 
 
 def test_a_kernel_works_when_the_disk_is_full(folder, monkeypatch):
     def refuse(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(caching.IndexDataCacheFile, "_save_data", refuse)
+    monkeypatch.setattr(Path, "write_bytes", refuse)
     assert [run(), run()] == [(False, TOTAL), (False, TOTAL)]
 
 
