@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from swarm.functions import benchmark
     from swarm.optimize import minimize
     from swarm.result import Result
+    from swarm.rule import Particles, Rule
     from swarm.rules import DPSO, GA, PSO
     from swarm.schedules import Linear
 
@@ -18,7 +19,9 @@ __all__ = [
     "GA",
     "PSO",
     "Linear",
+    "Particles",
     "Result",
+    "Rule",
     "Swarm",
     "benchmark",
     "compare",
@@ -32,7 +35,9 @@ _HOMES = {
     "GA": "rules",
     "PSO": "rules",
     "Linear": "schedules",
+    "Particles": "rule",
     "Result": "result",
+    "Rule": "rule",
     "Swarm": "engine",
     "benchmark": "functions",
     "compare": "comparison",

@@ -10,7 +10,7 @@ import numpy as np
 from swarm.box import Box, mirror
 from swarm.cma import SearchDistribution, StrategyParameters, strategy_parameters
 from swarm.draws import generator
-from swarm.rules import Rule
+from swarm.rule import Rule
 from swarm.state import VALUE, VIOLATION, Floats, Indices, State, best_first
 from swarm.steps import HIGH, LOW
 

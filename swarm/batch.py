@@ -8,25 +8,28 @@ iteration itself when swarms are small. A kernel can run them without leaving co
         ...                                      # fill batch.values[:swarms]
         advance(batch, swarms, schedule, iteration)
 
-The moves are those of `Swarm` in the unit box with a global neighbourhood, to the last bit.
+The moves are those of `Swarm` in the unit box with a global neighbourhood, to the last bit. A
+rule that is written in Python is called back for each move.
 """
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from swarm.breeding import breed, keep_elite
+from swarm.callback import address_of, call_move
 from swarm.compiled import kernel
 from swarm.draws import Halves, Singles, Stream, Words, new_stream
+from swarm.rule import Rule, RuleError, move_in_python
 from swarm.rules import DPSO, GA, PSO
 from swarm.schedules import progress_at, value_at
-from swarm.state import Floats, Indices, remember
+from swarm.state import Floats, Indices, State, remember
 from swarm.steps import fly, scratch_for
 
-BatchRule = DPSO | PSO | GA
+BatchRule = Rule
 _NO_SPEED_LIMIT = 1e300
 
 
@@ -49,16 +52,21 @@ class Batch(NamedTuple):
     halves: Halves
     normals: Singles
     row: Floats
+    python_move: Words
+    """The address of a rule's own move, or empty for a built-in rule."""
 
 
 def new_batch(rule: BatchRule, swarms: int, particles: int, dimensions: int, seed: int) -> Batch:
     """Room for up to `swarms` swarms that follow `rule` in the unit box."""
-    shape, tournament = (swarms, particles), rule.tournament if isinstance(rule, GA) else 0
+    if rule._is_compiled and not isinstance(rule, DPSO | PSO | GA):
+        raise RuleError(f"{rule._name} cannot run many small swarms at once. Use dpso, pso or ga.")
+    shape = (swarms, particles)
+    tournament = rule.tournament if isinstance(rule, GA) else 0
     walls = np.array([0.0, 1.0, _NO_SPEED_LIMIT])
     words, _, normals, row = scratch_for(dimensions)
     if tournament:
         words = np.empty(dimensions + tournament + 1, np.uint64)
-    return Batch(
+    batch = Batch(
         positions=np.zeros((*shape, dimensions)),
         values=np.zeros(shape),
         velocities=np.zeros((*shape, dimensions)),
@@ -75,12 +83,35 @@ def new_batch(rule: BatchRule, swarms: int, particles: int, dimensions: int, see
         halves=words.view(np.int32),
         normals=normals,
         row=row,
+        python_move=np.empty(0, np.uint64),
     )
+    if rule._is_compiled:
+        return batch
+    return batch._replace(python_move=address_of(partial(_move_first, rule, batch)))
+
+
+def _move_first(rule: Rule, batch: Batch, swarms: int, progress: float) -> None:
+    state = State(
+        positions=batch.positions[:swarms],
+        velocities=batch.velocities[:swarms],
+        scores=batch.scores[:swarms],
+        memory=batch.memory[:swarms],
+        memory_scores=batch.memory_scores[:swarms],
+        leaders=batch.leaders[:swarms],
+        stream=batch.stream,
+    )
+    move_in_python(rule, state, batch.walls, state.leaders, progress)
+
+
+def schedule_of(rule: BatchRule, iterations: int, dimensions: int) -> Floats:
+    """A row for the move that follows each iteration: its coefficients, or else the progress."""
+    if rule._is_compiled:
+        return _coefficients(rule, iterations, dimensions)
+    return np.array([[progress_at(moved, iterations)] for moved in range(iterations)], float)
 
 
 @lru_cache(maxsize=256)
-def schedule_of(rule: BatchRule, iterations: int, dimensions: int) -> Floats:
-    """The coefficients of the move that follows each iteration, a row for each."""
+def _coefficients(rule: DPSO | PSO | GA, iterations: int, dimensions: int) -> Floats:
     if isinstance(rule, GA):
         mutation = 1 / dimensions if rule.mutation is None else rule.mutation
         used = [rule.crossover, rule.blend, mutation, rule.mutation_scale]
@@ -108,6 +139,9 @@ def advance(batch: Batch, swarms: int, schedule: Floats, iteration: int) -> None
     scores, best, now = batch.scores, batch.memory_scores, schedule[iteration]
     remember(positions, batch.values, batch.values[:0], scores, memory, best, leaders)
     if iteration + 1 == len(schedule):
+        return
+    if batch.python_move.size:
+        call_move(batch.python_move, swarms, now[0])
         return
     if not batch.tournament:
         walls, normals = batch.shared_walls, batch.normals

@@ -25,7 +25,7 @@ class Swarm:
     """A batch of independent swarms that minimise: `ask` for positions, then `tell` their values.
 
     Args:
-        method: "dpso", "pso", "ga", "adaptive", or a `DPSO`, `PSO` or `GA` with its coefficients.
+        method: "dpso", "pso", "ga", "adaptive", or a `Rule`, such as `DPSO(alpha=0.8)`.
         bounds: A (low, high) pair for each dimension, or a `scipy.optimize.Bounds`.
         particles: The size of each swarm: 40, unless `start` says otherwise.
         swarms: The number of swarms: 1, unless `start` says otherwise.
@@ -200,7 +200,7 @@ class Swarm:
 
         Args:
             path: A file that `save`, or the `checkpoint` of `minimize`, wrote.
-            method: The method again. It is needed only if a schedule is a function.
+            method: The method again. It is needed only if it holds code of your own.
         """
         saved = Saved.read(path)
         with expecting_parts(path):
@@ -208,8 +208,8 @@ class Swarm:
             saved_rule = rebuild(settings.pop("method"))
             if (method := method or saved_rule) is None:
                 raise ValueError(
-                    f"The method saved in {path} has a function for a schedule, which a file "
-                    "cannot hold. Give it again: Swarm.load(path, method)."
+                    f"The method saved in {path} has a function for a schedule or a move, which a "
+                    "file cannot hold. Give it again: Swarm.load(path, method)."
                 )
             batch = cls(method, iterations=saved.header["iterations"], **settings)
             batch._restore(saved, path)

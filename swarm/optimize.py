@@ -67,7 +67,7 @@ def minimize(
     Args:
         fun: Maps a point, shaped (dimensions,), to a real number.
         bounds: A (low, high) pair for each dimension, or a `scipy.optimize.Bounds`.
-        method: "dpso", "pso", "ga", "adaptive", or a `DPSO`, `PSO` or `GA` with its coefficients.
+        method: "dpso", "pso", "ga", "adaptive", or a `Rule`, such as `DPSO(alpha=0.8)`.
         particles: The size of the swarm.
         iterations: Rounds of `particles` evaluations, the first included. None: see `evaluations`.
         seed: Fixes every random draw.

@@ -1,4 +1,4 @@
-"""The update rules, as frozen settings.
+"""The built-in update rules, as frozen settings.
 
 X is a particle's position, V its velocity, P its best position, G the best P in its neighbourhood
 and C the mean of all P. r1 and r2 are U(0, 1) and phi is N(0, 1), drawn afresh for each particle
@@ -8,7 +8,6 @@ and coordinate. Each coefficient is a number, a `Linear`, or a function of progr
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import ClassVar
 
@@ -17,25 +16,10 @@ import numpy as np
 from swarm import checks
 from swarm.box import Box
 from swarm.breeding import breed, keep_elite
+from swarm.rule import Particles, Rule
 from swarm.schedules import Coefficient, Linear, check_coefficient, value_at
-from swarm.state import Indices, State
+from swarm.state import Floats, Indices, State
 from swarm.steps import fly
-
-
-class Rule(ABC):
-    """What the engine needs of a method."""
-
-    # Whether particles have a speed to limit and neighbours to follow.
-    _has_velocity: ClassVar[bool] = True
-    _fewest_particles: ClassVar[int] = 1
-
-    @abstractmethod
-    def _move(self, state: State, box: Box, guides: Indices, progress: float) -> None:
-        """Replace the positions with the next ones to evaluate."""
-
-    def _mutates_integers(self, box: Box) -> bool:
-        """Whether the method needs `swarm.integers` to get off a plateau of integer coordinates."""
-        return True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,6 +67,16 @@ class PSO(Rule):
         chi = 2 / (phi - 2 + math.sqrt(phi * (phi - 4)))
         return cls(inertia=chi, c1=chi * phi / 2, c2=chi * phi / 2)
 
+    def move(self, particles: Particles, rng: np.random.Generator) -> Floats:
+        """The same step in NumPy, for a subclass to build on. The rule itself runs compiled.
+
+        Args:
+            particles: The swarm as it stands.
+            rng: The source of random numbers.
+        """
+        momentum = value_at(self.inertia, particles.progress) * particles.velocities
+        return particles.positions + momentum + _pulls(self, particles, rng)
+
     def _move(self, state: State, box: Box, guides: Indices, progress: float) -> None:
         _velocity_step(self, state, box, guides, progress, weight=self.inertia)
 
@@ -110,8 +104,27 @@ class DPSO(Rule):
         check_coefficient("c1", self.c1)
         check_coefficient("c2", self.c2)
 
+    def move(self, particles: Particles, rng: np.random.Generator) -> Floats:
+        """The same step in NumPy, for a subclass to build on. The rule itself runs compiled.
+
+        Args:
+            particles: The swarm as it stands.
+            rng: The source of random numbers.
+        """
+        centre = particles.best.mean(axis=-2, keepdims=True)
+        spread = value_at(self.alpha, particles.progress) * np.abs(centre - particles.positions)
+        drift = spread * rng.standard_normal(spread.shape)
+        return particles.positions + drift + _pulls(self, particles, rng)
+
     def _move(self, state: State, box: Box, guides: Indices, progress: float) -> None:
         _velocity_step(self, state, box, guides, progress, weight=self.alpha)
+
+
+def _pulls(rule: PSO | DPSO, particles: Particles, rng: np.random.Generator) -> Floats:
+    shape = particles.positions.shape
+    cognitive = value_at(rule.c1, particles.progress) * (particles.best - particles.positions)
+    social = value_at(rule.c2, particles.progress) * (particles.leader - particles.positions)
+    return cognitive * rng.random(shape) + social * rng.random(shape)
 
 
 def _velocity_step(

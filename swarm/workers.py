@@ -7,6 +7,7 @@ import os
 import pickle
 import random
 import signal
+import sys
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -24,6 +25,7 @@ from swarm.state import Floats
 
 Workers = int | Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
+_MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more
 _DIED = "A worker process died: fun may have crashed, or run out of memory. Try workers=1."
 _NOT_FORKED = (
     " Workers are not forked here, so they import your script: define fun in a file, and call "
@@ -54,6 +56,8 @@ def shared_out(
     if not forked:
         _check_sendable(objective)
     count = min(count, particles)
+    if sys.platform == "win32":
+        count = min(count, _MOST_ON_WINDOWS)
     pool = ProcessPoolExecutor(count, initializer=_adopt, initargs=(objective, os.getpid()))
 
     def evaluate(points: Floats) -> Floats:

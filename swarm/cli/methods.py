@@ -22,9 +22,9 @@ def read_methods(written: str, shared: Options, problem: Problem) -> dict[str, O
         ranges, dimensions = shared["start_bounds"], len(problem.bounds)
         shared["start_bounds"] = for_each_dimension("--start-bounds", ranges, dimensions)
     labels = [label.strip() for label in written.split(",")]
-    if len(set(labels)) < len(labels):
+    if len(set(map(_name_of, labels))) < len(labels):
         raise ValueError(f"A method is listed twice in {written!r}.")
-    methods = {label: _read_method(label) for label in labels}
+    methods = {_name_of(label): _read_method(label) for label in labels}
     # Beside methods that take them, these options pass over those that do not.
     mixed = any(own["method"]._has_velocity for own in methods.values())
     without_velocity = {
@@ -36,13 +36,26 @@ def read_methods(written: str, shared: Options, problem: Problem) -> dict[str, O
     }
 
 
+def _is_own_rule(label: str) -> bool:
+    """Whether it is `NAME=file.py:Class`, or that without the name."""
+    first = label.partition(":")[0]
+    return "=" in first or first.endswith(".py")
+
+
+def _name_of(label: str) -> str:
+    return label.partition("=")[0] if _is_own_rule(label) else label
+
+
 def _read_method(label: str) -> Options:
     from functools import partial
 
     from swarm import checks
     from swarm.methods import RULES
     from swarm.rules import PSO
+    from swarm.user_rules import read_rule
 
+    if _is_own_rule(label):
+        return {"method": read_rule(label)[1]}
     makers: dict[str, Any] = RULES | {
         "basic": PSO.basic,
         "constriction": PSO.constriction,

@@ -16,6 +16,7 @@ METHODS_HELP = """\b
 Methods: dpso, pso, ga, adaptive, and PSO's forms basic, constriction, social and cognitive.
 Settings follow colons, and A..B is a linear schedule:
   pso:inertia=0.9..0.4:c1=2:c2=2    dpso:alpha=0.75:neighbourhood=ring    ga:particles=100
+NAME=file.py:Class is a swarm.Rule of your own.
 """
 
 

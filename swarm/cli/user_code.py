@@ -1,60 +1,37 @@
-"""The user's own functions, named as `file.py:name` or `module:name`."""
+"""A function of the user's own, as a command holds it."""
 
 from __future__ import annotations
 
-import importlib
-import runpy
-import sys
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
+from functools import cached_property
 from typing import Any
 
 import click
 
+from swarm.user_code import load, summary
+
 
 @dataclass(frozen=True)
 class UserFunction:
-    """Holds only the name, so that any kind of worker process can load the function itself."""
+    """Sends only the name, so that any kind of worker process can load the function itself."""
 
     reference: str
 
     def __post_init__(self) -> None:
-        _load(self.reference)
+        if not callable(self.__wrapped__):
+            raise ValueError(f"{self.reference} is not a function.")
 
-    @property
+    def __reduce__(self) -> tuple[Any, ...]:
+        return UserFunction, (self.reference,)
+
+    @cached_property
     def __wrapped__(self) -> Callable[[Any], Any]:
-        return _load(self.reference)
+        return load(self.reference, "function")
 
     def __call__(self, argument: Any) -> Any:
         function = self.__wrapped__
         try:
             return function(argument)
         except Exception as error:
-            raise click.ClickException(f"{self.reference} raised {_summary(error)}") from error
-
-
-@cache
-def _load(reference: str) -> Callable[[Any], Any]:
-    source, _, name = reference.rpartition(":")
-    if not source or not name.isidentifier():
-        raise ValueError(f"Name a function as file.py:name or module:name, not {reference!r}.")
-    try:
-        if source.endswith(".py"):
-            sys.path.append(str(Path(source).resolve().parent))  # for the modules beside it
-            contents = runpy.run_path(source)
-        else:
-            contents = vars(importlib.import_module(source))
-    except Exception as error:
-        raise ValueError(f"Cannot load {source}: {type(error).__name__}: {error}") from error
-    if not callable(contents.get(name)):
-        raise ValueError(f"{source} has no function called {name}.")
-    return contents[name]
-
-
-def _summary(error: Exception) -> str:
-    frames = traceback.extract_tb(error.__traceback__)[1:]
-    place = f" ({frames[0].filename}, line {frames[0].lineno})" if frames else ""
-    return f"{type(error).__name__}: {error}{place}"
+            raise click.ClickException(f"{self.reference} raised {summary(error)}") from error

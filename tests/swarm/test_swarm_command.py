@@ -11,7 +11,7 @@ from click.testing import CliRunner
 from PIL import Image
 
 import swarm
-from swarm.cli import main, user_code
+from swarm.cli import main
 
 OWN_CODE = """
 def hill(x): return -((x - 1) ** 2).sum()
@@ -28,7 +28,6 @@ def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", list(sys.path))
     Path("own.py").write_text(OWN_CODE)
-    user_code._load.cache_clear()
 
 
 def command(line):
