@@ -20,6 +20,8 @@ settings.load_profile("seeded")
 def _offline_with_own_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PORTFOLIO_OFFLINE", "1")
+        # Messages are checked as they are written, with flags. Their Python form has its own tests.
+        patch.setenv("PORTFOLIO_IN_COMMAND", "1")
         patch.setenv("PORTFOLIO_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
 

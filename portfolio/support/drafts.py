@@ -6,8 +6,8 @@ import os
 import re
 import shutil
 import sys
-import tempfile
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -22,7 +22,12 @@ _ABANDONED_SECONDS = 3600
 def draft_in(folder: Path) -> Iterator[Path]:
     """Yield a new, empty folder, locked for as long as this process lives to delete it."""
     while True:
-        draft = Path(tempfile.mkdtemp(prefix=".draft-", dir=folder))
+        # Not mkdtemp: on Windows its files would keep an access list for their owner alone.
+        draft = folder / f".draft-{uuid.uuid4().hex[:8]}"
+        try:
+            draft.mkdir()
+        except FileExistsError:
+            continue
         with _lock(draft) as held:
             if held is False or not draft.exists():  # Another run took it for abandoned.
                 continue
@@ -31,6 +36,11 @@ def draft_in(folder: Path) -> Iterator[Path]:
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
             return
+
+
+def final_place(path: Path) -> Path:
+    """Where a file that is written in a draft will end up."""
+    return Path(*(part for part in path.parts if not _DRAFT.fullmatch(part)))
 
 
 def clear_abandoned(folder: Path) -> None:

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from portfolio.support.drafts import clear_abandoned, draft_in
+from portfolio.support.drafts import clear_abandoned, draft_in, final_place
 from portfolio.support.errors import InputError, WriteError
 
 if TYPE_CHECKING:
@@ -38,15 +38,27 @@ def check_writable(folder: str | Path) -> Path:
     return path
 
 
+def printable(text: str) -> str:
+    """`text` as UTF-8 can hold it. Other bytes, as in a file name, are shown as `\\xe9`."""
+    try:
+        return text.encode(errors="surrogateescape").decode(errors="backslashreplace")
+    except UnicodeEncodeError:
+        return text.encode(errors="backslashreplace").decode()
+
+
 def write_atomically(path: Path, content: bytes | str) -> None:
     """Replace `path` in one step: a reader sees the old file or the new one, never a part."""
+    if isinstance(content, str):
+        content = printable(content).encode()
     draft = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         with draft.open("wb") as stream:
-            stream.write(content.encode() if isinstance(content, str) else content)
+            stream.write(content)
             stream.flush()
             os.fsync(stream.fileno())
         draft.replace(path)
+    except OSError as error:  # A full disk names no file, and the draft's name would mean nothing.
+        raise OSError(error.errno, error.strerror, str(final_place(path))) from error
     finally:
         draft.unlink(missing_ok=True)
 

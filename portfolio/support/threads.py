@@ -11,7 +11,7 @@ import queue
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -25,6 +25,15 @@ Submit = Callable[..., "Future[Any]"]
 _SWITCH_INTERVAL = 1e-4
 # Beyond this, threads mostly wait for that lock.
 _MOST_THREADS = 8
+# On Windows, Ctrl-C cannot end a wait for a lock, so no single wait lasts longer than this.
+WAIT_SECONDS = 0.2
+
+
+class _Interruptible(Future):
+    def result(self, timeout: float | None = None) -> Any:
+        while timeout is None and not self.done():
+            wait([self], WAIT_SECONDS)
+        return super().result(timeout)
 
 
 def available_cores() -> int:
@@ -50,7 +59,7 @@ def threads(workers: int | None) -> Iterator[Submit]:
     ]
 
     def submit(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        future: Future[Any] = Future()
+        future: Future[Any] = _Interruptible()
         jobs.put((future, function, arguments))
         return future
 
@@ -79,7 +88,7 @@ def at_once(function: Callable[..., Any], *arguments: Any) -> Future[Any]:
 
 def in_background(function: Callable[..., Any], *arguments: Any) -> Any:
     """Wait for `function` here, where Ctrl-C arrives, and leave it behind if one does."""
-    future: Future[Any] = Future()
+    future: Future[Any] = _Interruptible()
     threading.Thread(
         target=_run, args=(future, function, arguments), name=NAME, daemon=True
     ).start()

@@ -60,6 +60,11 @@ class Keys:
 def _parts(value: Any) -> list[Any]:
     import pandas as pd  # A worker names no task, and starts sooner without it.
 
+    from swarm.rule import Rule
+
+    if isinstance(value, Rule):
+        state = dataclasses.astuple(value) if dataclasses.is_dataclass(value) else vars(value)
+        return [_code(type(value)), _bytecode(type(value).move), state]
     if isinstance(value, tuple | list):
         return list(value)
     if isinstance(value, Mapping):
@@ -76,6 +81,13 @@ def _parts(value: Any) -> list[Any]:
     if callable(value) and "<" not in getattr(value, "__qualname__", "<"):
         return [_code(value)]
     raise TypeError(f"a task cannot take {value!r}: nothing would show when it has changed")
+
+
+def _bytecode(function: Callable[..., Any]) -> tuple[bytes, tuple[str, ...], list[Any]]:
+    """It tells two versions apart where there is no file, as in a notebook."""
+    code = function.__code__
+    constants = [each for each in code.co_consts if isinstance(each, _SCALARS)]
+    return code.co_code, code.co_names, constants
 
 
 @cache

@@ -6,20 +6,26 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator, Mapping
-from concurrent.futures import Future, ProcessPoolExecutor, as_completed
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from portfolio.support.errors import DriftfolioError
+from portfolio.support.threads import WAIT_SECONDS
 from portfolio.tasks.identity import code_versions
 from portfolio.tasks.task import Task, execute
 
 _ATTEMPTS = 3
 _MOST_ON_WINDOWS = 61
-# A library that loads in the middle of a task reads these; `execute` limits only those loaded.
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+# Libraries read these as they load. Apple's Accelerate can be limited in no other way.
+_THREAD_LIMITS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 
 
 class ThisProcess:
@@ -49,7 +55,7 @@ class Processes:
                     f"Cannot start {self._workers} worker processes: {error.strerror or error}. "
                     "Run again with fewer --workers."
                 ) from error
-            for future in as_completed(futures):
+            for future in _as_completed(futures):
                 with suppress(BrokenProcessPool):
                     yield futures[future], future.result()
                     del left[futures[future]]
@@ -79,10 +85,33 @@ class Processes:
                 self._workers, context, _start_worker, (self._lifeline[0],)
             )
         futures = {}
-        with _interrupts_held(), suppress(BrokenProcessPool):
+        with _interrupts_held(), _one_thread_each(), suppress(BrokenProcessPool):
             for key, task in tasks.items():
                 futures[self._pool.submit(execute, task, code_versions())] = key
         return futures
+
+
+def _as_completed(futures: Iterable[Future[str]]) -> Iterator[Future[str]]:
+    """In short waits, between which Ctrl-C arrives on Windows too."""
+    pending = set(futures)
+    while pending:
+        done, pending = wait(pending, WAIT_SECONDS, FIRST_COMPLETED)
+        yield from done
+
+
+@contextmanager
+def _one_thread_each() -> Iterator[None]:
+    """Workers inherit the limits, since they load NumPy before any code of ours runs in them."""
+    before = {name: os.environ.get(name) for name in _THREAD_LIMITS}
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                del os.environ[name]
+            else:
+                os.environ[name] = value
 
 
 @contextmanager
@@ -100,7 +129,6 @@ def _interrupts_held() -> Iterator[None]:
 
 def _start_worker(lifeline: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
     threading.Thread(target=_exit_with_parent, args=(lifeline,), daemon=True).start()
 
 
