@@ -26,8 +26,7 @@ A figure's words belong here, and its picture in `figures/`, as a function from 
         return Plot(draw, height=220)
 
 `draw` runs once for the PDF, the PNG and wide screens, and once more for phones, so it must fit
-whatever size `Chart` has. For a heat map, hand what `imshow` or `pcolormesh` returns to
-`chart.colour_bar`. Add the figure's name to `REPORT_FILES`, so that a stale PNG is removed.
+whatever size `Chart` has. Add the figure's name to `REPORT_FILES`, so that a stale PNG is removed.
 """
 
 from __future__ import annotations

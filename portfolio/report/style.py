@@ -37,7 +37,14 @@ _OTHER_COLOURS = ("#5d2ee0", "#661100", "#c9c26b", "#000000", "#7fd8c0")
 # From Paul Tol's muted palette.
 ASSET_COLOURS = ("#332288", "#44aa99", "#ddcc77", "#cc6677", "#88ccee", "#882255", "#999933")
 CASH_COLOUR = "#d9dde2"
-_DASHES = ("solid", "dashed", "dotted", "dashdot")
+# For each of matplotlib's line styles, the start and length of the dashes in a legend's key.
+DASH_PATTERNS = {
+    "solid": ((0, 13),),
+    "dashed": ((0, 5), (8, 5)),
+    "dotted": ((0, 1.6), (3.8, 1.6), (7.6, 1.6), (11.4, 1.6)),
+    "dashdot": ((0, 5), (6.5, 1.5), (9.5, 3.5)),
+}
+_DASHES = tuple(DASH_PATTERNS)
 
 
 @dataclass(frozen=True)

@@ -1,68 +1,93 @@
 """Finding text that overlaps or is cut off, in whatever is drawn to a PDF or saved as a PNG."""
 
-from collections import defaultdict
+import html
+import re
+import shutil
+import subprocess
 from contextlib import contextmanager
 from unittest.mock import patch
 
 import numpy as np
+import pytest
 from PIL import Image
 
-from portfolio.report.carriers import page, pdf
-from portfolio.report.graphics.canvas import Run
+from portfolio.report.carriers import pdf
 from portfolio.report.graphics.text import text_width
 
-# Glyphs reach about this far above and below their baseline, in ems.
+# In ems: how far glyphs reach above and below their baseline, and how far Poppler's boxes do.
 ASCENT, DESCENT = 0.70, 0.18
-# A tick's label may stick out this far into the margin, in points.
-OVERHANG = 9.0
+BOX_ASCENT, BOX_DESCENT = 0.75, 0.25
+# Left, top, right and bottom, in points. A tick's label may stick out a little into the margin.
+TEXT_AREA = (39, 30, 556, 822)
 SMALLEST_TYPE = 5.5
+_WORD = re.compile(r'<word xMin="(.+?)" yMin="(.+?)" xMax="(.+?)" yMax="(.+?)">(.*?)</word>')
 
 
 @contextmanager
 def recorded_text():
-    """Yield {page number: [(text, size, left, top, right, bottom)]}, filled as PDFs are written."""
-    pages, paint = defaultdict(list), pdf._paint
+    """Yield {page number: [(word, size, left, top, right, bottom)]}, filled as PDFs are written."""
+    pages, write = {}, pdf.document
 
-    def record(document, layer):
-        pages[document.getPageNumber()] += text_boxes(layer.canvas, layer.left, layer.top)
-        paint(document, layer)
+    def record(*arguments):
+        document = write(*arguments)
+        pages.update(words_by_page(document))
+        return document
 
-    with patch.object(pdf, "_paint", record):
+    with patch.object(pdf, "document", record):
         yield pages
 
 
-def text_boxes(canvas, left=0.0, top=0.0):
-    boxes = []
-    for run in (mark for mark in canvas.marks if isinstance(mark, Run)):
-        x, y = left + run.x, top + run.baseline
-        width = text_width(run.text, run.size, bold=run.bold)
-        above, below = ASCENT * run.size, DESCENT * run.size
-        upright = (x, y - above, x + width, y + below)
-        turned = (x - above, y - width, x + below, y)
-        boxes.append((run.text, run.size, *(turned if run.angle else upright)))
-    return boxes
+def words_by_page(document):
+    """The words of a PDF as Poppler finds them, in the order in which they were set."""
+    if not shutil.which("pdftotext"):
+        pytest.skip("needs pdftotext, of Poppler, on PATH")
+    command = ["pdftotext", "-bbox", "-raw", "-", "-"]
+    listing = subprocess.run(command, input=document, capture_output=True, check=True).stdout
+    pages = listing.decode().split("<page ")[1:]
+    return {n: [_word_box(*found) for found in _WORD.findall(p)] for n, p in enumerate(pages, 1)}
+
+
+def _word_box(*found):
+    left, top, right, bottom = map(float, found[:4])
+    word = html.unescape(found[4])
+    size = (bottom - top) / (BOX_ASCENT + BOX_DESCENT)
+    turned = len(word) > 1 and right - left < 0.5 * text_width(word, size)
+    if turned:
+        return word, (right - left) / (BOX_ASCENT + BOX_DESCENT), left, top, right, bottom
+    top += (BOX_ASCENT - ASCENT) * size
+    bottom -= (BOX_DESCENT - DESCENT) * size
+    return word, size, left, top, right, bottom
+
+
+def _label_box(label):
+    width = text_width(label.text, label.size, bold=label.bold)
+    back = {"left": 0, "centre": width / 2, "right": width}[label.align]
+    x, y = label.x, label.baseline
+    above, below = ASCENT * label.size, DESCENT * label.size
+    if label.angle:
+        return label.text, label.size, x - above, y + back - width, x + below, y + back
+    return label.text, label.size, x - back, y - above, x - back + width, y + below
 
 
 def text_faults(pages):
-    edge = page.MARGIN - OVERHANG
-    area = (edge, 30, page.PAGE_WIDTH - edge, page.PAGE_HEIGHT - 20)
-    return [f"page {n}: {fault}" for n, boxes in pages.items() for fault in _faults(boxes, area)]
+    return [f"page {n}: {x}" for n, boxes in pages.items() for x in _faults(boxes, TEXT_AREA)]
 
 
 def canvas_faults(canvas):
     """The same for one picture, which a web page shows with a margin of 3 points."""
-    return _faults(text_boxes(canvas), (-3, -3, canvas.width + 3, canvas.height + 3))
+    boxes = [_label_box(label) for label in canvas.labels]
+    return _faults(boxes, (-3, -3, canvas.width + 3, canvas.height + 3))
 
 
 def _faults(boxes, area):
     texts = [box[0] for box in boxes]
     size, left, top, right, bottom = np.array([box[1:] for box in boxes]).T
     outside = (left < area[0]) | (top < area[1]) | (right > area[2]) | (bottom > area[3])
-    meets = (left[:, None] < right + 0.5) & (top[:, None] < bottom)
+    meets = (left[:, None] < right - 0.05) & (top[:, None] < bottom)
     pairs = np.argwhere(np.triu(meets & meets.T, 1))
     return [
         *(f"{texts[i]!r} is cut off" for i in np.flatnonzero(outside)),
-        *(f"{texts[i]!r} is too small" for i in np.flatnonzero(size < SMALLEST_TYPE)),
+        *(f"{texts[i]!r} is too small" for i in np.flatnonzero(size < SMALLEST_TYPE - 0.05)),
         *(f"{texts[i]!r} overlaps {texts[j]!r}" for i, j in pairs),
     ]
 

@@ -4,10 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from portfolio.report.carriers import pdf, png
-from portfolio.report.carriers.page import WIDTH
-from portfolio.report.carriers.pagination import paginate
-from portfolio.report.carriers.typesetting import typeset
+from portfolio.report.carriers import pdf, png, typeset
 from portfolio.report.description import Report
 from portfolio.report.figures.chart import our_settings
 
@@ -24,20 +21,19 @@ def write(report: Report, path: Path, *, html: bool = False) -> list[Path]:
         The paths of the PDF, of each figure's PNG, and of any web page.
     """
     with our_settings():
-        pages = paginate(typeset(report))
         # Each picture is drawn once, at the height that its page has room for.
-        heights = {
-            f.name: at.plot_height for page in pages for at in page if (f := at.strip.figure)
+        heights = pdf.plot_heights(report)
+        pictures = {
+            figure.name: figure.plot.drawn(typeset.WIDTH, heights[figure.name])
+            for figure in report.figures
         }
-        pictures = {f.name: f.plot.drawn(WIDTH, heights[f.name]) for f in report.figures}
-        pdf.write(path, pages, pictures, title=report.title)
-        written = [path]
-        for figure in report.figures:
-            written.append(path.with_name(f"{figure.name}.png"))
-            png.write(written[-1], figure, pictures[figure.name], source=report.title)
+        files = {path: pdf.document(report, pictures)}
+        for name, image in png.figures_alone(report, pictures).items():
+            files[path.with_name(f"{name}.png")] = image
         if html:
             from portfolio.report.carriers import web
 
-            written.append(path.with_suffix(".html"))
-            web.write(written[-1], report, pictures)
-    return written
+            files[path.with_suffix(".html")] = web.page(report, pictures)
+    for file, content in files.items():
+        file.write_bytes(content)
+    return list(files)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import base64
-import io
+import struct
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -13,23 +13,25 @@ import jinja2
 import numpy as np
 
 from portfolio.report import style
-from portfolio.report.carriers.figure_heading import DASHES
-from portfolio.report.carriers.png import painted
-from portfolio.report.description import Lookup, Report
+from portfolio.report.carriers import png
+from portfolio.report.description import Lookup, Report, Table
 from portfolio.report.figures.chart import Plot
 from portfolio.report.graphics import fonts
-from portfolio.report.graphics.canvas import Canvas, Layer
+from portfolio.report.graphics.canvas import Canvas
+from portfolio.report.graphics.text import text_width
 
 # Drawn this narrow, a picture's smallest type is ten pixels tall on a phone 390 pixels wide.
 PHONE_WIDTH = 260.0
 _TALLEST_ALONE, _TALLEST_PANEL = 190.0, 150.0
-_WIDE_DPI, _PHONE_DPI, _BLEED = 220, 280, 3.0
+_WIDE_DPI, _PHONE_DPI = 220, 280
+# As in report.css: a column's padding, a swatch, and the least width of wrapped text, in ems.
+_PADDING, _SWATCH, _WRAPPED = 0.8, 1.0, 9.0
 # Weights are sent as whole millionths, which are short and put a million within 1 of its share.
 _WEIGHT_UNITS = 1_000_000
 
 
-def write(path: Path, report: Report, pictures: Mapping[str, Canvas]) -> None:
-    """Write the page, with the wide picture of each figure taken from `pictures` by its name."""
+def page(report: Report, pictures: Mapping[str, Canvas]) -> bytes:
+    """The page, with the wide picture of each figure taken from `pictures` by its name."""
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -38,20 +40,22 @@ def write(path: Path, report: Report, pictures: Mapping[str, Canvas]) -> None:
         lstrip_blocks=True,
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    templates.filters |= {"kind": lambda block: type(block).__name__, "policy": _policy}
-    page = templates.get_template("report.html").render(
+    templates.filters["kind"] = lambda block: type(block).__name__
+    templates.filters["policy"] = _policy
+    templates.filters["ems"] = _least_ems
+    narrow = {figure.name: for_phones(figure.plot) for figure in report.figures}
+    text = templates.get_template("report.html").render(
         report=report,
         style=style,
-        dashes=DASHES,
         fonts={
             weight: _address("font/ttf", Path(file).read_bytes())
             for weight, file in ((400, fonts.REGULAR), (600, fonts.BOLD))
         },
-        wide={name: _image(picture, _WIDE_DPI) for name, picture in pictures.items()},
-        narrow={f.name: _image(for_phones(f.plot), _PHONE_DPI) for f in report.figures},
+        wide=_images(pictures, _WIDE_DPI),
+        narrow=_images(narrow, _PHONE_DPI),
     )
     # A file's name may hold bytes that are no text.
-    path.write_bytes(page.encode(errors="replace"))
+    return text.encode(errors="replace")
 
 
 def for_phones(plot: Plot) -> Canvas:
@@ -62,12 +66,26 @@ def for_phones(plot: Plot) -> Canvas:
     return replace(plot, columns=1).drawn(PHONE_WIDTH, row * plot.panels)
 
 
-def _image(picture: Canvas, dpi: float) -> dict[str, Any]:
-    size = picture.width + 2 * _BLEED, picture.height + 2 * _BLEED
-    image, file = painted([Layer(_BLEED, _BLEED, picture)], *size, dpi=dpi), io.BytesIO()
-    image.save(file, "png")
-    address = _address("image/png", file.getvalue())
-    return {"address": address, "width": image.width, "height": image.height}
+def _least_ems(table: Table) -> float:
+    """The width that `table` needs, from which the style sheet chooses its type and its layout."""
+    total = 0.0
+    for index, column in enumerate(table.columns):
+        cells = [row[index] for row in table.cells]
+        texts = [column.title, *(cell.text for cell in cells), *(cell.aside for cell in cells)]
+        width = max(text_width(line, 1, bold=True) for text in texts for line in text.split("\n"))
+        if any(cell.swatch for cell in cells):
+            width += _SWATCH
+        total += _PADDING + (min(width, _WRAPPED) if column.align == "left" else width)
+    return round(total, 1)
+
+
+def _images(pictures: Mapping[str, Canvas], dpi: float) -> dict[str, dict[str, str | int]]:
+    images: dict[str, dict[str, str | int]] = {}
+    for name, file in zip(pictures, png.bare_pictures([*pictures.values()], dpi), strict=True):
+        # A PNG's header has its size at this fixed place.
+        width, height = struct.unpack(">II", file[16:24])
+        images[name] = {"address": _address("image/png", file), "width": width, "height": height}
+    return images
 
 
 def _address(kind: str, content: bytes) -> str:

@@ -12,19 +12,15 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 
 from portfolio.report import style
 from portfolio.report.figures.frame import Frame
+from portfolio.report.graphics import fonts
 from portfolio.report.graphics.canvas import Box, Canvas
-from portfolio.report.graphics.fonts import families
-from portfolio.report.graphics.recorder import Recorder
 
 _COLUMN_GAP, _ROW_GAP, _RIGHT = 14.0, 9.0, 8.0
 _USUAL_MARGINS = (26.0, 3.0, 14.0)
-_BAR_GAP, _BAR_WIDTH, _BAR_LABELS = 8.0, 8.0, 42.0
 _RC: dict[str, Any] = {
     "font.size": style.SMALL,
     "text.color": style.INK,
@@ -38,6 +34,8 @@ _RC: dict[str, Any] = {
     "axes.titley": 1.0,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-7, 9),
+    # Without it, the names inside an SVG are random.
+    "svg.hashsalt": "driftfolio",
     "image.aspect": "auto",
     "xtick.labelsize": style.TINY,
     "ytick.labelcolor": style.MUTED,
@@ -74,7 +72,7 @@ class Plot:
         return -(-self.panels // self.columns)
 
     def drawn(self, width: float, height: float) -> Canvas:
-        """The picture as marks. Call it within `our_settings`."""
+        """The finished picture. Call it within `our_settings`."""
         chart = Chart(self, width, height)
         self.draw(chart)
         return chart.finish()
@@ -83,7 +81,7 @@ class Plot:
 def our_settings() -> AbstractContextManager[None]:
     """A context in which the report's matplotlib settings hold, and none of the caller's."""
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
-    ours: Any = defaults | _RC | {"font.family": families()}
+    ours: Any = defaults | _RC | {"font.family": fonts.family()}
     return matplotlib.rc_context(ours)
 
 
@@ -100,7 +98,8 @@ class Chart:
     """
 
     def __init__(self, plot: Plot, width: float, height: float) -> None:
-        self.width, self.height, self.canvas = width, height, Canvas(width, height)
+        self.width, self.height = width, height
+        self.canvas = Canvas(width, height)
         across, down = (width + _COLUMN_GAP) / plot.columns, (height + _ROW_GAP) / plot.rows
         places = (divmod(panel, plot.columns) for panel in range(plot.panels))
         self.cells = [
@@ -108,9 +107,9 @@ class Chart:
             for row, column in places
         ]
         self._figure = Figure(figsize=(width / 72, height / 72), dpi=72, frameon=False)
-        self._columns, self._right = plot.columns, _RIGHT
+        self._columns = plot.columns
+        self._right = _RIGHT
         self._grid: list[Axes] = []
-        self._bar: Axes | None = None
 
     def axes(self, *, right: float = _RIGHT) -> Axes:
         """The axes of a plot with one panel, with `right` points kept free beside them."""
@@ -123,15 +122,6 @@ class Chart:
         self._grid = [self._figure.add_axes(self._shares(box)) for box in boxes]
         return self._grid
 
-    def colour_bar(self, shading: ScalarMappable, label: str) -> Colorbar:
-        """A scale for what `imshow` or `pcolormesh` returned, to the right of the last panel."""
-        self._right = _BAR_GAP + _BAR_WIDTH + _BAR_LABELS
-        self._bar = self._figure.add_axes((0, 0, 1, 1))
-        bar = self._figure.colorbar(shading, cax=self._bar, label=label)
-        self._bar.spines[:].set_visible(False)
-        self._bar.grid(visible=False)
-        return bar
-
     def finish(self) -> Canvas:
         """Give every set of axes its final place, and draw them."""
         if not self._grid:
@@ -143,10 +133,7 @@ class Chart:
             box = self._inside(cell, left, above, below)
             frame.axes.set_position(self._shares(box))
             frame.draw(self.canvas, box, room=cell.right - box.left)
-        if self._bar:
-            beside = Box(box.right + _BAR_GAP, box.top, _BAR_WIDTH, box.height)
-            self._bar.set_position(self._shares(beside))
-        self._figure.draw(Recorder(self.canvas))
+        self.canvas.add(self._figure)
         return self.canvas
 
     def _inside(self, cell: Box, left: float, above: float, below: float) -> Box:

@@ -1,1 +1,1 @@
-"""What figures and carriers both draw with: fonts, measured text, and a canvas of plain marks."""
+"""What figures and carriers both draw with: fonts, measured text, and a picture's canvas."""

@@ -1,26 +1,31 @@
-"""A list of plain marks, made once and then painted into any file.
+"""A picture: its shapes as SVG, and its text as data for Typst to set over them.
 
 Places are in points from the canvas's top left corner, with y downwards.
 """
 
 from __future__ import annotations
 
+import io
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-import numpy as np
-from matplotlib.colors import to_rgba
+from matplotlib.backend_bases import GraphicsContextBase
+from matplotlib.backends.backend_svg import RendererSVG
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, weight_dict
 from matplotlib.path import Path
-from numpy.typing import NDArray
+from matplotlib.transforms import Transform
 
 from portfolio.report import style
-from portfolio.report.graphics import fonts
 from portfolio.report.graphics.text import legible, text_width
 
 Align = Literal["left", "centre", "right"]
 Point = tuple[float, float]
-Rgba = tuple[float, float, float, float]
-_SHIFT = {"left": 0.0, "centre": 0.5, "right": 1.0}
+# A dot on the edge of a picture may reach this far beyond it.
+BLEED = 4.0
+_ASCENT, _DESCENT = 0.71, 0.21
+_IMAGE_DPI = 300
 
 
 class Box(NamedTuple):
@@ -38,71 +43,27 @@ class Box(NamedTuple):
         return self.top + self.height
 
 
-class Stroke(NamedTuple):
-    """A line's look. `dashes` is matplotlib's pair of an offset and the lengths on and off."""
-
-    colour: Rgba
-    width: float
-    dashes: tuple[float, list[float] | None]
-    cap: Literal["butt", "projecting", "round"]
-    join: Literal["miter", "round", "bevel"]
-
-
-class Shape(NamedTuple):
-    """A path of lines and cubic curves. With `places`, it is a marker, repeated at each of them."""
-
-    path: Path
-    fill: Rgba | None
-    stroke: Stroke | None = None
-    clip: Box | None = None
-    places: NDArray[np.float64] | None = None
-
-
-class Run(NamedTuple):
-    """A line of legible text, turned `angle` degrees anticlockwise about its start."""
+class Label(NamedTuple):
+    """A line of legible text, aligned on `x` and turned `angle` degrees anticlockwise about it."""
 
     x: float
     baseline: float
     text: str
     size: float
     bold: bool
-    colour: Rgba
+    colour: str
+    align: Align
     angle: float
-
-    def outline(self, *, foreign_only: bool = False) -> Shape:
-        """The letters as one shape, or only those that the bundled font lacks."""
-        parts, x = [(Path(np.empty((0, 2)), []), 0.0)], 0.0
-        for span, bundled in fonts.spans(self.text):
-            if not bundled:
-                outline, width = fonts.shaped(span)
-                parts.append((outline, x))
-                x += width
-                continue
-            for character in span:
-                if not foreign_only:
-                    parts.append((fonts.glyph(character, self.bold), x))
-                x += fonts.advance(character, self.bold)
-        points = np.concatenate([np.add(path.vertices, (x, 0.0)) for path, x in parts])
-        codes = np.concatenate([np.asarray(path.codes) for path, _ in parts])
-        cos, sin = np.cos(np.radians(self.angle)), np.sin(np.radians(self.angle))
-        points = self.size * points @ [[cos, -sin], [-sin, -cos]] + (self.x, self.baseline)
-        return Shape(Path(points, codes), self.colour)
-
-
-class Bitmap(NamedTuple):
-    """RGBA pixels, top row first, stretched over `box`."""
-
-    box: Box
-    pixels: NDArray[np.uint8]
 
 
 @dataclass
 class Canvas:
-    """Marks in the order of painting, and the size of the area that they lie in."""
+    """Shapes in the order of painting, the labels above them, and the size of their area."""
 
     width: float
-    height: float = 0.0
-    marks: list[Shape | Run | Bitmap] = field(default_factory=list)
+    height: float
+    labels: list[Label] = field(default_factory=list)
+    _shapes: list[str] = field(default_factory=list)
 
     def text(
         self,
@@ -111,7 +72,7 @@ class Canvas:
         text: str,
         *,
         size: float = style.BODY,
-        colour: str | Rgba = style.INK,
+        colour: str = style.INK,
         bold: bool = False,
         align: Align = "left",
         angle: float = 0.0,
@@ -119,32 +80,87 @@ class Canvas:
         """Write one line."""
         text = legible(text)
         if text.strip():
-            back = _SHIFT[align] * text_width(text, size, bold=bold)
-            x -= back * np.cos(np.radians(angle))
-            baseline += back * np.sin(np.radians(angle))
-            self.marks.append(Run(x, baseline, text, size, bold, to_rgba(colour), angle))
+            place = round(float(x), 2), round(float(baseline), 2)
+            look = float(size), bool(bold), to_hex(colour, keep_alpha=True)
+            self.labels.append(Label(*place, text, *look, align, float(angle)))
 
     def box(self, x: float, y: float, width: float, height: float, colour: str) -> None:
-        self._fill(Path.unit_rectangle(), (width, height), (x, y), colour)
+        outline = f"M{x:.2f} {y:.2f}h{width:.2f}v{height:.2f}h{-width:.2f}z"
+        self._shapes.append(f'<path d="{outline}" fill="{colour}"/>')
 
     def rule(self, x: float, y: float, width: float, colour: str, thickness: float = 0.5) -> None:
         self.line((x, y), (x + width, y), colour, thickness)
 
     def line(self, start: Point, end: Point, colour: str, thickness: float = 0.5) -> None:
-        stroke = Stroke(to_rgba(colour), thickness, (0.0, None), "butt", "miter")
-        self.marks.append(Shape(Path([start, end], [Path.MOVETO, Path.LINETO]), None, stroke))
+        ends = "M{:.2f} {:.2f}L{:.2f} {:.2f}".format(*start, *end)
+        self._shapes.append(f'<path d="{ends}" stroke="{colour}" stroke-width="{thickness}"/>')
 
     def dot(self, x: float, y: float, radius: float, colour: str) -> None:
-        self._fill(Path.unit_circle(), (radius, radius), (x, y), colour)
+        self._shapes.append(f'<circle cx="{x:.2f}" cy="{y:.2f}" r="{radius}" fill="{colour}"/>')
 
-    def _fill(self, unit: Path, size: Point, place: Point, colour: str) -> None:
-        path = Path(np.multiply(unit.vertices, size) + place, unit.codes)
-        self.marks.append(Shape(path, to_rgba(colour)))
+    def add(self, figure: Figure) -> None:
+        """Draw a matplotlib figure of the canvas's size, at 72 dots an inch."""
+        file = io.StringIO()
+        renderer = _Renderer(self, file)
+        figure.draw(renderer)
+        renderer.finalize()
+        document = file.getvalue()
+        # Only what its root holds, as the root would cut off the bleed.
+        self._shapes.append(document[document.index("<defs>") : document.rindex("</svg>")])
+
+    @property
+    def svg(self) -> str:
+        """The shapes, on an area that reaches `BLEED` beyond each edge. It holds no text."""
+        area = f"{-BLEED} {-BLEED} {self.width + 2 * BLEED:.3f} {self.height + 2 * BLEED:.3f}"
+        return (
+            '<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '
+            f'viewBox="{area}">{"".join(self._shapes)}</svg>'
+        )
 
 
-class Layer(NamedTuple):
-    """A canvas, and where its corner lies on a page or in a picture."""
+class _Renderer(RendererSVG):
+    """Matplotlib's SVG, but for text, which it would not shape, and goes to the canvas instead."""
 
-    left: float
-    top: float
-    canvas: Canvas
+    def __init__(self, canvas: Canvas, file: io.StringIO) -> None:
+        nothing = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+        super().__init__(canvas.width, canvas.height, file, image_dpi=_IMAGE_DPI, metadata=nothing)
+        self._canvas = canvas
+
+    def draw_path(
+        self, gc: GraphicsContextBase, path: Path, transform: Transform, rgbFace: Any = None
+    ) -> None:
+        """With no clip unless the path needs it, as each one costs a layer of pixels in a PNG."""
+        clip = gc.get_clip_rectangle()
+        if clip is not None:
+            points = transform.transform(path.vertices)
+            if not ((points < clip.min - 0.01) | (points > clip.max + 0.01)).any():
+                gc.set_clip_rectangle(None)
+        super().draw_path(gc, path, transform, rgbFace)
+        gc.set_clip_rectangle(clip)
+
+    def get_text_width_height_descent(
+        self, s: str, prop: FontProperties, ismath: Any
+    ) -> tuple[float, float, float]:
+        size = prop.get_size_in_points()
+        width = text_width(s, size, bold=_is_bold(prop))
+        return width, (_ASCENT + _DESCENT) * size, _DESCENT * size
+
+    def draw_text(
+        self,
+        gc: GraphicsContextBase,
+        x: float,
+        y: float,
+        s: str,
+        prop: FontProperties,
+        angle: float,
+        ismath: Any = False,
+        mtext: Any = None,
+    ) -> None:
+        size = prop.get_size_in_points()
+        colour = to_hex(gc.get_rgb(), keep_alpha=True)
+        self._canvas.text(x, y, s, size=size, colour=colour, bold=_is_bold(prop), angle=angle)
+
+
+def _is_bold(font: FontProperties) -> bool:
+    weight = font.get_weight()
+    return (weight_dict[weight] if isinstance(weight, str) else weight) >= 600

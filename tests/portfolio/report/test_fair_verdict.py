@@ -9,7 +9,7 @@ import pytest
 from matplotlib.figure import Figure as Paper
 
 from portfolio import Settings, run_backtest
-from portfolio.policies import registered
+from portfolio.policies.registry import BASELINES
 from portfolio.report import verdict
 from portfolio.report.backtest.pages import describe
 from portfolio.report.description import Table
@@ -96,7 +96,7 @@ def test_every_baseline_has_a_colour_of_its_own_and_a_description(draw):
     names = ["equal-weight", "risk-parity", "minimum-variance", "inverse-volatility", "mix"]
     result = made_up.backtest(names, years=1, freq="W", mix="A=60,B=40")
     text = draw(result).text.partition("Notes and assumptions")[2]
-    assert all(f"{name}: {registered(name).description}" in text for name in names)
+    assert all(f"{name}: {BASELINES[name].description}" in text for name in names)
     assert "It holds 60% A and 40% B." in text
     first = next(block for block in describe(result).blocks if isinstance(block, Table))
     assert len({row[0].swatch for row in first.cells}) == len(names)

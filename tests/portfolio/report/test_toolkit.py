@@ -11,16 +11,9 @@ from matplotlib.figure import Figure
 
 from portfolio.report import formats, style
 from portfolio.report.figures import scales
-from portfolio.report.graphics.text import legible, shorten, text_width, wrap
+from portfolio.report.graphics.text import legible, shorten, text_width
 
 NAMES = st.text("Wil $\\{=é日\t\x00", max_size=120)
-
-
-@given(NAMES, st.floats(60, 400))
-def test_wrapping_keeps_every_character_within_the_width(text, width):
-    lines = wrap(text, width, 9)
-    assert max(text_width(line, 9) for line in lines) <= width + 1e-5
-    assert "".join(lines).replace(" ", "") == legible(text).replace(" ", "")
 
 
 @given(NAMES, st.floats(20, 400))

@@ -10,7 +10,7 @@ import pytest
 from portfolio import write_report
 from portfolio.report import carriers, style, verdict
 from portfolio.report.carriers import web
-from portfolio.report.description import Highlights, Lookup, Report
+from portfolio.report.description import Column, Highlights, Lookup, Report, Table
 
 MARKUP = ["<script>", '"><i>&amp;', "</script><!--", "{{ 7*7 }}"]
 LOOK = """(page) => {
@@ -26,12 +26,28 @@ LOOK = """(page) => {
             table.parentNode.scrollLeft = 1000;
             return table.parentNode.scrollLeft > 0;
         }),
+        hidden: all(".table td").filter((cell) => {
+            const ink = (node) => {
+                const range = page.createRange();
+                range.selectNodeContents(node);
+                return range.getBoundingClientRect();
+            };
+            const [name, figure] = [ink(cell.parentNode.cells[0]), ink(cell)];
+            return figure.width > 0 && figure.left < name.right && figure.top < name.bottom - 1;
+        }).length,
         rows: all("tr").map((row) => [...row.cells].map((cell) => cell.innerText)),
         figures: Object.fromEntries(all("figure").map((figure) => {
             const { alt, width, naturalWidth } = figure.querySelector("img");
             return [figure.id, { alt, width, naturalWidth }];
         })),
     };
+}"""
+SCROLL = """(page) => {
+    const [box, table] = [page.querySelector(".table"), page.querySelector(".table table")];
+    box.scrollTop = 2000;
+    page.defaultView.scrollTo(0, box.offsetTop + (box.scrollTop ? -10 : 1000));
+    const top = (row) => table.rows[row].cells[1].getBoundingClientRect().top;
+    return { header: top(0), first_row: top(1) };
 }"""
 TYPE = """(page) => QUESTIONS.map(([form, year, period, amount]) => {
     const section = page.querySelectorAll(".lookup")[form];
@@ -81,7 +97,7 @@ QUESTIONS = [
 def result():
     findings = [{"kind": "gap", "asset": name, "message": f"{name} has a gap."} for name in MARKUP]
     data = {"source": MARKUP[1], "findings": findings}
-    strategies = [MARKUP[0], "W" * 120, "equal-weight"]
+    strategies = [MARKUP[0], "W" * 120, "single-stage", "equal-weight"]
     return made_up.backtest(strategies, [*MARKUP, "W" * 120], years=1, freq="W", data=data)
 
 
@@ -108,10 +124,14 @@ def large():
 def seen(files, large, tmp_path_factory):
     folder = tmp_path_factory.mktemp("browser")
     quarterly = Lookup(SMALL, 4, SMALL[MARKUP[2]].to_numpy() * 2, amount=123_000)
-    blocks = [Highlights([("64%", "Chance")] * 4), quarterly, Lookup(SMALL, 1), large]
+    years = Table([Column("Year")] * 9, [["1,234,567"] * 9] * 70)
+    blocks = [Highlights([("64%", "Chance")] * 4), quarterly, Lookup(SMALL, 1), large, years]
     *_, forms = carriers.write(Report("Plan", "Plan", blocks), folder / "plan.pdf", html=True)
     typing = TYPE.replace("QUESTIONS", json.dumps(QUESTIONS))
     visits = {"phone": (files[-1], 390, LOOK), "desktop": (files[-1], 1200, LOOK)}
+    visits["small desktop"] = (files[-1], 840, LOOK)
+    visits["long on a phone"] = (forms, 390, SCROLL)
+    visits["long on a desktop"] = (forms, 1200, SCROLL)
     return browser.ask(folder, visits | {"forms": (forms, 390, typing)})
 
 
@@ -146,7 +166,19 @@ def test_a_phone_gets_narrow_figures_with_legible_type_and_tables_that_scroll(se
     assert phone["naturalWidth"] < 1.1 * web.PHONE_WIDTH < desktop["naturalWidth"]
     assert style.TINY * phone["width"] / phone["naturalWidth"] > 9.5
     assert all(seen["phone"]["scrolling"])
-    assert not any(seen["desktop"]["scrolling"])
+    assert seen["phone"]["hidden"] == 0
+
+
+@pytest.mark.parametrize("screen", ["desktop", "small desktop"])
+def test_no_table_is_cut_off_on_a_desktop(seen, screen):
+    assert not any(seen[screen]["scrolling"])
+    assert seen[screen]["overflow"] == 0
+
+
+@pytest.mark.parametrize("screen", ["long on a phone", "long on a desktop"])
+def test_a_long_table_keeps_its_header_in_view(seen, screen):
+    assert 0 <= seen[screen]["header"] < 400
+    assert seen[screen]["first_row"] < -500
 
 
 def test_names_that_look_like_markup_stay_text(seen):

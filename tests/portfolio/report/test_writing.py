@@ -65,7 +65,7 @@ def test_a_failure_leaves_the_earlier_report_whole(result, tmp_path, monkeypatch
     earlier = {"report.pdf": b"earlier", "gap.png": b"earlier"}
     for name, content in earlier.items():
         (tmp_path / name).write_bytes(content)
-    monkeypatch.setattr("portfolio.report.carriers.png.write", fail)
+    monkeypatch.setattr("portfolio.report.carriers.png.figures_alone", fail)
     family = matplotlib.rcParams["font.family"]
     with pytest.raises(type(failure)):
         write_report(result, tmp_path)
