@@ -11,10 +11,11 @@ from command_line import succeeds
 
 import portfolio
 import swarm
-from portfolio import BacktestResult, PlanResult, Settings
+from portfolio import BacktestResult, CohortResult, PlanResult, Settings
 from portfolio.tasks.store import Store
 
 STORED = Path(__file__).parent / "0.1.0"
+SECOND = Path(__file__).parent / "0.2.0"
 # A later search takes other random steps to the same optimum, so the last digits differ.
 WEIGHT, OBJECTIVE = 5e-3, 2e-6
 
@@ -41,16 +42,23 @@ def assert_contains(written, stored):
 
 @pytest.mark.parametrize(
     ("kind", "folder"),
-    [(BacktestResult, "backtest"), (PlanResult, "plan"), (PlanResult, "stagewise")],
+    [
+        (BacktestResult, STORED / "backtest"),
+        (PlanResult, STORED / "plan"),
+        (PlanResult, STORED / "stagewise"),
+        (BacktestResult, SECOND / "backtest"),
+        (PlanResult, SECOND / "goal"),
+        (CohortResult, SECOND / "cohorts"),
+    ],
 )
 def test_a_result_opens_whole_and_can_be_drawn(kind, folder, tmp_path):
-    result = kind.load(STORED / folder)
+    result = kind.load(folder)
     result.save(tmp_path)
-    for file in (STORED / folder).glob("*.csv"):
+    for file in folder.glob("*.csv"):
         stored = pd.read_csv(file)
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / file.name)[stored.columns], stored)
-    for file in (STORED / folder).glob("*.json"):
-        stored = stored_json(folder, file.name)
+    for file in folder.glob("*.json"):
+        stored = json.loads(file.read_bytes())
         del stored["format"]
         assert_contains(json.loads((tmp_path / file.name).read_bytes()), stored)
     assert portfolio.write_report(result, tmp_path)[0].stat().st_size > 10_000
@@ -70,9 +78,9 @@ def test_the_price_cache_opens(tmp_path, monkeypatch):
     assert market.unadjusted["MADEUP"].tolist() == stored["traded"]
 
 
-@pytest.mark.parametrize("study", ["sweep", "replication"])
+@pytest.mark.parametrize("study", [STORED / "sweep", STORED / "replication", SECOND / "cohorts"])
 def test_saved_tasks_open(study, tmp_path):
-    folder = shutil.copytree(STORED / study / "tasks", tmp_path / "tasks")
+    folder = shutil.copytree(study / "tasks", tmp_path / "tasks")
     stored = {file.stem: json.loads(file.read_bytes())["result"] for file in folder.iterdir()}
     assert json.dumps(Store(folder).load(stored)) == json.dumps(stored)
 
@@ -85,22 +93,39 @@ def test_a_checkpoint_carries_on_to_the_same_end(method):
     np.testing.assert_allclose(found.x, stored_json("checkpoint-ends.json")[method], atol=1e-3)
 
 
-def test_a_backtest_repeats(tmp_path):
-    repeat("backtest", "backtest/backtest.toml", tmp_path)
-    new, old = BacktestResult.load(tmp_path), BacktestResult.load(STORED / "backtest")
+@pytest.mark.parametrize("folder", [STORED / "backtest", SECOND / "backtest"])
+def test_a_backtest_repeats(folder, tmp_path):
+    repeat("backtest", folder / "backtest.toml", tmp_path)
+    new, old = BacktestResult.load(tmp_path), BacktestResult.load(folder)
     pd.testing.assert_frame_equal(new.wealth, old.wealth, atol=5e-4)
     pd.testing.assert_frame_equal(new.weights, old.weights, atol=WEIGHT)
     np.testing.assert_allclose(new.decisions["bound"], old.decisions["bound"], atol=1e-5)
 
 
-@pytest.mark.parametrize("folder", ["plan", "stagewise"])
+@pytest.mark.parametrize("folder", [STORED / "plan", STORED / "stagewise", SECOND / "tail"])
 def test_a_plan_repeats(folder, tmp_path):
-    repeat("plan", f"{folder}/plan.toml", tmp_path)
-    new, old = PlanResult.load(tmp_path), PlanResult.load(STORED / folder)
+    repeat("plan", folder / "plan.toml", tmp_path)
+    new, old = PlanResult.load(tmp_path), PlanResult.load(folder)
     np.testing.assert_allclose(new.tree.growth, old.tree.growth, rtol=1e-9)
     assert new.objective == pytest.approx(old.objective, abs=OBJECTIVE)
     pd.testing.assert_series_equal(new.today, old.today, atol=WEIGHT)
     pd.testing.assert_frame_equal(new.scores[old.scores.columns], old.scores, atol=WEIGHT)
+
+
+def test_a_goal_plan_repeats(tmp_path):
+    repeat("plan", SECOND / "goal" / "plan.toml", tmp_path)
+    new, old = PlanResult.load(tmp_path), PlanResult.load(SECOND / "goal")
+    np.testing.assert_allclose(new.tree.growth, old.tree.growth, rtol=1e-9)
+    assert new.goal_chance == pytest.approx(old.goal_chance, abs=0.005)
+    pd.testing.assert_series_equal(new.today, old.today, atol=0.03)
+
+
+def test_cohorts_repeat(tmp_path):
+    repeat("backtest", SECOND / "cohorts" / "backtest.toml", tmp_path, "--workers", 1)
+    new, old = (pd.read_csv(at / "cohorts.csv") for at in (tmp_path, SECOND / "cohorts"))
+    fixed = old["strategy"].isin(["equal-weight", "mix"])
+    pd.testing.assert_frame_equal(new[old.columns][fixed], old[fixed], atol=1e-3)
+    pd.testing.assert_frame_equal(new[old.columns], old, rtol=0.03)
 
 
 def test_the_settings_stored_in_a_result_repeat_it():

@@ -1,6 +1,5 @@
 """Programs written against a release keep working: its names, arguments and flags remain."""
 
-import dataclasses
 import inspect
 import json
 from functools import reduce
@@ -11,19 +10,22 @@ import pytest
 
 import swarm.cli
 
-SURFACE = json.loads((Path(__file__).parent / "0.1.0" / "surface.json").read_bytes())
+
+@pytest.fixture(params=["0.1.0", "0.2.0"])
+def surface(request):
+    return json.loads((Path(__file__).parent / request.param / "surface.json").read_bytes())
 
 
 @pytest.mark.parametrize("package", ["portfolio", "swarm"])
-def test_every_released_name_takes_its_released_arguments(package):
+def test_every_released_name_takes_its_released_arguments(surface, package):
     module = import_module(package)
-    for path, released in SURFACE["python"].items():
+    for path, released in surface["python"].items():
         top, name, *attributes = path.split(".")
         if top != package:
             continue
         assert name in module.__all__
         owner = getattr(module, name)
-        if dataclasses.is_dataclass(owner) and set(attributes) & set(owner.__dataclass_fields__):
+        if released is None and set(attributes) & set(getattr(owner, "__dataclass_fields__", ())):
             continue
         offered = reduce(getattr, attributes, owner)
         if released is not None:
@@ -41,12 +43,12 @@ def assert_still_takes(function, released, path):
         assert now[name].default is not inspect.Parameter.empty, f"{path} now needs '{name}'"
 
 
-@pytest.mark.parametrize("name", SURFACE["commands"])
-def test_every_released_flag_is_offered(name):
-    program, verb = name.split()
-    if program == "swarm":
-        command = swarm.cli.main.commands[verb]
-    else:
-        command = import_module(f"portfolio.cli.{verb}").command
-    offered = {flag for option in command.params for flag in option.opts + option.secondary_opts}
-    assert set(SURFACE["commands"][name]) <= offered
+def test_every_released_flag_is_offered(surface):
+    for name, released in surface["commands"].items():
+        program, verb = name.split()
+        if program == "swarm":
+            command = swarm.cli.main.commands[verb]
+        else:
+            command = import_module(f"portfolio.cli.{verb}").command
+        offered = {flag for each in command.params for flag in each.opts + each.secondary_opts}
+        assert set(released) <= offered, name
