@@ -6,6 +6,7 @@ Run this file to see it beside DPSO, or enter it in the paper's replication:
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -20,6 +21,15 @@ class Quantum(swarm.Rule):
     """
 
     alpha: float | swarm.Linear = swarm.Linear(1.0, 0.5)  # noqa: RUF009
+
+    # The values among which `reproduce` tunes it: up to sixteen combinations, as for the others.
+    tuning: ClassVar[dict[str, list[swarm.Linear]]] = {
+        "alpha": [
+            swarm.Linear(start, end)
+            for start in (0.8, 1.0, 1.2, 1.4)
+            for end in (0.3, 0.5, 0.7, 0.9)
+        ]
+    }
 
     def move(self, particles: swarm.Particles, rng: np.random.Generator) -> np.ndarray:
         shape = particles.positions.shape

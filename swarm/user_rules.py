@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swarm.methods import RULES, describe, rebuild
 from swarm.rule import Particles, Rule, RuleError
 from swarm.user_code import load, summary
 
@@ -28,7 +29,12 @@ def read_rule(written: str) -> tuple[str, Rule]:
     if not name.strip():
         raise RuleError(f"{written!r} has no name. Write NAME=file.py:Class.")
     rule = UserRule.at(reference.strip())
-    return name.strip(), rule.inner if rule.inner._is_compiled else rule
+    return name.strip(), rule.inner if _is_plain_data(rule.inner) else rule
+
+
+def _is_plain_data(rule: Rule) -> bool:
+    """Whether it is a built-in rule with none of the user's code in it."""
+    return type(rule) in RULES.values() and rebuild(describe(rule)) is not None
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,9 @@ class UserRule(Rule):
         except ValueError as error:
             raise RuleError(str(error)) from error
         if isinstance(found, Rule):
-            return found
+            if not self.arguments:
+                return found
+            found = type(found)
         if not (isinstance(found, type) and issubclass(found, Rule)):
             raise RuleError(f"{self.reference} is not a rule. Make it a subclass of swarm.Rule.")
         try:

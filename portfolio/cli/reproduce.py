@@ -20,6 +20,7 @@ from portfolio.support.files import check_writable, staged
     cls=Command,
     epilog="""
     driftfolio reproduce --quick
+    driftfolio reproduce --quick --method qpso=examples/quantum.py:Quantum
     driftfolio reproduce --prices prices.csv --out replication
     driftfolio reproduce --seeds 300 --scheduler tcp://127.0.0.1:8786
     """,
@@ -27,6 +28,12 @@ from portfolio.support.files import check_writable, staged
 @group(
     "Study",
     click.option("--quick", is_flag=True, help="Small problems and budgets: seconds, not minutes."),
+    click.option(
+        "--method",
+        multiple=True,
+        metavar="NAME=FILE:CLASS",
+        help="Enter a swarm.Rule of your own, with the same tuning and tests. It may repeat.",
+    ),
     click.option(
         "--seeds",
         type=int,
@@ -55,13 +62,15 @@ def command(**options: Any) -> None:
     fingerprints = {"prices": market.fingerprint}
     warn_if_changed(fingerprints)
     from portfolio.reproduce import findings, method_notes, output
+    from portfolio.reproduce.methods import read_entrants
     from portfolio.reproduce.study import run_study
     from portfolio.reproduce.tables import all_verdicts, tabulate
 
+    entrants = read_entrants(options["method"])
     with runner_from(options) as runner:
-        study = run_study(market.prices, design, runner, terminal.progress)
+        study = run_study(market.prices, design, runner, terminal.progress, entrants)
     tables = tabulate(study)
-    with staged(out, replaces=output.PICTURES) as draft:
+    with staged(out, replaces=output.outdated(out)) as draft:
         output.write_study(study, tables, market, draft, report=options["report"])
         save_study_settings(draft / "replication.toml", options, fingerprints)
     if caution := method_notes.caution(design):

@@ -17,12 +17,16 @@ from portfolio.report.figures.scales import GAP_FLOOR_BP, gap_scale
 from portfolio.reproduce.findings import collapse_threshold
 from portfolio.reproduce.methods import CLASSICAL, FLAT, NESTED
 
-_PENS = style.pens([*FLAT, "exact"])
-COLOURS = {name: _PENS[name].colour for name in FLAT} | {
-    CLASSICAL: _PENS["exact"].colour,
-    NESTED: style.INK,
-}
 _SPREAD_FLOOR = 1e-8
+
+
+def colours_of(table: pd.DataFrame) -> dict[str, str]:
+    """A colour for each method in `table`, the same in every figure."""
+    methods = list(table["method"].unique())
+    entrants = [name for name in methods if name not in (*FLAT, CLASSICAL, NESTED)]
+    pens = style.pens([*FLAT, "exact", *entrants])
+    fixed = {CLASSICAL: pens["exact"].colour, NESTED: style.INK}
+    return {name: fixed.get(name) or pens[name].colour for name in methods}
 
 
 def gaps(fitness: pd.DataFrame) -> Plot:
@@ -53,7 +57,11 @@ def frontiers(table: pd.DataFrame) -> Plot:
         etas = table["eta"].unique()
         for method, own in table.groupby("method", sort=False):
             # The two that reach the optimum lie on top of each other.
-            look: dict[str, Any] = {"color": COLOURS[str(method)], "marker": "o", "markersize": 2.6}
+            look: dict[str, Any] = {
+                "color": colours_of(table)[str(method)],
+                "marker": "o",
+                "markersize": 2.6,
+            }
             if method == CLASSICAL:
                 look |= {"linewidth": 3.0, "markersize": 5.5, "alpha": 0.55, "zorder": 1}
             curves.plot(np.sqrt(own["variance"]), own["mean"] - 1, **{"linewidth": 0.8, **look})
@@ -77,7 +85,7 @@ def convergence(table: pd.DataFrame) -> Plot:
         grid = chart.grid()
         for index, (axes, (problem, rows)) in enumerate(zip(grid, problems, strict=True)):
             for method, own in rows.groupby("method", sort=False):
-                _band(axes, own, "evaluations", COLOURS[str(method)])
+                _band(axes, own, "evaluations", colours_of(table)[str(method)])
             gap_scale(axes, _ends(rows[rows["method"] != NESTED]))
             axes.set(title=str(problem), xlim=(0, None), xlabel="Plans evaluated")
             axes.set_ylabel("" if index % columns else "Gap, bp")
@@ -86,7 +94,9 @@ def convergence(table: pd.DataFrame) -> Plot:
     return Plot(draw, 112 * -(-len(problems) // columns), panels=len(problems), columns=columns)
 
 
-def alpha(table: pd.DataFrame, colours: Mapping[float, str], pso_gap: float) -> Plot:
+def alpha(
+    table: pd.DataFrame, colours: Mapping[float, str], pso_gap: float, pso_colour: str
+) -> Plot:
     def draw(chart: Chart) -> None:
         gap_axes, spread_axes = chart.grid()
         for c, colour in colours.items():
@@ -98,7 +108,7 @@ def alpha(table: pd.DataFrame, colours: Mapping[float, str], pso_gap: float) -> 
             for axes in gap_axes, spread_axes:
                 axes.axvline(collapse_threshold(c), color=colour, linestyle="dotted", linewidth=0.9)
                 axes.set_xlabel("alpha")
-        gap_axes.axhline(max(pso_gap, GAP_FLOOR_BP), color=COLOURS["pso"], linestyle="dashed")
+        gap_axes.axhline(max(pso_gap, GAP_FLOOR_BP), color=pso_colour, linestyle="dashed")
         gap_scale(gap_axes, pd.concat([_ends(table), pd.Series([pso_gap])]))
         spread_axes.set(yscale="log", ylim=(_SPREAD_FLOOR / 2, 1), ylabel="Spread")
         spread_axes.set_yticks(np.geomspace(_SPREAD_FLOOR, 1, 5))
@@ -111,7 +121,7 @@ def swarm_size(table: pd.DataFrame) -> Plot:
     def draw(chart: Chart) -> None:
         axes = chart.axes()
         for method, own in table.groupby("method", sort=False):
-            _band(axes, own, "particles", COLOURS[str(method)], marker="o")
+            _band(axes, own, "particles", colours_of(table)[str(method)], marker="o")
         sizes = table["particles"].unique()
         axes.set(xscale="log", xlabel="Particles")
         scales.named_ticks(axes.xaxis, sizes, map(str, sizes))
@@ -141,9 +151,10 @@ def _band(axes: Axes, rows: pd.DataFrame, across: str, colour: str, marker: str 
 
 def _dots_by_problem(axes: Axes, table: pd.DataFrame, column: str, floor: float) -> None:
     problems = list(table["problem"].unique())
-    for index, (method, colour) in enumerate(COLOURS.items()):
+    colours = colours_of(table)
+    for index, (method, colour) in enumerate(colours.items()):
         own = table[table["method"] == method]
-        x = own["problem"].map(problems.index) + 0.14 * (index - (len(COLOURS) - 1) / 2)
+        x = own["problem"].map(problems.index) + 0.7 * ((index + 0.5) / len(colours) - 0.5)
         low, median, high = _levels(own, column, floor)
         axes.vlines(x, low, high, color=colour, linewidth=1.0)
         axes.plot(x, median, "o", color=colour, markersize=4)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from portfolio.reproduce.methods import CLASSICAL, NESTED
+from portfolio.reproduce.methods import CLASSICAL, FLAT, NESTED, title
 from portfolio.reproduce.study import LEVEL_BP, SOLVED_BP
 from swarm.comparison import holm
 
@@ -19,6 +19,7 @@ SIGNIFICANCE = 0.05
 LEVEL_TIME = 0.10
 AHEAD, BEHIND, LEVEL = "ahead", "behind", "level"
 HOLDS, FAILS, UNCLEAR = "holds", "does not hold", "unclear"
+PAPER, OURS, YOURS = "paper", "ours", "yours"
 _PLACE = ("problem", "eta", "variant")
 
 
@@ -35,7 +36,7 @@ class Claim:
 
     @property
     def source(self) -> str:
-        return "ours" if self.method == NESTED else "paper"
+        return {"dpso": PAPER, NESTED: OURS}.get(self.method, YOURS)
 
 
 _RIVALS = {"pso": "PSO", "ga": "the GA", CLASSICAL: "a classical solver"}
@@ -66,6 +67,21 @@ TIME_CLAIMS = (
     Claim(f"DPSO gets {_CLOSE} before a classical solver", "sizes", "seconds_to_solve", CLASSICAL),
     Claim("Nested DPSO takes less time than cvxpy", "sizes", "seconds", CLASSICAL, NESTED),
 )
+
+
+def entrants_claims(names: Sequence[str]) -> list[Claim]:
+    """The paper's claims of quality, made for each of the user's methods against the paper's."""
+    criteria = (
+        ("reaches a better fitness", "sizes", "gap_bp"),
+        ("traces a better frontier", "frontier", "gap_bp"),
+        ("converges faster", "sizes", "gap_over_run_bp"),
+    )
+    return [
+        Claim(f"{name} {does} than {_RIVALS.get(rival, title(rival))}", where, measure, rival, name)
+        for name in names
+        for does, where, measure in criteria
+        for rival in FLAT
+    ]
 
 
 def rank_tests(runs: pd.DataFrame, claims: Sequence[Claim]) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from portfolio.report import formats
 from portfolio.reproduce import claims
-from portfolio.reproduce.methods import FLAT, NAMES
+from portfolio.reproduce.methods import title
 from portfolio.reproduce.study import DEFAULTS, DEFAULTS_LONGER, RESCALED, TUNED, Study
 from portfolio.reproduce.tables import Tables, all_verdicts
 
@@ -55,11 +55,11 @@ def settings_matter(study: Study, tables: Tables) -> str:
         ours, theirs = (formats.compact(gaps[variant, name]) for name in ("dpso", "pso"))
         return f"{_STANDING[standing[variant]]} PSO (a gap of {ours} bp against {theirs})"
 
-    best = min(FLAT, key=lambda name: gaps[TUNED, name])
+    best = min(study.tuned, key=lambda name: gaps[TUNED, name])
     return (
         f"With {study.cases.focus.label}, DPSO at its default settings is "
         f"{against_pso(DEFAULTS)}. After equal tuning it is {against_pso(TUNED)}. The smallest "
-        f"median gap of a tuned flat search there is {NAMES[best]}'s, "
+        f"median gap of a tuned flat search there is {title(best)}'s, "
         f"{formats.compact(gaps[TUNED, best])} bp."
     )
 

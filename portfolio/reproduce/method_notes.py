@@ -6,7 +6,7 @@ from portfolio.market import Market
 from portfolio.report import formats
 from portfolio.reproduce import claims
 from portfolio.reproduce.design import BRANCHING, CASH_RATE, COST_BPS, FULL, LOOKBACK_YEARS, Design
-from portfolio.reproduce.methods import NAMES
+from portfolio.reproduce.methods import title
 from portfolio.reproduce.study import LEVEL_BP, Study
 
 PAPER = (
@@ -23,7 +23,7 @@ CREDIT = (
     "Nested DPSO is our addition, and its results are no evidence for the paper's rule. They are "
     "owed to searching node by node, to smoothing and to where the particles start: with the "
     "swarm's update taken out, the search does about as well. See 'What the swarm contributes' in "
-    "docs/benchmarks.md."
+    "docs/evidence.md."
 )
 TESTS = (
     "Each cell has the outcome and the corrected p-value of Wilcoxon's two-sided signed-rank test, "
@@ -41,6 +41,21 @@ def caution(design: Design) -> str:
     if design.seeds < FULL.seeds:
         return f"With only {design.seeds} seeds, the tests may be too weak to show a difference."
     return ""
+
+
+def _entrants(study: Study) -> list[tuple[str, str]]:
+    if not study.entrants:
+        return []
+    tried = [f"{name} tried {len(study.tuned[name].candidates())}" for name in study.entrants]
+    return [
+        (
+            "Your methods",
+            "They are flat searches with the same particles, budget, starts and seeds. In tuning, "
+            f"{formats.listed(tried)} settings: the repair, and the values in the class's "
+            "`tuning`. Their tests are corrected among themselves. Time is not tested, because "
+            "a rule in Python is slower than a compiled one.",
+        )
+    ]
 
 
 def choices(study: Study, market: Market) -> list[tuple[str, str]]:
@@ -86,9 +101,10 @@ def choices(study: Study, market: Market) -> list[tuple[str, str]]:
             "are not used again, and kept the one with the least geometric mean gap.",
         ),
         *(
-            (NAMES[name], f"{search.settings}, repair: {search.repair}.")
+            (title(name), f"{search.settings}, repair: {search.repair}.")
             for name, search in study.tuned.items()
         ),
+        *_entrants(study),
         (
             "Classical",
             "cvxpy with Clarabel stands in for LOQO and CPLEX. Its program bounds every plan; its "

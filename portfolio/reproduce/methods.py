@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from swarm import DPSO, GA, PSO, Linear
+from portfolio.support.errors import InputError
+from swarm import DPSO, GA, PSO, Linear, Rule
+from swarm.user_rules import UserRule, read_rule
 
 FLAT = ("dpso", "pso", "ga")
 NESTED, CLASSICAL = "nested", "cvxpy"
-NAMES = {"dpso": "DPSO", "pso": "PSO", "ga": "GA", CLASSICAL: "cvxpy", NESTED: "nested DPSO"}
+_TITLES = {"dpso": "DPSO", "pso": "PSO", "ga": "GA", CLASSICAL: "cvxpy", NESTED: "nested DPSO"}
 
 Repair = Literal["project", "rescale"]
 _REPAIRS: tuple[Repair, ...] = ("project", "rescale")
-_DEFAULTS: dict[str, DPSO | PSO | GA] = {"dpso": DPSO(), "pso": PSO(), "ga": GA()}
+PUBLISHED: dict[str, Rule] = {"dpso": DPSO(), "pso": PSO(), "ga": GA()}
 # Equal effort: two coefficients at four values each, the default among them. `c` is c1 and c2.
 _GRIDS: dict[str, dict[str, tuple[Any, ...]]] = {
     "dpso": {
@@ -24,46 +28,95 @@ _GRIDS: dict[str, dict[str, tuple[Any, ...]]] = {
     "pso": {"inertia": (Linear(0.9, 0.4), 0.6, 0.729, 0.85), "c": (1.0, 1.494, 1.75, 2.0)},
     "ga": {"tournament": (2, 3, 5, 8), "mutation": (None, 0.01, 0.03, 0.1)},
 }
+_MOST_COMBINATIONS = 16
+
+
+def title(method: str) -> str:
+    """A method as the report names it. One of the user's own keeps its name."""
+    return _TITLES.get(method, method)
+
+
+def read_entrants(written: Iterable[str]) -> dict[str, Rule]:
+    """The user's own methods, each written as `NAME=file.py:Class`."""
+    entrants: dict[str, Rule] = {}
+    for text in written:
+        name, rule = read_rule(text)
+        taken = [*_TITLES, *_TITLES.values(), *entrants]
+        if name.casefold() in map(str.casefold, taken):
+            raise InputError(f"The study has a method called '{name}' already. Give another name.")
+        for candidate in FlatSearch(name, rule, "project", 1, 1).candidates():
+            _made(candidate.rule)  # A setting that the class refuses should not wait for a worker.
+        entrants[name] = rule
+    return entrants
+
+
+def _made(rule: Rule) -> Rule:
+    return rule.inner if isinstance(rule, UserRule) else rule
+
+
+def _own_grid(name: str, rule: Rule) -> Mapping[str, Sequence[Any]]:
+    """The class's `tuning`, which may not try more than the published methods do."""
+    grid = getattr(_made(rule), "tuning", {})
+    lists = isinstance(grid, Mapping) and all(
+        isinstance(values, list | tuple) and values for values in grid.values()
+    )
+    if not lists:
+        raise InputError(
+            f"The `tuning` of '{name}' must give a list of values for each argument, such as "
+            "{'alpha': [0.6, 0.8]}."
+        )
+    if (count := math.prod(map(len, grid.values()))) > _MOST_COMBINATIONS:
+        raise InputError(
+            f"The `tuning` of '{name}' has {count} combinations, and the other methods get "
+            f"{_MOST_COMBINATIONS}. Leave out some values."
+        )
+    return grid
 
 
 @dataclass(frozen=True)
 class FlatSearch:
-    """One of the `FLAT` methods, with everything that it needs to run."""
+    """One of the `FLAT` methods or of the user's own, with everything that it needs to run."""
 
     method: str
-    rule: DPSO | PSO | GA
+    rule: Rule
     repair: Repair
     particles: int
     budget: int
 
-    @classmethod
-    def default(cls, method: str, particles: int, budget: int) -> FlatSearch:
-        """The rule and the repair of `--search flat`."""
-        return cls(method, _DEFAULTS[method], "project", particles, budget)
+    @property
+    def grid(self) -> Mapping[str, Sequence[Any]]:
+        return _GRIDS.get(self.method) or _own_grid(self.method, self.rule)
 
     def candidates(self) -> list[FlatSearch]:
-        """The settings to tune among: as many for one method as for another."""
-        grid = _GRIDS[self.method]
+        """The settings to tune among: no more for one method than for another."""
+        grid = self.grid
         return [
             replace(self.with_coefficients(**dict(zip(grid, values, strict=True))), repair=repair)
             for *values, repair in itertools.product(*grid.values(), _REPAIRS)
         ]
 
     def with_coefficients(self, **values: Any) -> FlatSearch:
+        if isinstance(self.rule, UserRule):
+            return replace(self, rule=self.rule.with_arguments(**values))
         if "c" in values:
             values["c1"] = values["c2"] = values.pop("c")
-        return replace(self, rule=replace(self.rule, **values))
+        return replace(self, rule=replace(self.rule, **values))  # type: ignore[type-var]
 
     def coefficient(self, name: str) -> Any:
+        if isinstance(self.rule, UserRule):
+            return dict(self.rule.arguments).get(name, "as given")
         return getattr(self.rule, "c1" if name == "c" else name)
 
     @property
     def settings(self) -> str:
         """`alpha 0.9 to 0.3, c 1.45`."""
-        return ", ".join(f"{name} {_shown(self.coefficient(name))}" for name in _GRIDS[self.method])
+        shown = [f"{name} {_shown(self.coefficient(name))}" for name in self.grid]
+        return ", ".join(shown) or "as given"
 
 
-def _shown(value: float | Linear | None) -> str:
+def _shown(value: object) -> str:
     if isinstance(value, Linear):
         return f"{value.start:g} to {value.end:g}"
-    return "1/dimensions" if value is None else f"{value:g}"
+    if isinstance(value, float | int):
+        return f"{value:g}"
+    return "1/dimensions" if value is None else getattr(value, "__name__", str(value))

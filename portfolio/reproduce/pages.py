@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -24,7 +24,7 @@ from portfolio.report.description import (
 )
 from portfolio.report.search import FLOOR_NOTE
 from portfolio.reproduce import charts, claims, findings, method_notes
-from portfolio.reproduce.methods import FLAT, NAMES, NESTED
+from portfolio.reproduce.methods import title
 from portfolio.reproduce.study import DEFAULTS, Study
 from portfolio.reproduce.tables import Tables, all_verdicts
 
@@ -38,6 +38,7 @@ _OUTCOME_COLOURS = {
     claims.BEHIND: _VERDICT_COLOURS[claims.FAILS],
     claims.LEVEL: style.MUTED,
 }
+_SOURCE_HEADINGS = {claims.OURS: "Our addition", claims.YOURS: "Your methods"}
 _MOST_WARNINGS = 12
 
 
@@ -65,15 +66,17 @@ def _verdicts(study: Study, tables: Tables) -> Iterator[Block]:
     if caution := method_notes.caution(study.design):
         yield Paragraph(caution)
     verdicts = all_verdicts(tables)
-    rows: list[list[Cell | str]] = [
-        [claim, Cell(verdict, bold=True, swatch=_VERDICT_COLOURS[verdict]), *counts]
-        for claim, verdict, *counts in findings.verdict_rows(verdicts)
-    ]
-    ours = Cell("Our addition", bold=True, colour=style.MUTED)
-    rows.insert(int((verdicts["source"] == "paper").sum()), [ours, *[""] * (len(rows[0]) - 1)])
+    rows: list[list[Cell | str]] = []
+    for source, own in verdicts.groupby("source", sort=False):
+        if heading := _SOURCE_HEADINGS.get(str(source)):
+            blanks = [""] * (len(findings.VERDICT_HEADER) - 1)
+            rows.append([Cell(heading, bold=True, colour=style.MUTED), *blanks])
+        for claim, verdict, *counts in findings.verdict_rows(own):
+            shown = Cell(verdict, bold=True, swatch=_VERDICT_COLOURS[verdict])
+            rows.append([claim, shown, *counts])
     yield Table(
         [
-            *(Column(title, "left") for title in ("The paper's claim, as we read it", "Verdict")),
+            *(Column(text, "left") for text in ("The paper's claim, as we read it", "Verdict")),
             *map(Column, findings.VERDICT_HEADER[2:]),
         ],
         rows,
@@ -86,22 +89,23 @@ def _verdicts(study: Study, tables: Tables) -> Iterator[Block]:
         "Gap to the optimum",
         f"Median and quartiles over seeds, in basis points of wealth. {FLOOR_NOTE}",
         charts.gaps(tables["fitness"]),
-        legend=_keys(charts.COLOURS, "dot"),
+        legend=_keys(tables["fitness"], "dot"),
     )
 
 
 def _fitness(study: Study, fitness: pd.DataFrame) -> Iterator[Block]:
     yield Heading("Fitness")
+    colours = charts.colours_of(fitness)
     first = ~fitness["problem"].duplicated()
     yield Table(
         [
-            *(Column(title, "left") for title in ("Problem", "Method")),
+            *(Column(text, "left") for text in ("Problem", "Method")),
             *map(Column, ("Best", "Mean", "Deviation", "Gap, bp", "Evaluations")),
         ],
         [
             [
                 Cell(f"{row['problem']} ({row['dimensions']:,} weights)" * starts, bold=True),
-                Cell(NAMES[row["method"]], swatch=charts.COLOURS[row["method"]]),
+                Cell(title(row["method"]), swatch=colours[row["method"]]),
                 *(formats.number(row[name], 6) for name in ("best", "mean", "deviation")),
                 formats.number(row["gap_bp"]),
                 formats.number(row["evaluations"], 0),
@@ -121,7 +125,7 @@ def _searches(tables: Tables) -> Iterator[Block]:
         f"{tables['frontiers']['problem'].iloc[0]}. Each dot is the run of median fitness at one "
         "eta, scored on the tree that it was fitted to. Higher and further left is better.",
         charts.frontiers(tables["frontiers"]),
-        legend=_keys(charts.COLOURS),
+        legend=_keys(tables["frontiers"]),
     )
     yield Figure(
         "convergence_by_size",
@@ -129,7 +133,7 @@ def _searches(tables: Tables) -> Iterator[Block]:
         "The gap of the best plan so far: median and quartiles over seeds. The scale is set by the "
         "flat searches, and nested search may leave it.",
         charts.convergence(tables["convergence"]),
-        legend=_keys([*FLAT, NESTED]),
+        legend=_keys(tables["convergence"]),
     )
     yield Figure(
         "times",
@@ -138,12 +142,12 @@ def _searches(tables: Tables) -> Iterator[Block]:
         "optimum, and its time depends on the repair that tuning chose. cvxpy's time includes "
         "building its program, unless that is small enough to be built once and reused.",
         charts.times(tables["time"]),
-        legend=_keys(charts.COLOURS, "dot"),
+        legend=_keys(tables["time"], "dot"),
     )
 
 
-def _keys(methods: Iterable[str], mark: str = "solid") -> list[Key]:
-    return [Key(NAMES[method], charts.COLOURS[method], mark) for method in methods]
+def _keys(table: pd.DataFrame, mark: str = "solid") -> list[Key]:
+    return [Key(title(name), colour, mark) for name, colour in charts.colours_of(table).items()]
 
 
 def _rank_tests(tests: pd.DataFrame) -> Iterator[Block]:
@@ -178,29 +182,30 @@ def _causes(study: Study, tables: Tables) -> Iterator[Block]:
         [
             Column("Settings", "left"),
             Column("Evaluations"),
-            *(Column(f"{NAMES[method]}, bp") for method in FLAT),
+            *(Column(f"{title(method)}, bp") for method in study.tuned),
             Column("DPSO against PSO"),
         ],
         [
             [
                 variant,
                 f"{rows['evaluations'][variant, 'dpso']:,}",
-                *(formats.number(rows["gap_bp"][variant, method]) for method in FLAT),
+                *(formats.number(rows["gap_bp"][variant, method]) for method in study.tuned),
                 Cell(outcome, colour=_OUTCOME_COLOURS[outcome]),
             ]
             for variant, outcome in findings.standings(tables).items()
         ],
     )
+    pso_colour = charts.colours_of(tables["causes"])["pso"]
     colours = dict(zip(tables["alpha"]["c"].unique(), (style.ACCENT, style.INK), strict=False))
     yield Figure(
         "alpha",
         "Sensitivity of DPSO to alpha",
         "Constant alpha, repair by projection. Left of a dotted line, a settled swarm should "
         "contract. Spread is the deviation of a weight among the particles, halfway through a run.",
-        charts.alpha(tables["alpha"], colours, rows["gap_bp"][DEFAULTS, "pso"]),
+        charts.alpha(tables["alpha"], colours, rows["gap_bp"][DEFAULTS, "pso"], pso_colour),
         legend=[
             *(Key(f"c {c:g}", colour) for c, colour in colours.items()),
-            Key("PSO at its defaults", charts.COLOURS["pso"], "dashed"),
+            Key("PSO at its defaults", pso_colour, "dashed"),
         ],
     )
     yield Figure(
@@ -208,7 +213,7 @@ def _causes(study: Study, tables: Tables) -> Iterator[Block]:
         "Sensitivity to swarm size",
         "The tuned settings and the same budget: a larger swarm makes fewer steps.",
         charts.swarm_size(tables["swarm_size"]),
-        legend=_keys(FLAT),
+        legend=_keys(tables["swarm_size"]),
     )
 
 

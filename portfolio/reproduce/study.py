@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,8 +14,9 @@ import pandas as pd
 from portfolio.reproduce import trials
 from portfolio.reproduce.cases import Case, Cases, draw_cases
 from portfolio.reproduce.design import Design
-from portfolio.reproduce.methods import CLASSICAL, FLAT, NAMES, NESTED, FlatSearch
+from portfolio.reproduce.methods import CLASSICAL, NESTED, PUBLISHED, FlatSearch, title
 from portfolio.tasks import Runner, Task
+from swarm import Rule
 
 Progress = Callable[[str], AbstractContextManager[Callable[[int, int], None] | None]]
 
@@ -37,6 +38,11 @@ class Study:
     tuned: dict[str, FlatSearch]
     runs: pd.DataFrame
 
+    @property
+    def entrants(self) -> list[str]:
+        """The user's own methods."""
+        return [name for name in self.tuned if name not in PUBLISHED]
+
     def of(self, experiment: str) -> pd.DataFrame:
         return self.runs[self.runs["experiment"] == experiment]
 
@@ -52,10 +58,17 @@ class _Trial:
 
 
 def run_study(
-    prices: pd.DataFrame, design: Design, runner: Runner, progress: Progress | None = None
+    prices: pd.DataFrame,
+    design: Design,
+    runner: Runner,
+    progress: Progress | None = None,
+    entrants: Mapping[str, Rule] | None = None,
 ) -> Study:
     cases = draw_cases(prices, design)
-    defaults = {name: FlatSearch.default(name, design.particles, design.budget) for name in FLAT}
+    defaults = {
+        name: FlatSearch(name, rule, "project", design.particles, design.budget)
+        for name, rule in {**PUBLISHED, **(entrants or {})}.items()
+    }
     candidates = {name: search.candidates() for name, search in defaults.items()}
     first = design.seed + design.tuning_seeds
 
@@ -78,7 +91,7 @@ def run_study(
 
 def tuning_scores(runs: pd.DataFrame) -> pd.Series:
     """Each candidate's geometric mean gap, so that a large problem does not outvote a small one."""
-    flat = runs[runs["method"].isin(FLAT)]
+    flat = runs[runs["method"] != CLASSICAL]
     logs = flat.assign(gap_bp=np.log(flat["gap_bp"].clip(lower=LEVEL_BP)))
     means = logs.groupby(["method", "settings", "repair"], sort=False)["gap_bp"].mean()
     return pd.Series(np.exp(means), name="gap_bp")
@@ -92,7 +105,7 @@ def _reported(
         yield from (_Trial(experiment, case, search) for case in compared for search in rivals)
     focus, longer = cases.focus, design.longer * design.budget
     yield _Trial("bound", focus, CLASSICAL)
-    for name in FLAT:
+    for name in tuned:
         variants = {
             DEFAULTS: defaults[name],
             RESCALED: replace(defaults[name], repair="rescale"),
@@ -125,7 +138,7 @@ def _run(
 
 def _tasks(trial: _Trial, seeds: range, budget: int) -> list[Task]:
     case, search = trial.case, trial.search
-    label = f"{NAMES[search if isinstance(search, str) else search.method]} on {case.label}"
+    label = f"{title(search if isinstance(search, str) else search.method)} on {case.label}"
     if search == CLASSICAL:
         return [Task(trials.run_classical, (case,), label)]
     blocks = [tuple(seeds[k : k + _SEEDS_A_TASK]) for k in range(0, len(seeds), _SEEDS_A_TASK)]

@@ -19,9 +19,12 @@ _PROBLEM = ["problem", "dimensions", "method"]
 def tabulate(study: Study) -> Tables:
     """Each table, by the name of its file."""
     tests = claims.rank_tests(study.runs, (*claims.CLAIMS, claims.CAUSES))
+    # They are corrected among themselves, so that entering a method moves no other verdict.
+    if entered := claims.entrants_claims(study.entrants):
+        tests = pd.concat([tests, claims.rank_tests(study.runs, entered)], ignore_index=True)
     time_tests = claims.rank_tests(study.runs, claims.TIME_CLAIMS)
     return {
-        "verdicts": claims.verdicts(tests, claims.CLAIMS),
+        "verdicts": claims.verdicts(tests, (*claims.CLAIMS, *entered)),
         "rank_tests": tests,
         "fitness": _fitness(study.of("sizes")),
         "frontiers": _frontiers(study.of("frontier")),
@@ -40,9 +43,10 @@ def tabulate(study: Study) -> Tables:
 
 
 def all_verdicts(tables: Tables) -> pd.DataFrame:
-    """The paper's claims, then ours."""
+    """The paper's claims, then ours, then those for the user's methods."""
     both = pd.concat([tables["verdicts"], tables["time_verdicts"]], ignore_index=True)
-    return both.sort_values("source", ascending=False, kind="stable")
+    order = both["source"].map([claims.PAPER, claims.OURS, claims.YOURS].index)
+    return both.loc[order.sort_values(kind="stable").index]
 
 
 def _quartiles(runs: pd.DataFrame, keys: Sequence[str], column: str) -> pd.DataFrame:

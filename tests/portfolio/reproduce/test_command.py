@@ -12,9 +12,20 @@ from page_layout import picture_faults, recorded_text, text_faults
 from pypdf import PdfReader
 from small_study import SMALL
 
+from portfolio import read_tree
+from portfolio.reproduce.cases import Case
 from portfolio.reproduce.output import PICTURES
+from portfolio.solvers import solve
 
 QUICK = ("reproduce", "--quick", "--workers", "1")
+STILL = """
+import swarm
+class Still(swarm.Rule):
+    tuning = {"step": [0.0, 0.2]}
+    def __init__(self, step=0.0): self.step = step
+    def move(self, particles, rng):
+        return particles.positions + self.step * (particles.leader - particles.positions)
+"""
 
 
 def steady_files(folder):
@@ -96,3 +107,42 @@ def test_one_falling_asset_leaves_every_plan_in_cash_and_still_has_a_report(tmp_
 )
 def test_bad_options_are_refused(tmp_path, options, message):
     assert message in refusal("reproduce", *options, "--out", tmp_path)
+
+
+def test_an_own_method_is_tuned_and_tested_and_moves_no_other_result(quick, tmp_path):
+    shutil.copytree(quick[0] / "tasks", tmp_path / "tasks")
+    (tmp_path / "still.py").write_text(STILL)
+    succeeds(*QUICK, "--method", f"still={tmp_path}/still.py:Still", "--out", tmp_path)
+    verdicts = pd.read_csv(tmp_path / "verdicts.csv")
+    yours = verdicts[verdicts["source"] == "yours"]
+    assert list(yours["verdict"]) == ["does not hold"] * 9
+    pd.testing.assert_frame_equal(
+        verdicts.drop(yours.index), pd.read_csv(quick[0] / "verdicts.csv")
+    )
+    tuning = pd.read_csv(tmp_path / "tuning.csv").query("method == 'still'")
+    assert len(tuning) == 4
+    assert tuning.query("chosen")["settings"].item() == "step 0.2"
+    assert (
+        "still reaches a better" in PdfReader(tmp_path / "replication.pdf").pages[0].extract_text()
+    )
+
+
+def test_the_trees_that_it_writes_give_its_optimum(quick):
+    tree = read_tree(quick[0] / "tree_3_assets_2_stages.json")
+    runs = pd.read_csv(quick[0] / "runs.csv").query("experiment == 'bound'")
+    solved = solve(Case(tree, 0.25).problem(), "exact")
+    assert 0.25 * solved.objective == pytest.approx(runs["fitness"].item(), abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "words"),
+    [
+        ("DPSO", "", "", "another name"),
+        ("a", "[0.0, 0.2]", "list(range(17))", "17 combinations"),
+        ("a", '"step"', '"stride"', "could not be made"),
+    ],
+)
+def test_an_unfair_or_faulty_entrant_is_refused(name, old, new, words, tmp_path):
+    (tmp_path / "still.py").write_text(STILL.replace(old, new))
+    method = f"{name}={tmp_path}/still.py:Still"
+    assert words in refusal(*QUICK, "--method", method, "--out", tmp_path)

@@ -11,7 +11,7 @@ from small_study import SMALL, steady_tables
 from portfolio.market import load_market
 from portfolio.reproduce.cases import draw_cases
 from portfolio.reproduce.design import FULL, QUICK
-from portfolio.reproduce.methods import FLAT, FlatSearch
+from portfolio.reproduce.methods import FLAT, PUBLISHED, FlatSearch
 from portfolio.reproduce.study import run_study
 from portfolio.reproduce.tables import tabulate
 from portfolio.solvers import solve
@@ -85,7 +85,7 @@ def test_the_summary_of_fitness_is_that_of_the_runs(study):
 
 def test_the_defaults_are_the_products_and_among_the_candidates():
     for method in FLAT:
-        default = FlatSearch.default(method, 10, 100)
+        default = FlatSearch(method, PUBLISHED[method], "project", 10, 100)
         assert default in default.candidates()
         assert default.repair == inspect.signature(search_flat).parameters["repair"].default
 
