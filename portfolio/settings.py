@@ -1,15 +1,20 @@
-"""The choices that a plan and a backtest share, checked once, when they are made."""
+"""The choices that a plan and a backtest share, checked once, when they are made.
+
+Each field is declared with its check and its meaning. The flag, the docstring and the table in the
+manual are all made from that declaration.
+"""
+
+# ruff: noqa: RUF009 (the calls in the class make dataclass fields)
 
 from __future__ import annotations
 
-import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+import textwrap
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
-from portfolio.mix import Mix, checked_mix
 from portfolio.options import (
     STAGES_A_YEAR,
     ForecastOptions,
@@ -18,210 +23,342 @@ from portfolio.options import (
     SearchOptions,
     TradingOptions,
 )
+from portfolio.options.declaration import (
+    Group,
+    Implied,
+    ImpliedCount,
+    ImpliedNumber,
+    ImpliedText,
+    options_of,
+    unmarked,
+)
+from portfolio.options.kinds import Choice, Counts, RateOrTable, Repeated, Switch, Table
+from portfolio.options.mix import Mix, checked_mix
 from portfolio.payments import payments
-from portfolio.support.checks import Range, check_choice, flag_of
-from portfolio.support.errors import InputError, did_you_mean
+from portfolio.support.checks import Range, check_choice
+from portfolio.support.errors import InputError, did_you_mean, in_python_terms
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from portfolio.market import AssetLimits, Assumptions, CashRate, Flows, Inflation
     from portfolio.model import RiskMeasure
     from portfolio.scenarios import ScenarioGenerator
 
-PERIODS = ("monthly", "quarterly", "yearly")
-SOLVERS = ("dpso", "pso", "ga", "exact")
-SEARCHES = ("nested", "flat")
-POLICIES = ("tree", "stagewise", "dynamic")
-Part = TypeVar("Part")
-DEFAULT_STAGES = 3
-EARLIEST, CLASSIC = "earliest", "classic"
+    Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
 
-# Days between rows that each period can still be planned from.
-_LONGEST_ROW = dict(zip(PERIODS, (40, 110, 450), strict=True))
-OBJECTIVES = ("mean-risk", "goal")
-MEANS, RISK_MODELS = ("implied", "bayes-stein"), ("reverting", "flat")
-UNKNOWNS = ("deposit", "withdrawal")
+Payments: TypeAlias = float | str | Sequence[float | str | tuple[float, int, int | None]]
+Part = TypeVar("Part")
+
+SOLVERS = ("dpso", "pso", "ga", "exact")
+DEFAULT_STAGES = 3
+EARLIEST = "earliest"
+# The default strategies of the first and the second release, which their saved runs still mean.
+CLASSIC = "classic"
+CLASSIC_2 = "classic-2"
 LONG_RUN_NAME = "long-run"
 ALL_HISTORY = 999.0
-MOST_YEARS, MOST_STAGES = 100, 600
+MOST_STAGES = 600
 FORMAT_1_DEFAULTS = {"means": "bayes-stein", "risk_model": "flat", "validate": False}
 """What version 0.1.0 did, which had no such settings. Its stored settings still mean it."""
 
 _FROM_PYTHON = " (from Python)"
+_BUILT_IN_POLICIES = ("tree", "stagewise", "dynamic")
+_TAIL_RISKS = ("cvar", "var", "shortfall")
+# Days between rows that each period can still be planned from.
+_LONGEST_ROW = {"monthly": 40, "quarterly": 110, "yearly": 450}
 # A dynamic policy averages over so many returns a stage, within a budget of stages times paths.
-_LATTICE_PATHS, _LATTICE_NODES, _FEWEST_LATTICE_PATHS = 1024, 120_000, 256
+_LATTICE_PATHS = 1024
+_FEWEST_LATTICE_PATHS = 256
+_LATTICE_NODES = 120_000
+
+_FRACTION = "Write 25% as 0.25."
+_SHARE = Range(0, 1, if_low="Short positions are not supported.", if_high=_FRACTION)
+_MONEY = Range(0, 10**15)
+
+_goal = Group("End date and goal")
+_forecast = Group("Forecasts and scenarios")
+_risk = Group("Risk and costs")
+_limit = Group("Limits")
+_search = Group("Search and comparison")
 
 
-class Implied:
-    """Marks a default that follows from other settings, so that it follows them in a copy too."""
+class _TreePreferred(ImpliedText):
+    """A default policy that a tail risk does not change, though an end date or a goal does."""
 
 
-class _ImpliedText(Implied, str):
-    pass
+def _payments(flag: str, given: object) -> tuple[str, ...]:
+    return tuple(str(payment) for payment in payments(flag, given))
 
 
-class _ImpliedNumber(Implied, float):
-    pass
+def _mix(_: str, given: object) -> Mix | None:
+    return checked_mix(given)
 
 
-class _ImpliedCount(Implied, int):
-    pass
+def _risk_measure(flag: str, risk: object) -> object:
+    if not isinstance(risk, str):
+        from portfolio.model import RiskMeasure
+
+        if not isinstance(risk, RiskMeasure):
+            raise InputError(f"{flag} must be a name or a RiskMeasure object, not {risk!r}.")
+    return risk
 
 
-_FRACTION = " Write 25% as 0.25."
-_RANGES = {
-    "years": Range(0, MOST_YEARS, optional=True),
-    "stages": Range(1, MOST_STAGES, whole=True, optional=True),
-    "risk_aversion": Range(0, 1_000_000),
-    "confidence": Range(0, 1, open_ends=True, hint=" Write 95% as 0.95."),
-    "goal": Range(
-        0, 1000, open_ends=True, optional=True, hint=" It is per unit of wealth: 1.1 is a 10% gain."
-    ),
-    "cost_bps": Range(0, 5000, hint=" It is in basis points: 10 is 0.1%."),
-    "fixed_fee": Range(0, 10**12),
-    "capital": Range(0, 10**15, optional=True),
-    "target": Range(0, 10**15, optional=True),
-    "chance": Range(0, 1, open_ends=True, hint=" Write 90% as 0.9."),
-    "target_volatility": Range(0, 1, open_ends=True, optional=True, hint=" Write 10% as 0.10."),
-    "max_weight": Range(0, 1, hint=_FRACTION),
-    "min_weight": Range(0, 1, hint=_FRACTION),
-    "max_assets": Range(1, 100_000, whole=True, optional=True),
-    "min_assets": Range(0, 100_000, whole=True),
-    "max_turnover": Range(0, 2, optional=True, hint=_FRACTION),
-    "lookback_years": Range(0, 1000, open_ends=True),
-    "paths": Range(2, 1_000_000, whole=True),
-    "time_limit": Range(0, 1_000_000, open_ends=True),
-    "seed": Range(0, 2**63 - 1, whole=True),
-}
-_CHOICES = {"rebalance": PERIODS, "search": SEARCHES, "policy": POLICIES, "objective": OBJECTIVES}
-_CHOICES |= {"means": MEANS, "risk_model": RISK_MODELS, "solve_for": UNKNOWNS}
-_ANNUAL_RATE = Range(-0.5, 1, open_ends=True, hint=" Write 2% a year as 0.02.")
-_CHILDREN = Range(1, 1_000_000, whole=True)
+def _policy(flag: str, name: object) -> object:
+    if not (isinstance(name, str) and name in _BUILT_IN_POLICIES):
+        from portfolio.solvers import KINDS  # It is slow to import.
+
+        check_choice(flag, name, tuple(KINDS))
+    return name
+
+
+def _function(flag: str, given: object) -> object:
+    if not callable(given):
+        raise InputError(f"{flag} must be a function, not {given!r}.")
+    return given
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """What to optimise and how. Each argument is the command-line option of the same name.
+    """What to optimise and how. Each argument is the command-line option of the same name."""
 
-    Args:
-        years: The time to the end date. It makes the defaults yearly stages, a dynamic policy and
-            all of the past as lookback.
-        rebalance: The time between trades, and the length of a stage: monthly, quarterly or yearly.
-        stages: Periods to plan ahead: 3, unless `years` or `branching` says otherwise.
-        branching: Children of each node, stage by stage. By default it follows the assets.
-        deposit: Money paid in a year: a number, a text such as "12000:1-15" for the years 1 to
-            15, or a list of these.
-        withdraw: Money taken out a year, given in the same way.
-        flows: A file or table of `year,amount`, negative for a withdrawal.
-        target: Money wanted at the end.
-        inflation: An annual rate, or a file or table with a price index. Amounts and results are
-            then in today's money.
-        objective: "mean-risk", or "goal" for the chance of paying every withdrawal and ending with
-            the target. That is the default if there is either.
-        solve_for: "deposit" or "withdrawal", to find the yearly amount that gives `chance`.
-        chance: The chance of the goal that `solve_for` aims at.
-        risk: The name of a risk measure, or a `RiskMeasure`.
-        risk_aversion: The lambda of E[W] - lambda * Risk(W).
-        target_volatility: In place of `risk_aversion`, the next period's volatility, annualised.
-        confidence: The level of `cvar` and `var`.
-        goal: Final wealth aimed at, per unit of the money put in.
-        cost_bps: The cost of a trade, in basis points of the money traded.
-        fixed_fee: The fee for each asset traded, in the money of `capital`.
-        capital: Initial wealth in money.
-        max_weight: The largest share of wealth in one asset.
-        min_weight: An asset is either absent or at least this share of wealth.
-        max_assets: The most assets held; cash is not counted.
-        min_assets: The fewest assets held.
-        cash: Whether cash may be held.
-        max_turnover: Money bought plus sold at one date, over wealth. The opening purchase is
-            exempt.
-        limits: A file or table of bounds and costs by asset, and of limits on groups.
-        cash_rate: What cash earns: an effective annual rate, "tbill", or rates by date.
-        lookback_years: The history from which the forecasts are made.
-        shrink: False keeps the sample means.
-        means: What the means are shrunk toward: "implied" returns, or "bayes-stein".
-        risk_model: "reverting" starts from current risk; "flat" takes the lookback's average.
-        assumptions: A file or table of returns, volatilities and correlations, or "long-run".
-        scenarios: Your own source of trees, in place of the forecast.
-        mix: A fixed mix to compare with, as "SPY=60,TLT=40" or a dict.
-        search: How a swarm covers a tree: "nested" or "flat".
-        policy: Weights for each node of a "tree", for each stage ("stagewise"), or for each stage
-            and wealth ("dynamic").
-        paths: The paths on which a stagewise or dynamic policy is found.
-        validate: Whether a stagewise policy must beat a constant mix on held-out paths.
-        time_limit: Seconds allowed for each mixed-integer program.
-        seed: It fixes the scenarios and the swarms.
-    """
+    years: float | None = _goal(
+        None,
+        "N",
+        Range(0, 100),
+        "The time to the end date. It changes several defaults.",
+    )
+    capital: float | None = _goal(
+        None, "C", _MONEY, "Initial wealth in money. It may be 0 if there are deposits."
+    )
+    deposit: Payments = _goal(
+        (),
+        "AMOUNT[:FIRST-LAST][:fixed]",
+        Repeated(_payments),
+        "Money paid in each year, or as 12000:1-15 in the years 1 to 15. There may be several. "
+        "With :fixed, --solve-for does not scale it.",
+    )
+    withdraw: Payments = _goal(
+        (),
+        "AMOUNT[:FIRST-LAST][:fixed]",
+        Repeated(_payments),
+        "Money taken out each year, given in the same way.",
+    )
+    flows: Source | Mapping[int, float] | Flows | None = _goal(
+        None,
+        "FILE",
+        Table(takes_dict=True),
+        "A table of year and amount, which is negative for a withdrawal.",
+    )
+    flows_from: int = _goal(
+        1,
+        "YEAR",
+        Range(1, 999, whole=True),
+        "The year of that table in which the plan starts, counted from 1. Above 1, the flows that "
+        "were due before today are taken as paid.",
+    )
+    target: float | None = _goal(None, "AMOUNT", _MONEY, "Money wanted at the end.")
+    inflation: float | Source | Inflation | None = _goal(
+        0.0,
+        "RATE",
+        RateOrTable(
+            Range(-0.25, 0.25, open_ends=True, if_high="Write 3% a year as 0.03 or 3%."),
+            takes_percent=True,
+            optional=True,
+        ),
+        "An annual rate or a price index. Amounts and results are then in today's money.",
+    )
+    objective: str = _goal(
+        ImpliedText("mean-risk"),
+        "KIND",
+        Choice(("mean-risk", "goal")),
+        "Maximise the mean less the risk (mean-risk), or the chance of paying every withdrawal "
+        "and ending with the target (goal).",
+        rule="goal with a target, a withdrawal or --solve-for; else mean-risk",
+    )
+    solve_for: str | None = _goal(
+        None,
+        "WHAT",
+        Choice(("deposit", "withdrawal")),
+        "In a plan, find the yearly deposit or withdrawal that gives --chance.",
+    )
+    chance: float = _goal(
+        0.9,
+        "P",
+        Range(0, 1, open_ends=True, if_high="Write 90% as 0.9."),
+        "The chance of the goal that --solve-for aims at.",
+    )
 
-    years: float | None = None
-    rebalance: str = _ImpliedText("quarterly")
-    stages: int | None = None
-    branching: Sequence[int] | None = None
+    rebalance: str = _forecast(
+        ImpliedText("quarterly"),
+        "PERIOD",
+        Choice(tuple(STAGES_A_YEAR)),
+        "The time between trades, which is the length of a stage: monthly, quarterly or yearly.",
+        rule="quarterly; yearly with --years",
+    )
+    stages: int | None = _forecast(
+        None,
+        "N",
+        Range(1, MOST_STAGES, whole=True),
+        "The periods to plan ahead, unless --years or --branching says.",
+        rule=str(DEFAULT_STAGES),
+    )
+    branching: Sequence[int] | None = _forecast(
+        None,
+        "12,4,3",
+        Counts(Range(1, 1_000_000, whole=True)),
+        "The children of each node of a tree, stage by stage.",
+        rule="by the number of assets",
+    )
+    lookback_years: float = _forecast(
+        ImpliedNumber(10.0),
+        "YEARS",
+        Range(0, 1000, open_ends=True),
+        "The history from which forecasts are made.",
+        rule="10; all of the past with --years",
+    )
+    shrink: bool = _forecast(True, None, Switch(), "Whether the sample means are shrunk.")
+    means: str = _forecast(
+        "implied",
+        "KIND",
+        Choice(("implied", "bayes-stein")),
+        "What they are shrunk toward: returns in proportion to risk (implied), or a common mean "
+        "(bayes-stein).",
+    )
+    risk_model: str = _forecast(
+        "reverting",
+        "KIND",
+        Choice(("reverting", "flat")),
+        "Risk starts from its recent level (reverting), or is the lookback's average (flat).",
+    )
+    assumptions: Source | Mapping[str, object] | Assumptions | None = _forecast(
+        None,
+        "FILE",
+        Table(names=(LONG_RUN_NAME,), takes_dict=True),
+        "Your own returns, volatilities and correlations, or long-run for the built-in ones.",
+    )
+    cash_rate: float | Source | CashRate = _forecast(
+        0.0,
+        "RATE",
+        RateOrTable(
+            Range(-0.5, 1, open_ends=True, if_high="Write 2% a year as 0.02."), names=("tbill",)
+        ),
+        "What cash earns: an effective annual rate, tbill, or a table of rates by date.",
+    )
+    scenarios: ScenarioGenerator | None = _forecast(
+        None, None, _function, "Your own source of trees, in place of the forecast.", flag=None
+    )
 
-    deposit: Any = ()
-    withdraw: Any = ()
-    flows: Any = None
-    target: float | None = None
-    inflation: Any = 0.0
-    objective: str = _ImpliedText("mean-risk")
-    solve_for: str | None = None
-    chance: float = 0.9
+    risk: str | RiskMeasure = _risk(
+        "variance",
+        "NAME",
+        _risk_measure,
+        "One of variance, semivariance, cvar, shortfall, var and drawdown. From Python it may be "
+        "a RiskMeasure.",
+    )
+    risk_aversion: float = _risk(
+        3.0, "LAMBDA", Range(0, 1_000_000), "The weight of risk in E[W] - lambda * Risk(W)."
+    )
+    target_volatility: float | None = _risk(
+        None,
+        "X",
+        Range(0, 1, open_ends=True, if_high="Write 10% as 0.10."),
+        "In place of --risk-aversion: the next period's predicted volatility, annualised.",
+    )
+    confidence: float = _risk(
+        0.95,
+        "LEVEL",
+        Range(0, 1, open_ends=True, if_high="Write 95% as 0.95."),
+        "The level of cvar and var.",
+    )
+    goal: float | None = _risk(
+        None,
+        "G",
+        Range(0, 1000, open_ends=True, if_high="It is per unit of wealth: 1.1 is a 10% gain."),
+        "Final wealth aimed at, per unit of the money put in: 1.1 is a gain of 10%. Unlike "
+        "--target, it does not change the objective.",
+    )
+    cost_bps: float = _risk(
+        10.0,
+        "B",
+        Range(0, 5000, if_high="It is in basis points: 10 is 0.1%."),
+        "The cost of a trade, in basis points of the money traded: 10 is 0.1%.",
+    )
+    fixed_fee: float = _risk(0.0, "F", Range(0, 10**12), "A fee in money for each asset traded.")
 
-    risk: str | RiskMeasure = "variance"
-    risk_aversion: float = 3.0
-    target_volatility: float | None = None
-    confidence: float = 0.95
-    goal: float | None = None
+    max_weight: float = _limit(1.0, "X", _SHARE, "The largest share of wealth in one asset.")
+    min_weight: float = _limit(
+        0.0, "X", _SHARE, "An asset is either absent or at least this share of wealth."
+    )
+    max_assets: int | None = _limit(
+        None, "K", Range(1, 100_000, whole=True), "The most assets held. Cash is not counted."
+    )
+    min_assets: int = _limit(0, "K", Range(0, 100_000, whole=True), "The fewest assets held.")
+    cash: bool = _limit(True, None, Switch(), "Whether cash may be held.")
+    max_turnover: float | None = _limit(
+        None,
+        "X",
+        Range(0, 2, if_high=_FRACTION),
+        "Money bought plus sold at one date, over wealth. The opening purchase is exempt.",
+    )
+    limits: Source | AssetLimits | None = _limit(
+        None, "FILE", Table(), "A table of bounds and costs by asset, and of limits on groups."
+    )
 
-    cost_bps: float = 10.0
-    fixed_fee: float = 0.0
-    capital: float | None = None
-
-    max_weight: float = 1.0
-    min_weight: float = 0.0
-    max_assets: int | None = None
-    min_assets: int = 0
-    cash: bool = True
-    max_turnover: float | None = None
-    limits: str | os.PathLike[str] | pd.DataFrame | None = None
-
-    cash_rate: float | str | os.PathLike[str] | pd.Series = 0.0
-    lookback_years: float = _ImpliedNumber(10.0)
-    shrink: bool = True
-    means: str = "implied"
-    risk_model: str = "reverting"
-    assumptions: Any = None
-    scenarios: ScenarioGenerator | None = None
-    mix: Any = None
-
-    search: str = "nested"
-    policy: str = _ImpliedText("tree")
-    paths: int = _ImpliedCount(500)
-    validate: bool = True
-    time_limit: float = 30.0
-    seed: int = 0
+    policy: str = _search(
+        ImpliedText("tree"),
+        "KIND",
+        _policy,
+        "Find weights for each node of a tree, for each stage (stagewise), or for each stage and "
+        "wealth (dynamic).",
+        rule="tree; dynamic with --years, the goal objective or a tail risk",
+    )
+    search: str = _search(
+        "nested",
+        "KIND",
+        Choice(("nested", "flat")),
+        "A tree is searched node by node (nested), or with all of it in each particle (flat).",
+    )
+    paths: int = _search(
+        ImpliedCount(500),
+        "N",
+        Range(2, 1_000_000, whole=True),
+        "The paths on which a stagewise or dynamic policy is found.",
+        rule="500; 1,024 with --years or a dynamic policy, and fewer past 117 stages",
+    )
+    validate: bool = _search(
+        True,
+        None,
+        Switch(),
+        "Whether a stagewise policy must beat a constant mix on held-out paths.",
+    )
+    time_limit: float = _search(
+        30.0,
+        "SECONDS",
+        Range(0, 1_000_000, open_ends=True),
+        "The time allowed for each mixed-integer program.",
+    )
+    mix: str | Mapping[str, float] | pd.Series | None = _search(
+        None,
+        "SPY=60,TLT=40",
+        _mix,
+        "A fixed mix of your own to compare with. Name CASH for any part that is not invested.",
+    )
+    seed: int = _search(
+        0, "N", Range(0, 2**63 - 1, whole=True), "It fixes the scenarios and the swarms."
+    )
 
     def __post_init__(self) -> None:
-        for name, allowed in _RANGES.items():
-            if not isinstance(value := getattr(self, name), Implied):
-                self._set(name, allowed.checked(name, value))
-        for name, choices in _CHOICES.items():
-            if name != "solve_for" or self.solve_for is not None:
-                check_choice(flag_of(name), getattr(self, name), choices)
-        for name in "cash", "shrink", "validate":
-            if not isinstance(value := getattr(self, name), bool):
-                raise InputError(f"The setting '{name}' must be true or false, not {value!r}.")
-        for name in "deposit", "withdraw":
-            self._set(name, tuple(map(str, payments(flag_of(name), getattr(self, name)))))
-        self._set("branching", _checked_branching(self.branching))
-        self._set("cash_rate", _checked_cash_rate(self.cash_rate))
-        self._set("mix", checked_mix(self.mix))
-        if not (self.scenarios is None or callable(self.scenarios)):
-            raise InputError(f"The setting 'scenarios' must be a function, not {self.scenarios!r}.")
+        for name, option in OPTIONS.items():
+            value = getattr(self, name)
+            if value is not option.default and not isinstance(value, Implied):
+                self._set(name, option.check(option.flag or name, value))
         self._imply_defaults()
         self._check_risk()
-        self._check_agreement()
-        self._check_end_date()
+        self._check_horizon()
+        self._check_money()
+        self.trading_options.check()
+        self.objective_options.check()
 
     @property
     def in_money(self) -> bool:
@@ -243,30 +380,39 @@ class Settings:
 
     @property
     def own_scenarios(self) -> bool:
+        """Whether the scenarios come from the user's code."""
         return self.scenarios is not None
 
     @cached_property
     def forecast_options(self) -> ForecastOptions:
+        """The part that estimating needs."""
         return self._part(ForecastOptions)
 
     @cached_property
     def scenario_options(self) -> ScenarioOptions:
+        """The part that sizes the scenarios."""
         return self._part(ScenarioOptions)
 
     @cached_property
     def objective_options(self) -> ObjectiveOptions:
+        """The part that says what a plan aims at."""
         return self._part(ObjectiveOptions)
 
     @cached_property
     def trading_options(self) -> TradingOptions:
+        """The costs and limits."""
         return self._part(TradingOptions)
 
     @cached_property
     def search_options(self) -> SearchOptions:
+        """The part that a solver needs."""
         return self._part(SearchOptions)
 
-    def _part(self, part: type[Part]) -> Part:
-        return part(**{name: getattr(self, name) for name in part.__annotations__})
+    def preferring_tree(self) -> Settings:
+        """These settings for cvxpy or a given tree, where a tail risk keeps the tree policy."""
+        if not isinstance(self.policy, Implied):
+            return self
+        return replace(self, policy=_TreePreferred(self.policy))
 
     def for_rows(self, dates: pd.DatetimeIndex) -> tuple[Settings, list[str]]:
         """These settings with stages no shorter than the steps between `dates`, and a note.
@@ -288,7 +434,7 @@ class Settings:
 
     def to_dict(self) -> dict[str, Any]:
         """Every field as JSON can hold it. A Python object is named, not stored."""
-        return {field.name: _plain(getattr(self, field.name)) for field in fields(self)}
+        return {name: _stored(getattr(self, name)) for name in OPTIONS}
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> Settings:
@@ -297,11 +443,10 @@ class Settings:
         Args:
             values: The settings by name.
         """
-        known = [field.name for field in fields(cls)]
         for name, value in values.items():
-            if name not in known:
-                raise InputError(f"There is no setting '{name}'.{did_you_mean(str(name), known)}")
-            if isinstance(value, str) and value.endswith(_FROM_PYTHON):
+            if name not in OPTIONS:
+                raise InputError(f"There is no setting '{name}'.{did_you_mean(str(name), OPTIONS)}")
+            if _names_an_object(value):
                 raise InputError(
                     f"The setting '{name}' was a Python object, which is not stored. "
                     "Pass it to Settings again."
@@ -309,73 +454,79 @@ class Settings:
         from_format_1 = "time_limit" in values and "shrink" in values and "means" not in values
         return cls(**{**(FORMAT_1_DEFAULTS if from_format_1 else {}), **values})
 
-    def _set(self, name: str, value: Any) -> None:
+    def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
 
+    def _part(self, part: type[Part]) -> Part:
+        names = [field.name for field in fields(part)]  # type: ignore[arg-type]
+        return part(**{name: unmarked(getattr(self, name)) for name in names})
+
     def _imply_defaults(self) -> None:
-        def imply(name: str, value: Any) -> None:
-            if isinstance(default := getattr(self, name), Implied):
-                self._set(name, type(default)(value))  # type: ignore[call-arg]
-
-        dated, wanted = self.years is not None, self.target is not None or bool(self.solve_for)
-        if self.flows is not None and isinstance(self.objective, Implied):
-            from portfolio.market import read_flows
-
-            wanted |= min(read_flows(self.flows).amounts) < 0
-        imply("objective", "goal" if wanted or self.withdraw else "mean-risk")
-        imply("rebalance", "yearly" if dated else "quarterly")
-        imply("policy", "dynamic" if dated or self.objective == "goal" else "tree")
-        imply("lookback_years", ALL_HISTORY if dated else 10.0)
+        """Work out the defaults that follow from other options. Each may use those before it."""
+        dated = self.years is not None
+        if isinstance(self.objective, Implied):
+            self._imply("objective", "goal" if self._has_goal() else "mean-risk")
+        self._imply("rebalance", "yearly" if dated else "quarterly")
+        dynamic = dated or self.objective == "goal" or self._tree_would_overfit()
+        self._imply("policy", "dynamic" if dynamic else "tree")
+        self._imply("lookback_years", ALL_HISTORY if dated else 10.0)
         affordable = max(_LATTICE_NODES // max(self.horizon, 1), _FEWEST_LATTICE_PATHS)
-        imply(
-            "paths", min(_LATTICE_PATHS, affordable) if dated or self.policy == "dynamic" else 500
-        )
+        many = dated or self.policy == "dynamic"
+        self._imply("paths", min(_LATTICE_PATHS, affordable) if many else 500)
+
+    def _imply(self, name: str, value: object) -> None:
+        marked = getattr(self, name)
+        if isinstance(marked, Implied):
+            self._set(name, type(marked)(value))  # type: ignore[call-arg]
+
+    def _has_goal(self) -> bool:
+        if self.target is not None or self.solve_for or self.withdraw:
+            return True
+        if self.flows is None:
+            return False
+        from portfolio.market import read_flows
+
+        return min(read_flows(self.flows).amounts) < 0
+
+    def _tree_would_overfit(self) -> bool:
+        """A tree has few scenarios in its tail, and a plan dodges them one by one."""
+        asked_for_tree = self.branching or self.search == "flat" or self.own_scenarios
+        if asked_for_tree or isinstance(self.policy, _TreePreferred):
+            return False
+        return self.risk in _TAIL_RISKS and self.horizon > 1
 
     def _check_risk(self) -> None:
-        if self.risk == Settings.risk:
-            return  # The default is known to be sound, and the model is slow to import.
-        from portfolio.model import RiskMeasure, risk_by_name
+        # The default is known to be sound, and the model is slow to import.
+        if isinstance(self.risk, str) and self.risk != Settings.risk:
+            from portfolio.model import risk_by_name
 
-        if isinstance(self.risk, str):
             risk_by_name(self.risk, confidence=self.confidence, goal=self.goal or self.target)
-        elif not isinstance(self.risk, RiskMeasure):
-            raise InputError(f"--risk must be a name or a RiskMeasure object, not {self.risk!r}.")
 
-    def _check_agreement(self) -> None:
+    def _check_horizon(self) -> None:
         if self.branching and self.stages not in (None, len(self.branching)):
             raise InputError(
                 f"--stages is {self.stages}, but --branching lists {len(self.branching)}. "
                 "Give one number for each stage, or leave out --stages."
             )
-        if self.max_weight == 0:
-            raise InputError(f"--max-weight 0 would leave nothing to buy.{_FRACTION}")
-        if self.min_weight > self.max_weight:
+        if self.years is None:
+            return
+        stages = self.years * STAGES_A_YEAR[self.rebalance]
+        if not 1 <= self.horizon <= MOST_STAGES or abs(stages - self.horizon) > 1e-6:
             raise InputError(
-                f"--min-weight {self.min_weight:g} is above --max-weight {self.max_weight:g}."
+                f"--years {self.years:g} makes {stages:g} {self.rebalance} stages, and a plan "
+                f"needs a whole number from 1 to {MOST_STAGES}. Change --years or --rebalance."
             )
-        if self.min_assets > (self.max_assets or math.inf):
+        given = len(self.branching) if self.branching else self.stages
+        if given not in (None, self.horizon):
             raise InputError(
-                f"--min-assets {self.min_assets} is above --max-assets {self.max_assets}."
+                f"--years {self.years:g} makes {self.horizon} stages, not {given}. Leave out "
+                "--stages and --branching."
             )
 
-    def _check_end_date(self) -> None:
-        if self.years is not None:
-            stages = self.years * STAGES_A_YEAR[self.rebalance]
-            if not 1 <= self.horizon <= MOST_STAGES or abs(stages - self.horizon) > 1e-6:
-                raise InputError(
-                    f"--years {self.years:g} makes {stages:g} {self.rebalance} stages, and a plan "
-                    f"needs a whole number from 1 to {MOST_STAGES}. Change --years or --rebalance."
-                )
-            if (given := len(self.branching or ()) or self.stages) not in (None, self.horizon):
-                raise InputError(
-                    f"--years {self.years:g} makes {self.horizon} stages, not {given}. Leave out "
-                    "--stages and --branching."
-                )
+    def _check_money(self) -> None:
         saves = self.deposit or self.flows is not None or self.solve_for == "deposit"
         if self.capital == 0 and not saves:
             raise InputError("--capital must be above 0, unless there is a --deposit.")
-        if self.target is not None and self.goal is not None:
-            raise InputError("--target is --goal in money. Give one of them.")
         if self.solve_for and (self.objective != "goal" or self.goal is not None):
             raise InputError(
                 "--solve-for seeks the chance of a goal in money. Leave out --objective mean-risk, "
@@ -386,11 +537,9 @@ class Settings:
             raise InputError(
                 "--solve-for deposit needs something to save for. Give --target or --withdraw."
             )
-        if self.target_volatility and self.objective == "goal":
-            raise InputError(
-                "--target-volatility sets the risk aversion, and the goal objective has none. "
-                "Leave it out, or give --objective mean-risk."
-            )
+
+
+OPTIONS = options_of(Settings)
 
 
 def check_settings(settings: object) -> None:
@@ -398,34 +547,32 @@ def check_settings(settings: object) -> None:
         raise InputError(f"The settings must be a Settings object, not {type(settings).__name__}.")
 
 
-def _checked_branching(branching: Any) -> tuple[Any, ...] | None:
-    if branching is None:
-        return None
-    is_list = isinstance(branching, Iterable) and not isinstance(branching, str)
-    if not is_list or not (counts := tuple(branching)):
-        raise InputError(
-            f"--branching must list a number for each stage, such as 12,4,3, not {branching!r}."
-        )
-    return tuple(_CHILDREN.checked("branching", count) for count in counts)
-
-
-def _checked_cash_rate(rate: Any) -> Any:
-    # A table, or rates that are loaded already; neither class is quick to import.
-    is_object = hasattr(rate, "iloc") or hasattr(rate, "annual_before")
-    is_source = is_object or isinstance(rate, str | os.PathLike)
-    return rate if is_source else _ANNUAL_RATE.checked("cash_rate", rate)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Implied):
-        return type(value).__bases__[1](value)
+def _stored(value: object) -> object:
     if isinstance(value, Mix):
         return str(value)
     if value is None or isinstance(value, str | int | float):
-        return value
+        return unmarked(value)
     if isinstance(value, tuple):
-        return list(value)
+        return [_stored(each) for each in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     named = None if hasattr(value, "iloc") else getattr(value, "name", None)
     return f"{named or getattr(value, '__name__', type(value).__name__)}{_FROM_PYTHON}"
+
+
+def _names_an_object(stored: object) -> bool:
+    if isinstance(stored, list):
+        return any(map(_names_an_object, stored))
+    return isinstance(stored, str) and stored.endswith(_FROM_PYTHON)
+
+
+def _documented_arguments() -> str:
+    lines = ["Args:"]
+    for option in OPTIONS.values():
+        rule = f" Default: {option.rule}." if option.rule else ""
+        entry = f"{option.name}: {in_python_terms(option.meaning + rule)}"
+        lines.append(textwrap.fill(entry, 96, initial_indent=" " * 4, subsequent_indent=" " * 8))
+    return "\n".join(lines)
+
+
+Settings.__doc__ = f"{Settings.__doc__}\n\n{_documented_arguments()}\n"

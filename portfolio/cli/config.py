@@ -5,28 +5,65 @@ from __future__ import annotations
 import hashlib
 import tomllib
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
-from portfolio.cli import terminal
+from portfolio.cli import earlier_formats, terminal
 from portfolio.cli.config_paths import located, portable, with_paths
-from portfolio.cli.parsing import CommaList
-from portfolio.settings import CLASSIC, EARLIEST, FORMAT_1_DEFAULTS
+from portfolio.cli.parsing import CommaList, Options
 from portfolio.support.errors import InputError, did_you_mean
 from portfolio.support.files import write_atomically
 from portfolio.support.stored import check_format
 
-FORMAT = 2
-# What a file of format 1 meant by leaving an option out, where the default has changed since.
-_FORMAT_1_DEFAULTS = {"start": EARLIEST, "strategies": (CLASSIC,), **FORMAT_1_DEFAULTS}
+FORMAT = 3
+FOLLOWED = "followed"
+"""The table of the values that were not given, but followed from other options."""
+
 _HEADER = "# Give this file to --config to repeat the run.\n"
 _MAX_BYTES = 1_000_000
-_SAVED_FINGERPRINTS = "driftfolio.fingerprints"
+_CONFIG = "driftfolio.config"
 _ORIGINS = "paths"
-_NOT_SAVED = ("out", "offline", "report", "html")  # They do not change a result.
+# They change no result, or have been worked into the other options.
+_NOT_SAVED = ("out", "offline", "report", "html", "years_later")
+# The options that the default strategies depend on.
+_STRATEGIES_FOLLOW = ("years", "policy", "objective", "target", "withdraw", "flows", "benchmark")
+
+
+@dataclass(frozen=True)
+class Config:
+    """What the `--config` file said. It has `fingerprints` only if a run saved it."""
+
+    format: int = FORMAT
+    values: Options = field(default_factory=dict)
+    fingerprints: Options = field(default_factory=dict)
+
+
+def current_config() -> Config:
+    """That of the running command; an empty one if it has no `--config`."""
+    return click.get_current_context().meta.get(_CONFIG, Config())
+
+
+def was_typed(name: str) -> bool:
+    """Whether the option `name` is on the command line itself."""
+    return click.get_current_context().get_parameter_source(name) == ParameterSource.COMMANDLINE
+
+
+def keeps_earlier_policy() -> bool:
+    """Whether the file is from before a tail risk changed the policy, and its risk still holds."""
+    return current_config().format < FORMAT and not was_typed("risk")
+
+
+def strategies_to_follow(_: click.Context, __: click.Parameter, strategies: Any) -> Any:
+    """An earlier release saved its default strategies as if given. A flag may call for others."""
+    is_earlier = current_config().format < FORMAT and not was_typed("strategies")
+    if is_earlier and earlier_formats.were_default(strategies):
+        return None if any(map(was_typed, _STRATEGIES_FOLLOW)) else strategies
+    return strategies
 
 
 def _apply(ctx: click.Context, _: click.Parameter, path: Path | None) -> None:
@@ -34,29 +71,51 @@ def _apply(ctx: click.Context, _: click.Parameter, path: Path | None) -> None:
     if path is None:
         return
     table = _read(path)
-    saved = ctx.meta[_SAVED_FINGERPRINTS] = table.pop("fingerprints", {})
-    if not isinstance(saved, dict) or not isinstance(origins := saved.get(_ORIGINS, {}), dict):
-        raise InputError(f"In '{path}', 'fingerprints' must be a table. Remove it.")
-    locate = partial(located, folder=path.parent, origins=origins if saved else None)
+    version = table.pop("format")
+    fingerprints = _subtable(table, "fingerprints", path)
+    origins = _subtable(fingerprints, _ORIGINS, path)
+    followed = _subtable(table, FOLLOWED, path)
+    # Left out, they follow again. One that was edited since is the user's own choice.
+    given = {key: value for key, value in table.items() if followed.get(key) != value}
+    values = _parsed(given, ctx, path, origins if fingerprints or origins else None)
+    if version < FORMAT:
+        pinned = bool(fingerprints) and ctx.command.name in ("plan", "backtest")
+        values = earlier_formats.as_given(values, version, pinned=pinned)
+    ctx.meta[_CONFIG] = Config(version, values, fingerprints)
+    ctx.default_map = values
+
+
+def _subtable(table: dict[str, Any], key: str, path: Path) -> dict[str, Any]:
+    """Take the table `key` out of `table`."""
+    subtable = table.pop(key, {})
+    if not isinstance(subtable, dict):
+        raise InputError(f"In '{path}', '{key}' must be a table. Remove it.")
+    return subtable
+
+
+def _parsed(
+    table: dict[str, Any], ctx: click.Context, path: Path, origins: dict[str, Any] | None
+) -> dict[str, Any]:
+    """The values of the file at `path`, by the names of their options."""
+    locate = partial(located, folder=path.parent, origins=origins)
     known = _options_by_key(ctx.command)
-    defaults = {}
-    earlier = _FORMAT_1_DEFAULTS if table.pop("format") == 1 else {}
-    for key, value in table.items():
+    values = {}
+    for key, written in table.items():
         flag = "--" + key.replace("_", "-")
         option = known.get(flag[2:])
-        if option is None:
+        if option is None or option.name is None:
             raise InputError(
                 f"'{path}' sets '{key}', which is not an option of this command."
                 + did_you_mean(key, known)
             )
-        if option.name in defaults:
+        if option.name in values:
             raise InputError(f"'{path}' sets '{key}' twice, in two spellings. Keep one.")
         try:
-            value = with_paths(option, _converted(option, value, ctx), locate)
+            value = with_paths(option, _converted(option, written, ctx), locate)
         except click.BadParameter as error:
             raise InputError(f"In '{path}', '{key}' is wrong: {error.message}") from error
-        defaults[option.name] = not value if flag in option.secondary_opts else value
-    ctx.default_map = earlier | defaults
+        values[option.name] = not value if flag in option.secondary_opts else value
+    return values
 
 
 config_option = click.option(
@@ -70,7 +129,7 @@ config_option = click.option(
 )
 
 
-def save_settings(path: Path, options: Mapping[str, Any], fingerprints: Mapping[str, str]) -> None:
+def save_settings(path: Path, options: Options, fingerprints: Mapping[str, str]) -> None:
     """Write every option, defaults too, so that the file outlives a change of default.
 
     Paths are taken from `--out`, so that the folder may move with its inputs. Their absolute
@@ -80,11 +139,21 @@ def save_settings(path: Path, options: Mapping[str, Any], fingerprints: Mapping[
 
     origins: dict[str, str] = {}
     relative = partial(portable, folder=Path(options["out"]), origins=origins)
-    table: dict[str, Any] = {"format": FORMAT}
-    for option in dict.fromkeys(_options_by_key(click.get_current_context().command).values()):
-        value = options[option.name]
-        if option.name not in _NOT_SAVED and value not in (None, ()):
-            table[option.opts[0][2:]] = with_paths(option, value, relative)
+    context = click.get_current_context()
+    # A repeat of an earlier release's run must go on meaning that release's defaults.
+    version = 2 if keeps_earlier_policy() else FORMAT
+    table: dict[str, Any] = {"format": version}
+    followed = {}
+    for option in dict.fromkeys(_options_by_key(context.command).values()):
+        name = option.name or ""
+        key = option.opts[0][2:]
+        if name in _NOT_SAVED or options[name] in (None, ()):
+            continue
+        table[key] = with_paths(option, options[name], relative)
+        if name in options.get(FOLLOWED, ()):
+            followed[key] = table[key]
+    if followed and version == FORMAT:
+        table[FOLLOWED] = followed
     table["fingerprints"] = _with_limits(fingerprints) | ({_ORIGINS: origins} if origins else {})
     write_atomically(path, _HEADER + tomli_w.dumps(table))
 
@@ -100,7 +169,7 @@ def check_replaceable(path: Path) -> None:
 
 def warn_if_changed(fingerprints: Mapping[str, str], source: object = None) -> None:
     """Say which inputs differ from those of the run that wrote the `--config` file."""
-    saved = click.get_current_context().meta.get(_SAVED_FINGERPRINTS, {})
+    saved = current_config().fingerprints
     for name, fingerprint in _with_limits(fingerprints).items():
         if saved.get(name, fingerprint) != fingerprint and saved[name] != _of_whole(name, source):
             terminal.note(

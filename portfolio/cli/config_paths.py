@@ -7,26 +7,28 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Any
+from urllib.parse import unquote_to_bytes
 
 import click
 
 from portfolio.cli import terminal
-from portfolio.cli.parsing import Rate
-from portfolio.settings import LONG_RUN_NAME
+from portfolio.cli.parsing import PATH, CommaList, NamesFile
 
 _LEVELS_SEARCHED = 3
+_URI = "file://"
 
 
 def with_paths(option: click.Option, value: Any, change: Callable[[str], str]) -> Any:
     """`value`, with `change` applied to each path in it."""
-    is_text = isinstance(option.type, Rate) and isinstance(value, str) and not value.endswith("%")
-    is_name = (option.name, str(value).casefold()) in (
-        ("cash_rate", "tbill"),
-        ("assumptions", LONG_RUN_NAME),
-    )
-    if is_name or not (is_text or isinstance(option.type, click.Path)):
+    is_list = isinstance(option.type, CommaList)
+    kind = option.type.item if isinstance(option.type, CommaList) else option.type
+    if isinstance(kind, click.Path):
+        kind = PATH
+    if not isinstance(kind, NamesFile):
         return value
-    return [change(str(item)) for item in value] if option.multiple else change(str(value))
+    if is_list or option.multiple:
+        return [kind.with_path(item, change) for item in value]
+    return kind.with_path(value, change)
 
 
 def portable(name: str, folder: Path, origins: dict[str, str]) -> str:
@@ -34,7 +36,12 @@ def portable(name: str, folder: Path, origins: dict[str, str]) -> str:
 
     It stays absolute if the two share no folder that could be moved.
     """
-    path, folder = _absolute(Path(name).expanduser()), folder.resolve()
+    path = _absolute(Path(name).expanduser())
+    folder = folder.resolve()
+    try:
+        str(path).encode()
+    except UnicodeEncodeError:
+        return path.as_uri()  # TOML cannot hold a name that is not UTF-8.
     with suppress(ValueError):  # They are on different drives.
         if len(Path(os.path.commonpath([path, folder])).parts) > 1:
             way = Path(os.path.relpath(path, folder)).as_posix()
@@ -47,6 +54,8 @@ def portable(name: str, folder: Path, origins: dict[str, str]) -> str:
 
 def located(name: str, folder: Path, origins: dict[str, Any] | None) -> str:
     """The input `name` of a settings file in `folder`. `origins` is None unless a run saved it."""
+    if name.startswith(_URI):
+        return os.fsdecode(unquote_to_bytes(name.removeprefix(_URI)))
     path = _absolute(folder / Path(name).expanduser())
     if origins is None or os.path.exists(path):  # noqa: PTH110 (it never raises)
         return str(path)

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import inspect
 import itertools
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import Any, TypeVar
 
 import click
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Options = Mapping[str, Any]
+"""A command's parsed options, by name."""
 
 version_option = click.version_option(package_name="driftfolio", message="driftfolio %(version)s")
 
@@ -105,12 +108,38 @@ class Date(click.ParamType):
             self.fail(f"{value!r} is not a date. Write it as 2020-01-31.", param, ctx)
 
 
-class Rate(click.ParamType):
-    """A number if it reads as one; otherwise the name of a source of rates."""
+class NamesFile(click.ParamType):
+    """Text that is the path of an input, unless it is one of some `names`.
+
+    The readers check the file, as they know the remedy. A settings file must know where in the text
+    the path is, to keep it right when its folder moves.
+    """
+
+    name = "path"
+
+    def __init__(self, *names: str) -> None:
+        self.names = names
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float | str:
+        return str(value)
+
+    def with_path(self, value: Any, change: Callable[[str], str]) -> Any:
+        """`value`, with `change` applied to the path in it, if it has one."""
+        return value if str(value).casefold() in self.names else change(str(value))
+
+
+PATH = NamesFile()
+
+
+class Rate(NamesFile):
+    """A number if it reads as one; otherwise a source of rates."""
 
     name = "rate"
 
-    def __init__(self, *, takes_percent: bool = False) -> None:
+    def __init__(self, *names: str, takes_percent: bool = False) -> None:
+        super().__init__(*names)
         self.takes_percent = takes_percent
 
     def convert(
@@ -122,3 +151,26 @@ class Rate(click.ParamType):
             if value.endswith("%") and not self.takes_percent:
                 self.fail("write 2% a year as 0.02.", param, ctx)
             return value
+
+    def with_path(self, value: Any, change: Callable[[str], str]) -> Any:
+        is_number = not isinstance(value, str) or value.endswith("%")
+        return value if is_number else super().with_path(value, change)
+
+
+class FileInText(NamesFile):
+    """Text in which the group `path` of a `pattern` is a path, if the pattern matches."""
+
+    def __init__(self, pattern: str) -> None:
+        super().__init__()
+        self.pattern = re.compile(pattern, re.DOTALL)
+
+    def with_path(self, value: Any, change: Callable[[str], str]) -> Any:
+        match = self.pattern.fullmatch(value)
+        if match is None:
+            return value
+        start, end = match.span("path")
+        return value[:start] + change(match["path"]) + value[end:]
+
+
+SOLVER = FileInText(r"(?:[^=]*=)?(?P<path>.+\.py):[^:]+")
+"""A name, or a rule of the user's own as `NAME=file.py:Class`."""

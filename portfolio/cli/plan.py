@@ -8,23 +8,20 @@ import click
 
 from portfolio.cli import terminal
 from portfolio.cli.config import check_replaceable, config_option, warn_if_changed
+from portfolio.cli.next_year import carried_on
 from portfolio.cli.options import (
-    PATH,
-    Options,
     check_html,
     data_options,
     html_option,
     market_from,
     out_option,
-    pinned,
     report_option,
-    settings_from,
-    settings_options,
 )
-from portfolio.cli.parsing import Command, Date, group, version_option
+from portfolio.cli.parsing import PATH, SOLVER, Command, Date, Options, group, version_option
+from portfolio.cli.settings_flags import pinned, settings_from, settings_options
 from portfolio.cli.studies import save_study_settings, workers_option
 from portfolio.settings import SOLVERS, Settings
-from portfolio.support.checks import check_choice
+from portfolio.support.checks import check_choice, flag_of
 from portfolio.support.errors import InputError
 from portfolio.support.files import check_writable, staged
 
@@ -46,6 +43,12 @@ _plan_options = group(
         type=Date(),
         help="Decide on this day, from earlier prices.  [default: the day after the last price]",
     ),
+    click.option(
+        "--years-later",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="Carry on the plan of --config so many years on, with the flows that are left.",
+    ),
     click.option("--tree", type=PATH, metavar="FILE", help="A scenario tree, in place of prices."),
     click.option(
         "--holdings", type=PATH, metavar="FILE", help="What you hold: shares, money or weights."
@@ -56,10 +59,11 @@ _plan_options = group(
     click.option("--fractional", is_flag=True, help="Allow parts of a share in the orders."),
     click.option(
         "--solver",
+        type=SOLVER,
         metavar="NAME",
         default=SOLVERS[0],
         show_default=True,
-        help="A swarm (dpso, pso or ga), or exact for cvxpy.",
+        help="A swarm (dpso, pso or ga), exact for cvxpy, or your own rule as NAME=file.py:Class.",
     ),
 )
 _frontier_option = click.option(
@@ -81,6 +85,7 @@ _frontier_option = click.option(
     driftfolio plan --policy stagewise --stages 40 --risk shortfall --goal 2
     driftfolio plan --tree tree.json --solver exact
     driftfolio plan --config reports/plan.toml
+    driftfolio plan --config reports/plan.toml --years-later 1 --capital 118000
     """,
 )
 @data_options
@@ -89,17 +94,23 @@ _frontier_option = click.option(
 @group("Workers", workers_option)
 @group("Output", out_option, report_option, html_option, _frontier_option, config_option)
 @version_option
-def command(**options: Any) -> None:
+def command(**given: Any) -> None:
     """Plan several periods ahead, and list today's orders."""
-    settings = settings_from(options)
-    check_html(options)
-    check_choice("--solver", options["solver"], SOLVERS)
-    check_replaceable(check_writable(options["out"]) / SETTINGS)
+    settings = settings_from(given)
+    check_html(given)
+    if ":" not in given["solver"]:
+        check_choice("--solver", given["solver"], SOLVERS)
+    check_replaceable(check_writable(given["out"]) / SETTINGS)
     from portfolio.cli.plan_screen import show
+    from portfolio.market import Market
+    from portfolio.plan.preparation import default_day
     from portfolio.plan.run import make_plan
 
-    source = _source(options, settings)
-    terminal.announce_compiling()
+    source = _source(given, settings)
+    options = carried_on(given, default_day(source if isinstance(source, Market) else None))
+    settings = settings_from(options)
+    if settings.search == "nested":
+        terminal.announce_compiling([options["solver"]])
     with terminal.progress("Solving") as progress:
         result = make_plan(
             source,
@@ -113,7 +124,8 @@ def command(**options: Any) -> None:
             workers=options["workers"],
             progress=progress,
         )
-    warn_if_changed(result.data["fingerprints"], source)
+    if options is given:  # A plan that is carried on has new inputs by design.
+        warn_if_changed(result.data["fingerprints"], source)
     terminal.notes(note for note in result.notes if note not in result.solver_notes)
     _save(result, options)
     show(result, frontier=bool(options["frontier"]))
@@ -128,11 +140,12 @@ def _source(options: Options, settings: Settings) -> Market | Tree | None:
     if options["tree"] is None:
         about_prices = any(options.get(name) for name in _ABOUT_PRICES if name != "as_of")
         return market_from(options) if about_prices or not settings.needs_no_prices else None
-    if given := [name for name in _ABOUT_PRICES if options.get(name)]:
-        raise InputError(
-            f"--tree takes the place of prices, so --{given[0].replace('_', '-')} cannot go with "
-            "it. Leave out one of them."
-        )
+    for name in _ABOUT_PRICES:
+        if options.get(name):
+            raise InputError(
+                f"--tree takes the place of prices, so {flag_of(name)} cannot go with it. Leave "
+                "out one of them."
+            )
     return read_tree(options["tree"])
 
 

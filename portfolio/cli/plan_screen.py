@@ -7,12 +7,14 @@ import math
 import pandas as pd
 
 from portfolio.cli import terminal
-from portfolio.plan.result import POLICY, SMALLEST_SHOWN, PlanResult
+from portfolio.plan.result import SMALLEST_SHOWN, PlanResult
+from portfolio.policies.descriptions import ByStage
 from portfolio.report.plan import baselines
 from portfolio.report.plan.goal import verdict as goal
 from portfolio.scenarios.tree import CASH
 
-_MOST_STAGES, _MOST_STAGE_ASSETS = 11, 8
+_MOST_STAGES = 11
+_MOST_STAGE_ASSETS = 8
 _LOOSE_BP = 1.0
 _SCORES = {
     "scenarios": ("Scenarios", ",.0f"),
@@ -36,17 +38,23 @@ def show(result: PlanResult, *, frontier: bool) -> None:
         _in_money(result, frontier=frontier)
         return
     _holdings(result)
-    if result.stage_weights is not None:
-        _stages(result.stage_weights)
+    if isinstance(result.description, ByStage):
+        _stages(result.description.weights)
     _scores(result)
     if len(result.baselines):
         _baselines(result)
         terminal.say(f"{baselines.comparison(result)}\n")
     if frontier:
         _frontier(result.frontier, result.settings["risk"])
-    _search(result)
+    if _has_objective(result):
+        _search(result)
     for note in result.solver_notes:
         terminal.say(note)
+
+
+def _has_objective(result: PlanResult) -> bool:
+    """If a target volatility is out of reach, the risk aversion is arbitrary."""
+    return result.settings.get("volatility_reached", True)
 
 
 def _in_money(result: PlanResult, *, frontier: bool) -> None:
@@ -59,8 +67,9 @@ def _in_money(result: PlanResult, *, frontier: bool) -> None:
     terminal.say(" ".join(goal.today(result)) + "\n")
     if goal.money_of(result)["initial"]:
         _holdings(result)
-    if result.stage_weights is not None and len(result.stage_weights.drop_duplicates()) > 1:
-        _stages(result.stage_weights)
+    policy = result.description
+    if isinstance(policy, ByStage) and not policy.is_constant:
+        _stages(policy.weights)
     if frontier:
         _frontier(result.frontier, result.settings["risk"])
     for sentence in *goal.risks(result), *goal.warnings(result):
@@ -68,8 +77,8 @@ def _in_money(result: PlanResult, *, frontier: bool) -> None:
     terminal.say()
     if result.bound is not None:
         _search(result)
-    if result.policy_table is not None:
-        terminal.say(f"What to hold later, for each stage and wealth, is in {POLICY}.")
+    if policy.file:
+        terminal.say(f"What to hold later, for each stage and wealth, is in {policy.file}.")
 
 
 def _baselines(result: PlanResult) -> None:
@@ -137,6 +146,8 @@ def _stages(weights: pd.DataFrame) -> None:
 
 def _scores(result: PlanResult) -> None:
     scores = result.scores.dropna(axis=1, how="all")
+    if not _has_objective(result):
+        scores = scores.drop(columns="objective")
     terminal.table(
         ["Final wealth, per unit", *(f"{name} scenarios".capitalize() for name in scores.index)],
         [

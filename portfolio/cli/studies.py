@@ -38,8 +38,8 @@ def runner_from(options: Options) -> Iterator[Runner]:
 
     folder = options["out"] / "tasks"
     with Runner(folder, workers=options["workers"], scheduler=options["scheduler"]) as runner:
-        if options["scheduler"] is None:
-            terminal.announce_compiling()
+        if options["scheduler"] is None and options.get("search") != "flat":
+            terminal.announce_compiling(options.get("strategies"))
         try:
             yield runner
         except KeyboardInterrupt:

@@ -99,7 +99,8 @@ def _logged_progress(label: str) -> Callable[[int, int], None]:
             first_counts.setdefault(done, now)
         done_before, started = max(first_counts.items())
         if done == total or now - last >= _SECONDS_BETWEEN_LOG_LINES:
-            last, left = now, ""
+            last = now
+            left = ""
             if done_before < done < total:
                 left = _time_left((now - started) * (total - done) / (done - done_before))
             note(f"{label}: {done} of {total}{left}")
@@ -118,14 +119,17 @@ def written(folder: Path, *, report: bool) -> None:
     if not report and pdf.exists():
         note(f"Warning: '{pdf}' is from an earlier run. 'driftfolio report' draws it anew.")
     say()
-    say(f"The results are in {folder}" + f"; the report is {pdf}" * report)
+    where = f"The results are in {folder}"
+    say(f"{where}; the report is {pdf}" if report else where)
 
 
-def announce_compiling() -> None:
-    """Explain the pause before the first solve of a new install."""
+def announce_compiling(solvers: Iterable[str] | None = None) -> None:
+    """Explain the pause before a new install first runs a swarm, if one is among the `solvers`."""
     from portfolio.solvers import kernels_cached
+    from portfolio.solvers.kind import SWARM_METHODS
 
-    if not kernels_cached():
+    runs_swarm = solvers is None or any(solver in SWARM_METHODS for solver in solvers)
+    if runs_swarm and not kernels_cached():
         note("Compiling the solvers for this machine. Later runs skip this step.")
 
 

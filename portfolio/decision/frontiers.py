@@ -10,10 +10,9 @@ import pandas as pd
 
 from portfolio.decision import shortlist
 from portfolio.model import Evaluation, Limits, Problem
-from portfolio.model.rules import Floats
-from portfolio.policies import registered
+from portfolio.model.kernels import Floats
 from portfolio.policies.tree import TreePolicy
-from portfolio.solvers import Solution, solve
+from portfolio.solvers import KINDS, Solution, solve
 from portfolio.support.errors import DriftfolioError
 from portfolio.support.threads import Submit, at_once
 
@@ -72,7 +71,7 @@ def describe(table: pd.DataFrame) -> list[str]:
 
 def risk_aversions(problem: Problem, policy: str) -> list[float]:
     """Those of the frontier's points. A goal has no frontier, and flows would muddle one."""
-    if problem.aim or problem.rules.flows.any() or not registered(policy).has_frontier:
+    if problem.aim or problem.rules.flows.any() or not KINDS[policy].has_frontier:
         return []
     budget = _SWARM_BUDGET if _needs_swarm(problem, policy) else _EXACT_BUDGET
     multiples = _MULTIPLES[: max(_FEWEST_POINTS, budget // problem.tree.growth.size)]
@@ -85,7 +84,7 @@ def _short_cuts(problem: Problem, policy: str) -> list[str]:
         cuts.append("choose from shortlists of the assets")
         if _repair_will_do(problem, policy):
             cuts.append("meet the limits by repairing convex solutions")
-    if not registered(policy).exact and shortlist.has_many_paths(problem.tree):
+    if _is_thinned(problem, policy):
         cuts.append(f"are fitted on {shortlist.PATHS} of the paths")
     sentence = f"To save time, the frontiers {' and '.join(cuts)}. The plan takes no short cut."
     return [sentence] if cuts else []
@@ -93,11 +92,13 @@ def _short_cuts(problem: Problem, policy: str) -> list[str]:
 
 def _points(whole: Problem, single: Problem, *, policy: str, seed: int) -> list[Row]:
     """One risk aversion's point on each curve. All of them choose from the same assets."""
-    thinned, quick = not registered(policy).exact and shortlist.has_many_paths(whole.tree), False
+    thinned = _is_thinned(whole, policy)
+    quick = False
     if shortlist.is_large(whole):
         quick = _repair_will_do(whole, policy)
         kept = shortlist.shortlist(replace(single, tree=whole.tree.first_stage()), seed)
-        whole, single = whole.only(kept), single.only(kept)
+        whole = whole.only(kept)
+        single = single.only(kept)
 
     def solved(problem: Problem) -> Solution:
         if quick:
@@ -119,13 +120,17 @@ def _points(whole: Problem, single: Problem, *, policy: str, seed: int) -> list[
     return [_row(_CURVES[curve], whole.risk_aversion, each) for curve, each in enumerate(scored)]
 
 
+def _is_thinned(problem: Problem, policy: str) -> bool:
+    return not KINDS[policy].exact and shortlist.has_many_paths(problem.tree)
+
+
 def _needs_swarm(problem: Problem, policy: str) -> bool:
-    return not problem.convex or not registered(policy).by_cvxpy(problem.tree.stages)
+    return not problem.convex or not KINDS[policy].by_cvxpy(problem.tree.stages)
 
 
 def _repair_will_do(problem: Problem, policy: str) -> bool:
     """On a shortlist, little is left to choose about which assets to hold."""
-    plain = problem.risk.convex and registered(policy).exact and not problem.rules.path_dependent
+    plain = problem.risk.convex and KINDS[policy].exact and not problem.rules.path_dependent
     return problem.rules.discrete and plain
 
 

@@ -9,7 +9,10 @@ from typing import Any
 from portfolio.market import (
     LONG_RUN,
     Assumptions,
+    CashRate,
+    Flows,
     Market,
+    check_price_basis,
     load_cash_rate,
     load_inflation,
     names,
@@ -18,10 +21,12 @@ from portfolio.market import (
     read_limits,
 )
 from portfolio.market.reading.grid import listed, quoted
-from portfolio.mix import Mix
+from portfolio.options.mix import Mix
 from portfolio.scenarios.tree import CASH
 from portfolio.settings import LONG_RUN_NAME, Settings
 from portfolio.support.errors import InputError, did_you_mean
+
+_FIRST_CALENDAR_YEAR = 1000
 
 
 def assumptions_of(settings: Settings) -> Assumptions | None:
@@ -31,9 +36,44 @@ def assumptions_of(settings: Settings) -> Assumptions | None:
     return None if given is None else read_assumptions(given)
 
 
+def cash_rate_of(settings: Settings, market: Market | None, *, offline: bool = False) -> CashRate:
+    """What cash earns beside the run's inflation, once its tables agree on what money means."""
+    if market is not None:
+        cash = load_cash_rate(settings.cash_rate, market, offline=offline)
+    elif isinstance(settings.cash_rate, float):
+        cash = CashRate.constant(settings.cash_rate)
+    else:
+        raise InputError("Without prices, --cash-rate must be a number, such as 0.02.")
+    assumptions = assumptions_of(settings)
+    if market is None:
+        assumptions = assumptions or LONG_RUN
+    inflation = load_inflation(settings.inflation)
+    notes = check_price_basis(inflation, market, assumptions, flows_of(settings))
+    cash = cash.beside(inflation, real_assumptions=bool(assumptions and assumptions.real))
+    return replace(cash, notes=tuple(dict.fromkeys([*cash.notes, *notes])))
+
+
+def flows_of(settings: Settings) -> Flows | None:
+    """The table of flows, with its years counted from the one in which the plan starts."""
+    if settings.flows is None:
+        return None
+    flows = read_flows(settings.flows)
+    past = settings.flows_from - 1
+    if not past or min(flows.years) >= _FIRST_CALENDAR_YEAR:
+        return flows
+    rows = zip(flows.years, flows.amounts, strict=True)
+    left = {year - past: amount for year, amount in rows if year > past}
+    note = f"The plan starts in year {settings.flows_from} of the flows; earlier rows are skipped."
+    left = left or {1: 0.0}  # A table has at least one row.
+    return replace(
+        flows, years=tuple(left), amounts=tuple(left.values()), notes=(*flows.notes, note)
+    )
+
+
 def views_on(settings: Settings, assets: Sequence[str]) -> Assumptions | None:
     """The assumptions that replace estimates. A slip in a name must not drop one in silence."""
-    if (views := assumptions_of(settings)) is None:
+    views = assumptions_of(settings)
+    if views is None:
         return None
     found = {name: names.find(name, assets) for name in views.assets}
     unused = [name for name, asset in found.items() if asset is None]
@@ -44,9 +84,11 @@ def views_on(settings: Settings, assets: Sequence[str]) -> Assumptions | None:
                 f"The assumptions name {quoted(name)}, which is not among the assets."
                 f"{hint or names.suggestion(name, assets)} Correct the name, or delete its row."
             )
-    note = f"The assumptions on {listed(unused)} are not used: there are no such prices."
+    notes = list(views.notes)
+    if unused:
+        notes.append(f"The assumptions on {listed(unused)} are not used: there are no such prices.")
     matched = tuple(asset or name for name, asset in found.items())
-    return replace(views, assets=matched, notes=(*views.notes, *[note] * bool(unused)))
+    return replace(views, assets=matched, notes=tuple(notes))
 
 
 def with_mix_matched(settings: Settings, assets: Sequence[str]) -> Settings:
@@ -77,7 +119,7 @@ def input_fingerprints(settings: Settings) -> dict[str, str]:
 def with_inputs_read(settings: Settings, market: Market, *, offline: bool = False) -> Settings:
     """`settings` with the content of each file that they name, which a worker could not open."""
     read: dict[str, Any] = {
-        "cash_rate": load_cash_rate(settings.cash_rate, market, offline=offline),
+        "cash_rate": cash_rate_of(settings, market, offline=offline),
         "inflation": load_inflation(settings.inflation),
         "assumptions": assumptions_of(settings),
     }

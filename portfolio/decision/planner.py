@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -16,16 +17,15 @@ from portfolio.decision.frontiers import frontier
 from portfolio.decision.inputs import views_on
 from portfolio.decision.problem_builder import ProblemBuilder
 from portfolio.forecasts import from_history
-from portfolio.forecasts.history import ENOUGH, MIN_DAYS, STAGE_YEARS, History
+from portfolio.forecasts.history import ENOUGH, MIN_DAYS, History
 from portfolio.market import CashRate, Market, load_inflation
 from portfolio.market.market import day_numbers
 from portfolio.model import Problem
-from portfolio.policies import registered
 from portfolio.scenarios.branching import default_branching
 from portfolio.scenarios.build import FRESH, ScenarioSource
 from portfolio.scenarios.tree import Tree
 from portfolio.settings import Settings
-from portfolio.solvers import PolicyKind, Solution
+from portfolio.solvers import KINDS, PolicyKind, Solution, Solver
 from portfolio.support.errors import InputError, SolverError
 
 _FRESH_PATHS = 1000
@@ -61,17 +61,26 @@ class Planner:
     """Makes the decisions of a plan and of a backtest, so that the two cannot differ.
 
     A decision on `date` depends on the prices before that date, the holdings and the settings.
+    Flows by calendar year need the one day on which the plan is to `start`.
     """
 
     def __init__(
-        self, market: Market, settings: Settings, cash_rate: CashRate, this_year: int | None = None
+        self,
+        market: Market,
+        settings: Settings,
+        cash_rate: CashRate,
+        start: datetime.date | None = None,
     ) -> None:
-        self.settings, self.inflation = settings, load_inflation(settings.inflation)
-        self._history = History.of(self.inflation.deflate(market.prices))
-        self.views, self._cash_rate = views_on(settings, self._history.assets), cash_rate
-        self._kind: PolicyKind = registered(settings.policy)()
-        self._kind.branching(settings, len(self._history.assets))
-        self.terms = ProblemBuilder.of(settings, self._history.assets, this_year)
+        self.settings = settings
+        self.inflation = load_inflation(settings.inflation)
+        self._history = History.of(self.inflation.covered(market.prices))
+        self.views = views_on(settings, self._history.assets)
+        real = self.views is not None and self.views.real
+        self._cash_rate = cash_rate.beside(self.inflation, real_assumptions=real)
+        self._kind = KINDS[settings.policy]
+        # Scenarios that would be too large are refused before any work is done.
+        self._branching(self._history.assets)
+        self.terms = ProblemBuilder.of(settings, self._history.assets, start)
         self._scenarios = lru_cache(maxsize=4)(self._draw)
         self.universe = lru_cache(maxsize=4)(self._universe)
 
@@ -83,9 +92,9 @@ class Planner:
 
     def first_date(self) -> pd.Timestamp:
         """The day after the first prices that give any asset enough history."""
-        days, lookback = self._history.days, self.settings.lookback_years
+        days = self._history.days
         for row in range(int(np.searchsorted(days, days[0] + MIN_DAYS)), len(days)):
-            past = self._history.window(row + 1, lookback)
+            past = self._history.window(row + 1, self.settings.lookback_years)
             if past.long_enough().any():
                 return past.last_date + pd.Timedelta(days=1)
         raise self._too_little(self._history.last_date + pd.Timedelta(days=1))
@@ -97,20 +106,26 @@ class Planner:
         return self._scenarios(date, assets)
 
     def _draw(self, date: pd.Timestamp, assets: tuple[str, ...]) -> Scenarios:
-        settings, years = self.settings, STAGE_YEARS[self.settings.rebalance]
+        options = self.settings.forecast_options
         inflation = self.inflation.annual_before(date)
+        real_cash_growth = (1 + self._cash_rate.annual_before(date)) / (1 + inflation)
+        past = self._past(date).only(assets)
+        price_levels = self.inflation.past_levels(past.days.astype("datetime64[D]"), date)
         forecast = from_history(
-            self._past(date).only(assets),
-            years,
-            ((1 + self._cash_rate.annual_before(date)) / (1 + inflation)) ** years,
-            shrink=settings.shrink,
-            means=settings.means,
-            risk_model=settings.risk_model,
+            replace(past, prices=past.prices / price_levels[:, None]),
+            options.stage_years,
+            real_cash_growth**options.stage_years,
+            shrink=options.shrink,
+            means=options.means,
+            risk_model=options.risk_model,
             views=self.views,
             inflation=inflation,
         )
-        outlook = ScenarioSource(forecast, settings.seed, settings.scenarios)
-        return Scenarios(outlook, self._kind, self._kind.branching(settings, len(assets)))
+        source = ScenarioSource(forecast, self.settings.seed, self.settings.scenarios)
+        return Scenarios(source, self._kind, self._branching(assets))
+
+    def _branching(self, assets: Collection[str]) -> tuple[int, ...]:
+        return self._kind.branching(self.settings.scenario_options, len(assets))
 
     def problem(
         self,
@@ -136,11 +151,12 @@ class Planner:
         try:
             yield
         except InputError as error:
-            used, given = len(scenarios.outlook.assets), len(self._history.assets)
-            some = f", when {used} of the {given} assets can be planned for" * (used < given)
+            used = len(scenarios.outlook.assets)
+            given = len(self._history.assets)
+            some = f", when {used} of the {given} assets can be planned for" if used < given else ""
             raise InputError(f"On {date:%Y-%m-%d}{some}: {error}") from error
 
-    def solve(self, problem: Problem, solver: str, date: pd.Timestamp, **more: Any) -> Solution:
+    def solve(self, problem: Problem, solver: Solver, date: pd.Timestamp, **more: Any) -> Solution:
         """Solve a `problem` of `date` with `solver`, and with `more` of the `Options`."""
         absent = set(self._history.assets) - set(problem.tree.assets)
         outlook = self.scenarios(date, without=absent).outlook
@@ -151,7 +167,8 @@ class Planner:
 
     def frontier(self, date: pd.Timestamp) -> pd.DataFrame:
         """The efficient frontiers of an opening purchase on `date`."""
-        problem, single = (self.problem(date, None, single_stage=one) for one in (False, True))
+        problem = self.problem(date, None)
+        single = self.problem(date, None, single_stage=True)
         return frontier(problem, single, policy=self.settings.policy, seed=self.seed(date))
 
     def seed(self, date: pd.Timestamp) -> int:
@@ -161,20 +178,27 @@ class Planner:
 
     def notes(self, date: pd.Timestamp) -> list[str]:
         """Sentences on the limits file, and on what the scenarios for `date` rest on or lack."""
-        past, scenarios = self._past(date), self.scenarios(date)
-        assets = scenarios.outlook.assets
-        notes = [
+        scenarios = self.scenarios(date)
+        return [
             *self.terms.notes,
             *self.inflation.notes,
             *(self.views.notes if self.views else ()),
+            *self._left_out(date, scenarios.outlook.assets),
+            *scenarios.outlook.describe(),
+            *self._kind.describe(scenarios.multi_stage, self.settings.scenario_options),
         ]
-        for column, enough in enumerate(past.long_enough()):
-            if (asset := past.assets[column]) not in assets:
-                short = f"{past.shortage(column)}, and the estimates need {ENOUGH}"
-                reason = f"'{asset}' is no longer quoted" if enough else short
-                notes.append(f"Left out on {date:%Y-%m-%d}: {reason}.")
-        lacking = self._kind.describe(scenarios.multi_stage, self.settings)
-        return [*notes, *scenarios.outlook.describe(), *lacking]
+
+    def _left_out(self, date: pd.Timestamp, planned: Collection[str]) -> Iterator[str]:
+        past = self._past(date)
+        long_enough = past.long_enough()
+        for column, asset in enumerate(past.assets):
+            if asset in planned:
+                continue
+            if long_enough[column]:
+                reason = f"'{asset}' is no longer quoted"
+            else:
+                reason = f"{past.shortage(column)}, and the estimates need {ENOUGH}"
+            yield f"Left out on {date:%Y-%m-%d}: {reason}."
 
     def _past(self, date: pd.Timestamp) -> History:
         rows = int(np.searchsorted(self._history.days, day_numbers([date])[0]))

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from portfolio.model import Limits, Problem
-from portfolio.model.rules import LOW, Flags, Floats
+from portfolio.model.kernels import Flags, Floats
+from portfolio.model.rules import LOW
 from portfolio.scenarios.tree import Tree
 from portfolio.solvers import solve
 
@@ -29,8 +30,10 @@ def shortlist(first: Problem, seed: int) -> Flags:
     if first.limits != Limits():
         kept |= (_today(first, seed) > _HELD) | (first.rules.ranges[LOW, :-1] > 0)
     means = first.tree.probability[1:] @ first.tree.growth[1:]
-    ranked = np.lexsort((-means, -np.where(free > _HELD, free, 0.0)))
-    kept[ranked[~kept[ranked]][: max(0, LENGTH - kept.sum())]] = True
+    by_weight_then_mean = np.lexsort((-means, -np.where(free > _HELD, free, 0.0)))
+    candidates = by_weight_then_mean[~kept[by_weight_then_mean]]
+    room = max(0, LENGTH - kept.sum())
+    kept[candidates[:room]] = True
     return kept
 
 

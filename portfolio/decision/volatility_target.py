@@ -4,69 +4,111 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-import numpy as np
-
+from portfolio import model
+from portfolio.decision.annual import Annualiser
 from portfolio.model import Problem
 from portfolio.solvers import Solution
 from portfolio.support.errors import InputError
 
 # Beyond these aversions a plan is the boldest, or the safest, that the limits allow.
-_LEAST, _MOST = 1e-2, 1e4
-_START, _LARGEST_FACTOR, _MOST_SOLVES = 3.0, 10.0, 12
-# In volatility a year: where the search stops, and from where a miss gets a note.
-_TOLERANCE, _WORTH_A_NOTE = 0.0005, 0.003
+_LEAST = 1e-2
+_MOST = 1e4
+_START = 3.0
+_LARGEST_FACTOR = 10.0
+_MOST_SOLVES = 12
+# In volatility a year: where the search stops, and from where the target counts as missed.
+_TOLERANCE = 0.0005
+_MISSED = 0.003
 
 
 def next_period(solution: Solution) -> tuple[float, float]:
     """The mean and standard deviation of the first stage's return, on the plan's scenarios."""
-    problem, wealth = solution.problem, solution.own.outcomes.wealth
-    nodes = problem.tree.at_depth(1)
-    returns, chance = (
-        (wealth[nodes] - problem.rules.flows[0]) / wealth[0] - 1,
-        problem.tree.probability[nodes],
-    )
-    mean = float(chance @ returns)
-    return mean, float(np.sqrt(chance @ (returns - mean) ** 2))
+    period = model.next_period(solution.problem, solution.own)
+    return period.mean, period.deviation
 
 
-def at_target_volatility(
-    problem: Problem, solve: Callable[[Problem], Solution], target: float, stages_a_year: int
-) -> Solution:
-    """Solve at the aversion that gives the `target` a year, or the nearest that any gives.
+@dataclass(frozen=True)
+class VolatilityTarget:
+    """A volatility of `yearly` for the next period."""
 
-    Volatility falls with the aversion, roughly as its inverse while cash is held. So this takes
-    secant steps on the logs of both until the target is bracketed, and then false-position steps.
-    """
-    if not problem.rules.start.any():
-        raise InputError("--target-volatility needs money to invest today. Give --capital.")
-    tried: dict[float, float] = {}
-    found: dict[float, Solution] = {}
-    aversion: float | None = _START
-    while aversion is not None and len(tried) < _MOST_SOLVES:
-        found[aversion] = solve(replace(problem, risk_aversion=aversion))
-        tried[aversion] = next_period(found[aversion])[1] * math.sqrt(stages_a_year)
-        near = abs(tried[aversion] - target) <= _TOLERANCE
-        aversion = None if near else _next_aversion(tried, target)
-    best = min(tried, key=lambda each: round(abs(tried[each] - target), 5))
-    solution = found[best]
-    if abs(tried[best] - target) <= _WORTH_A_NOTE:
-        return solution
-    note = f"No risk aversion gives a volatility of {target:.1%}; the nearest is {tried[best]:.1%}."
-    return replace(solution, notes=(*solution.notes, note))
+    yearly: float
+    annualiser: Annualiser
+
+    def solve(self, problem: Problem, solve: Callable[[Problem], Solution]) -> Solution:
+        """Solve at the aversion that gives this volatility, or the nearest that any gives.
+
+        Volatility falls with the aversion, roughly as its inverse while cash is held. So this takes
+        secant steps on the logs of both until the target is bracketed, then false-position steps.
+        """
+        if not problem.rules.start.any():
+            raise InputError("--target-volatility needs money to invest today. Give --capital.")
+        solutions: dict[float, Solution] = {}
+        volatilities: dict[float, float] = {}
+        aversion = _START
+        while aversion not in solutions and len(solutions) < _MOST_SOLVES:
+            solutions[aversion] = solve(replace(problem, risk_aversion=aversion))
+            volatilities[aversion] = self._volatility(solutions[aversion])
+            if self._miss(solutions[aversion]) <= _TOLERANCE:
+                break
+            aversion = _next_aversion(volatilities, self.yearly)
+        nearest = min(solutions.values(), key=lambda each: round(self._miss(each), 5))
+        if not self.missed_by(nearest):
+            return nearest
+        # A more extreme aversion hardly changes the plan, and swamps its objective.
+        as_near = self._miss(nearest) + _TOLERANCE
+        mildest = next(each for each in solutions.values() if self._miss(each) <= as_near)
+        note = (
+            f"No risk aversion gives a volatility of {self.yearly:.1%}; the nearest is "
+            f"{self._volatility(mildest):.1%}."
+        )
+        return replace(mildest, bound=None, notes=(*mildest.notes, note))
+
+    def missed_by(self, solution: Solution) -> bool:
+        """If so, the solution's risk aversion is arbitrary, and its objective says nothing."""
+        return self._miss(solution) > _MISSED
+
+    def _volatility(self, solution: Solution) -> float:
+        return self.annualiser.volatility(*next_period(solution))
+
+    def _miss(self, solution: Solution) -> float:
+        return abs(self._volatility(solution) - self.yearly)
 
 
-def _next_aversion(tried: dict[float, float], target: float) -> float | None:
-    """None if the range is used up."""
-    logs = [(math.log(a), math.log(max(v, 1e-4) / target)) for a, v in tried.items()]
-    risky, safe = ([point for point in logs if sign * point[1] > 0] for sign in (1, -1))
-    if risky and safe:
-        (low, above), (high, below) = max(risky), min(safe)
-        step = low + (high - low) * min(max(above / (above - below), 0.15), 0.85)
-    else:
-        (before, earlier), (step, miss) = logs[-2] if len(logs) > 1 else (math.nan,) * 2, logs[-1]
-        slope = (earlier - miss) / (step - before) if len(logs) > 1 else 1.0
-        step += math.copysign(min(abs(miss) / max(slope, 1e-3), math.log(_LARGEST_FACTOR)), miss)
-    aversion = min(max(math.exp(step), _LEAST), _MOST)
-    return None if aversion in tried else aversion
+class _Trial(NamedTuple):
+    """The logs of an aversion, and of its volatility over the target."""
+
+    aversion: float
+    excess: float
+
+
+def _next_aversion(volatilities: dict[float, float], target: float) -> float:
+    """It is one that was tried already if the range is used up."""
+    trials = [
+        _Trial(math.log(aversion), math.log(max(volatility, 1e-4) / target))
+        for aversion, volatility in volatilities.items()
+    ]
+    too_risky = [trial for trial in trials if trial.excess > 0]
+    too_safe = [trial for trial in trials if trial.excess < 0]
+    bracketed = too_risky and too_safe
+    step = _between(max(too_risky), min(too_safe)) if bracketed else _beyond(trials)
+    return min(max(math.exp(step), _LEAST), _MOST)
+
+
+def _between(risky: _Trial, safe: _Trial) -> float:
+    """False position, kept away from both ends."""
+    share = risky.excess / (risky.excess - safe.excess)
+    return risky.aversion + (safe.aversion - risky.aversion) * min(max(share, 0.15), 0.85)
+
+
+def _beyond(trials: list[_Trial]) -> float:
+    """A secant step from the last two trials, of a limited length."""
+    last = trials[-1]
+    slope = 1.0
+    if len(trials) > 1:
+        before = trials[-2]
+        slope = (before.excess - last.excess) / (last.aversion - before.aversion)
+    length = min(abs(last.excess) / max(slope, 1e-3), math.log(_LARGEST_FACTOR))
+    return last.aversion + math.copysign(length, last.excess)

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from portfolio.support.errors import InputError
+
 STAGES_A_YEAR = {"monthly": 12, "quarterly": 4, "yearly": 1}
 
 
@@ -47,6 +49,15 @@ class ObjectiveOptions:
     goal: float | None
     target: float | None
 
+    def check(self) -> None:
+        if self.target is not None and self.goal is not None:
+            raise InputError("--target is --goal in money. Give one of them.")
+        if self.target_volatility and self.objective == "goal":
+            raise InputError(
+                "--target-volatility sets the risk aversion, and the goal objective has none. "
+                "Leave it out, or give --objective mean-risk."
+            )
+
 
 @dataclass(frozen=True, kw_only=True)
 class TradingOptions:
@@ -65,6 +76,18 @@ class TradingOptions:
     def needs_integers(self) -> bool:
         """Whether cvxpy must branch on which assets are held or traded."""
         return bool(self.max_assets or self.min_assets or self.min_weight or self.fixed_fee)
+
+    def check(self) -> None:
+        if self.max_weight == 0:
+            raise InputError("--max-weight 0 would leave nothing to buy. Write 25% as 0.25.")
+        if self.min_weight > self.max_weight:
+            raise InputError(
+                f"--min-weight {self.min_weight:g} is above --max-weight {self.max_weight:g}."
+            )
+        if self.max_assets is not None and self.min_assets > self.max_assets:
+            raise InputError(
+                f"--min-assets {self.min_assets} is above --max-assets {self.max_assets}."
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -36,17 +36,10 @@ class Quotes:
         """If `market` is the past of a `whole`, holdings may have been valued on a later day."""
         if market.from_returns:
             return cls(None, "The data are returns, not share prices, so orders are in money.")
-        rows = {}
-        for asset, prices in market.prices.dropna(axis=1, how="all").items():
-            date = prices.last_valid_index()
-            # It must be of the same row, or a split between the two would be missed.
-            traded = math.nan if market.unadjusted is None else market.unadjusted[asset][date]
-            price = traded if traded > 0 else prices[date]
-            history = (whole or market).prices[asset]
-            since = history[history.index >= prices.dropna().index[-1] - _YEAR]
-            low, high = since.min(), since.max()
-            scale = price / prices[date] if price else 1.0
-            rows[asset] = (price, date, not traded > 0, scale * low, scale * high)
+        rows = {
+            asset: _last_quote(market, whole or market, str(asset))
+            for asset in market.prices.dropna(axis=1, how="all")
+        }
         columns = ["price", "date", "adjusted", "low", "high"]
         return cls(pd.DataFrame.from_dict(rows, "index", columns=columns), currency=market.currency)
 
@@ -54,7 +47,8 @@ class Quotes:
         """Sentences on the prices of orders in the assets `traded`."""
         if self.table is None:
             return [self.reason]
-        used, last = self.table.loc[list(traded)], self.table["date"].max()
+        used = self.table.loc[list(traded)]
+        last = self.table["date"].max()
         notes = [f"Orders are priced at the closes of {last:%Y-%m-%d}; today's prices will differ."]
         for asset, date in used["date"][last - used["date"] > _STALE].items():
             notes.append(
@@ -68,6 +62,22 @@ class Quotes:
                 "After a later dividend or split these are not what a share cost."
             )
         return notes
+
+
+def _last_quote(
+    market: Market, whole: Market, asset: str
+) -> tuple[float, pd.Timestamp, bool, float, float]:
+    """A row of the table of `Quotes`."""
+    quoted = market.prices[asset].dropna()
+    date = quoted.index[-1]
+    # It must be of the same row, or a split between the two would be missed.
+    traded = math.nan if market.unadjusted is None else market.unadjusted[asset][date]
+    is_adjusted = not traded > 0
+    price = quoted[date] if is_adjusted else traded
+    scale = price / quoted[date] if price else 1.0
+    history = whole.prices[asset]
+    last_year = history[history.index >= date - _YEAR]
+    return price, date, is_adjusted, scale * last_year.min(), scale * last_year.max()
 
 
 NO_QUOTES = Quotes(None, "A tree has no prices, so orders are in money.")
@@ -104,7 +114,8 @@ def open_account(
             return None
         return OpeningPositions(pd.Series([0.0] * len(assets) + [capital], [*assets, CASH]))
     read = read_holdings(holdings, assets, leave_unmatched=leave_unmatched)
-    money, notes = read.amounts.astype(float), list(read.notes)
+    money = read.amounts.astype(float)
+    notes = list(read.notes)
     if read.unit == "weight":
         if capital is None and settings.fixed_fee:
             raise InputError(
@@ -123,7 +134,8 @@ def open_account(
 
 
 def _in_money(read: Holdings, quotes: Quotes, notes: list[str]) -> pd.Series:
-    money, stated = read.amounts.astype(float), read.valuation
+    money = read.amounts.astype(float)
+    stated = read.valuation
     if quotes.table is None:
         return _at_stated_values(read, notes) if read.unit == "shares" else money
     if read.unit == "shares":
@@ -131,16 +143,15 @@ def _in_money(read: Holdings, quotes: Quotes, notes: list[str]) -> pd.Series:
         notes += stated.check(quotes.table) if stated else []
     if stated is None or (stated.currency and stated.currency == quotes.currency):
         return money
-    if (rate := stated.exchange_rate(quotes.table["price"])) > 0 and money[CASH]:
+    rate = stated.exchange_rate(quotes.table["price"])
+    prices_in = quotes.currency or stated.price_currency
+    if rate > 0 and money[CASH]:
         notes.append(
             f"The cash, {money[CASH]:,.2f}, is in another currency than the prices, and is "
             f"converted at {rate:.4g}, the rate that the holdings' own values imply."
         )
         money[CASH] *= rate
-    elif stated.currency and (prices_in := quotes.currency or stated.price_currency) not in (
-        None,
-        stated.currency,
-    ):
+    elif stated.currency and prices_in and prices_in != stated.currency:
         raise InputError(
             f"The holdings have money in {stated.currency}, and the prices are in {prices_in}. "
             "Convert it, or download the prices with --currency."
@@ -149,7 +160,8 @@ def _in_money(read: Holdings, quotes: Quotes, notes: list[str]) -> pd.Series:
 
 
 def _at_stated_values(read: Holdings, notes: list[str]) -> pd.Series:
-    money, stated = read.amounts.astype(float), read.valuation
+    money = read.amounts.astype(float)
+    stated = read.valuation
     held = money.drop(CASH)[lambda shares: shares > 0]
     if stated is None or not held.index.isin(stated.table.index).all():
         raise InputError(

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from portfolio.model import Problem
+from portfolio.model.kernels import Floats
 from portfolio.plan.rounding import Rounding, shares_of
 from portfolio.scenarios.tree import CASH
-
-Floats = NDArray[np.float64]
 
 # Fractional shares, and orders in money, are given to this many decimals.
 DECIMALS = 6
@@ -28,7 +26,8 @@ def make_orders(
     lots = unit * (10.0**-DECIMALS if fractional or prices is None else 1.0)
     rounding = Rounding(problem, money, weights, lots)
     value = rounding.trades()
-    cost, after = rounding.costs(value), rounding.after(value)
+    cost = rounding.costs(value)
+    after = rounding.after(value)
 
     quoted = np.full(len(assets), np.nan) if prices is None else prices
     orders = pd.DataFrame(

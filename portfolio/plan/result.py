@@ -16,6 +16,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from portfolio.model.policy import PolicyDescription
+from portfolio.plan.forecast import PlanForecast
 from portfolio.policies.descriptions import (
     POLICY_FILE,
     ByNode,
@@ -64,13 +65,15 @@ class PlanResult:
     seconds: float
     """The solver alone, without the bound."""
     solver: str
-    """`dpso`, `pso`, `ga` or `exact`."""
+    """`dpso`, `pso`, `ga`, `exact`, or the name of your own rule."""
     policy: str
     """`tree`, `stagewise` or `dynamic`."""
     as_of: str | None
     """The decision date, as YYYY-MM-DD; None for a given tree."""
     tree: Tree
     """The scenarios planned on: a tree, or a fan of paths."""
+    forecast: PlanForecast | None = None
+    """The yearly `means`, `volatilities` and `covariance` that were used; None in older files."""
     nodes: pd.DataFrame
     """By node: `parent, stage, probability` (as seen from today) and `wealth` on arrival."""
     scores: pd.DataFrame
@@ -230,6 +233,7 @@ class PlanResult:
             "assets": list(self.weights.columns),
             **{name: getattr(self, name) for name in _SCALARS},
             "gain_bp": self.gain_bp,
+            "forecast": None if self.forecast is None else self.forecast.to_dict(),
             "scores": _stored(self.scores).to_dict("index"),
             "baselines": _stored(self.baselines).to_dict("index"),
             "constant_mix": None if self.constant_mix is None else self.constant_mix.tolist(),
@@ -302,6 +306,7 @@ class PlanResult:
             weights=weight_table(plan["weights"], plan["assets"], "node"),
             stage_weights=stages and weight_table(stages, plan["assets"], "stage"),
             tree=tree,
+            forecast=PlanForecast.from_dict(plan["forecast"]) if plan.get("forecast") else None,
             nodes=nodes,
             scores=scores.astype({"scenarios": int}),
             fan=pd.DataFrame(plan["fan"]).rename_axis("stage"),

@@ -7,11 +7,11 @@ import itertools
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolio.model import Problem, trade
-from portfolio.model.limits import excess
-from portfolio.model.trading import order_cost
+from portfolio.model import Problem
+from portfolio.model.costs import order_costs
+from portfolio.model.kernels import Floats
+from portfolio.model.trading import trade_under
 
-Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 # A trade or a weight below this share of wealth is a solver's rounding.
@@ -21,7 +21,8 @@ _BREACH_PENALTY = 1e6
 _TRIED_BOTH_WAYS = 10
 _MOST_SWEEPS = 8
 # Moves in pairs matter most when few assets are traded, and cost most when many are.
-_PARTNERS, _MANY = 12, 60
+_PARTNERS = 12
+_MANY = 60
 # An overdraft below this share of wealth is the arithmetic's, as when 3 x 0.1 is paid with 0.3.
 _NOISE = 1e-15
 
@@ -38,9 +39,12 @@ class Rounding:
     """
 
     def __init__(self, problem: Problem, money: Floats, weights: Floats, lots: Floats) -> None:
-        self._problem, self._money, self._weights, self._lots = problem, money, weights, lots
-        self._fee = problem.costs.fixed_fee * money.sum() / problem.rules.start.sum()
-        ideal = trade(money, weights, problem.rules.rates, self._fee).traded
+        self._problem = problem
+        self._money = money
+        self._weights = weights
+        self._lots = lots
+        self._cost_rule = problem.rules.costs.in_units(money.sum() / problem.rules.start.sum())
+        ideal = trade_under(money, weights, self._cost_rule).traded
         closing = (weights[:-1] < _CRUMB) & (ideal < 0)
         ideal[np.abs(ideal) < _CRUMB * money.sum()] = 0.0
         ideal[closing] = -money[:-1][closing]
@@ -61,7 +65,7 @@ class Rounding:
         return self._value(found[self._penalty(found).argmin()]) + 0.0
 
     def costs(self, value: Floats) -> Floats:
-        return order_cost(value, self._problem.rules.rates, self._fee, 0.0)
+        return order_costs(value, self._money.sum(), self._cost_rule)
 
     def after(self, value: Floats) -> Floats:
         """The money in each asset and in cash, for each row of trades."""
@@ -71,7 +75,8 @@ class Rounding:
 
     def _value(self, counts: Floats) -> Floats:
         """The last lot sold may be a fraction of a share, so that a position can be closed."""
-        held, value = self._money[:-1], self._sign * counts * self._lots
+        held = self._money[:-1]
+        value = self._sign * counts * self._lots
         return np.where((value < 0) & (held + value < 1e-9 * self._lots), -held, value)
 
     def _cash(self, counts: Floats) -> float:
@@ -106,7 +111,8 @@ class Rounding:
                 options = np.vstack([self._around(counts, asset, s, others) for s in (0, 1, -1)])
                 penalties = self._penalty(options)
                 if penalties.min() < best:
-                    counts, best = options[penalties.argmin()], penalties.min()
+                    counts = options[penalties.argmin()]
+                    best = penalties.min()
             if before - best < _CRUMB:
                 break
         return counts
@@ -122,9 +128,10 @@ class Rounding:
         """`asset` moved by `step` lots: alone, and with each of `others` refitted to the cash."""
         base = counts.copy()
         base[asset] = np.clip(base[asset] + step, 0, self._most[asset])
-        sign, now = self._sign[others], base[others]
-        spare = self._cash(base) - self._fee * (now == 0)
-        lot = self._lots[others] * (1 + sign * self._problem.rules.rates[others])
+        sign = self._sign[others]
+        now = base[others]
+        spare = self._cash(base) - np.where(now == 0, self._cost_rule.fee, 0.0)
+        lot = self._lots[others] * (1 + sign * self._cost_rule.rates[others])
         # The most lots that can be bought, or the fewest that must be sold.
         edge = now + sign * np.floor(spare / lot)
         aims = np.array([self._near[others], self._most[others], edge])
@@ -136,6 +143,9 @@ class Rounding:
 
     def _penalty(self, counts: Floats) -> Floats:
         after = self.after(self._value(counts))
+        overdrawn = after[:, -1] < 0
+        # Costs can leave an overdrawn row with no wealth to take shares of.
+        after[overdrawn] = self._money
         distance = np.linalg.norm(shares_of(after) - self._weights, axis=-1)
-        penalty = distance + _BREACH_PENALTY * excess(self._problem.rules, self._money, after)
-        return np.where(after[:, -1] < 0, np.inf, penalty)
+        penalty = distance + _BREACH_PENALTY * self._problem.excess(self._money, after)
+        return np.where(overdrawn, np.inf, penalty)

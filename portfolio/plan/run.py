@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
+import datetime
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from portfolio.decision import frontiers
-from portfolio.model import Problem
-from portfolio.model.limits import excess
+from portfolio.decision.solver_choice import named_solver
+from portfolio.model import Evaluation, Problem
 from portfolio.plan import prospects, solve_for, spread
+from portfolio.plan.forecast import PlanForecast
 from portfolio.plan.orders import make_orders
-from portfolio.plan.preparation import PlanInputs, prepare
-from portfolio.plan.result import PlanResult, policy_table, weight_table
-from portfolio.policies import registered
+from portfolio.plan.preparation import HoldingsSource, PlanInputs, prepare
+from portfolio.plan.result import PlanResult
+from portfolio.policies.descriptions import weight_table
 from portfolio.scenarios.build import FRESH
 from portfolio.scenarios.tree import CASH, MAX_NODES, Tree
 from portfolio.settings import Settings, check_settings
-from portfolio.solvers import Solution
+from portfolio.solvers import KINDS, Solution, Solver
 from portfolio.solvers.dispatch import check_solver
 from portfolio.support.progress import Steps
 from portfolio.support.threads import Submit, threads
@@ -30,9 +33,28 @@ from portfolio.support.threads import Submit, threads
 _DEFAULTS = Settings()
 # The search's share of the progress, beside one step for each point of a frontier.
 _SEARCH_STEPS = 20
-_NO_CURVES = pd.DataFrame(columns=frontiers.COLUMNS)
 # The most fresh paths, and the most of their stages times assets. A chance needs many.
-_FRESH, _MANY_FRESH = (5000, 2_000_000), (100_000, 6_000_000)
+_FRESH = (5000, 2_000_000)
+_MANY_FRESH = (100_000, 6_000_000)
+# A share of wealth that prints as 0.00%.
+_UNSEEN = 5e-5
+
+
+@dataclass(frozen=True, eq=False)
+class _Solved:
+    """A solution and the evidence on it.
+
+    Attributes:
+        fresh: Paths that it was not fitted to, unless the tree was given.
+        tested: Its evaluation on those, or else on its own scenarios.
+        comparison: The fields of the result that compare it with baselines, if it has any.
+    """
+
+    solution: Solution
+    fresh: Tree | None
+    tested: Evaluation
+    frontier: pd.DataFrame
+    comparison: dict[str, Any]
 
 
 def make_plan(
@@ -40,10 +62,10 @@ def make_plan(
     settings: Settings = _DEFAULTS,
     *,
     assets: Sequence[str] | None = None,
-    as_of: Any = None,
-    holdings: Any = None,
+    as_of: str | datetime.date | None = None,
+    holdings: HoldingsSource | None = None,
     leave_unmatched: bool = False,
-    solver: str = "dpso",
+    solver: Solver = "dpso",
     fractional: bool = False,
     frontier: bool = True,
     workers: int | None = None,
@@ -61,57 +83,117 @@ def make_plan(
         holdings: A file or table of shares, money or weights. With it or `settings.capital`, the
             result has orders.
         leave_unmatched: Leave holdings that are none of the assets alone, and do not refuse them.
-        solver: "dpso", "pso", "ga", or "exact" for cvxpy.
+        solver: "dpso", "pso", "ga", "exact" for cvxpy, or a `swarm.Rule` such as
+            `swarm.DPSO(alpha=0.8)`.
         fractional: Allow parts of a share in the orders.
         frontier: False skips the efficient frontiers.
         workers: The cores to use, by default all. No result depends on it.
         progress: Called with the steps done and their number.
     """
     check_settings(settings)
-    given = {"as_of": as_of, "holdings": holdings, "leave_unmatched": leave_unmatched}
-    setup = prepare(prices, settings, assets=assets, **given)
-    settings = setup.terms.settings
-    check_solver(solver, settings.policy, setup.tree.stages)
-    compared = settings.in_money or not registered(settings.policy).exact
-    steps = Steps(progress, _SEARCH_STEPS + compared)
-    solved = None
-    if settings.solve_for:
-        steps.add(solve_for.STEPS * _SEARCH_STEPS // 2)
-        terms, solved = solve_for.solve_for(setup, solver, partial(steps.done, _SEARCH_STEPS // 2))
-        setup = replace(setup, terms=terms)
-    problem = setup.terms.problem(setup.tree, setup.holdings)
-    steps.add(len(frontiers.risk_aversions(problem, settings.policy)) if frontier else 0)
-    with threads(setup.terms.workers(workers, by_cvxpy=solver == "exact")) as submit:
-        options: dict[str, Any] = {"seed": setup.seed, "outlook": setup.outlook}
-        options["progress"] = steps.part(_SEARCH_STEPS)
-        search = submit(partial(setup.terms.solve, problem, solver, **options))
-        rivals = submit(prospects.rivals, setup, problem) if compared else None
-        # With a volatility target, the frontier is drawn around the aversion that was found.
-        centre = search.result().problem if settings.target_volatility else problem
-        curves = _frontiers(setup, centre, submit, steps) if frontier else _NO_CURVES.copy()
-        solution = search.result()
-        options["progress"](1, 1)
-        problem, extras, caveats = solution.problem, _policy_tables(solution), [*solution.notes]
-        fresh = _fresh_paths(setup, many=settings.in_money or solution.estimate is not None)
-        last = problem.evaluate(solution.policy, fresh) if fresh else solution.own
-        if rivals and fresh:
-            extras |= prospects.comparison(setup, solution, last, rivals.result(), submit)
-        steps.done(compared)
-    scores = {"own": spread.score(problem, solution.own)}
-    scores |= {"fresh": spread.score(problem, last)} if fresh else {}
-    if settings.in_money or "policy_table" in extras:
-        money = extras["money"] = prospects.in_money(setup, solution, last, fresh)
-        money["solved"] = solved
-        caveats += prospects.warnings(money, [*scores.values()][-1], of_chance=bool(problem.aim))
-    if solution.estimate is None and not problem.aim:
-        caveats += spread.overfitting(scores)
-    caveats += spread.estimation_error(solution, setup.outlook)
-    orders, totals, order_notes = _orders(setup, solution, fractional)
+    solver_name, solver = named_solver(solver)
+    if solver == "exact":
+        settings = settings.preferring_tree()
+    # A sum's last bits depend on the number of threads that share it.
+    with threadpool_limits(1):
+        inputs = prepare(
+            prices,
+            settings,
+            assets=assets,
+            as_of=as_of,
+            holdings=holdings,
+            leave_unmatched=leave_unmatched,
+        )
+        check_solver(solver, inputs.terms.settings.policy, inputs.tree.stages)
+        steps = Steps(progress, _SEARCH_STEPS)
+        # The result keeps the settings as they were given, before any amount is solved for.
+        stored = inputs.terms.settings.to_dict()
+        inputs, amount = _with_amount_found(inputs, solver, steps)
+        solved = _solve(inputs, solver, steps, frontier=frontier, workers=workers)
+        stored |= {
+            "assets": inputs.data["assets"],
+            "as_of": inputs.as_of,
+            "holdings": _named(holdings),
+            "solver": solver_name,
+            "fractional": fractional,
+        }
+        result = _result(inputs, solved, amount, stored)
     steps.finish()
-    choices = {"assets": setup.data["assets"], "as_of": setup.as_of}
-    choices |= {"holdings": _named(holdings), "solver": solver, "fractional": fractional}
+    return result
+
+
+def _with_amount_found(
+    inputs: PlanInputs, solver: Solver, steps: Steps
+) -> tuple[PlanInputs, dict[str, Any] | None]:
+    """`inputs` with the deposit or withdrawal that `solve_for` seeks, and what was found."""
+    if not inputs.terms.settings.solve_for:
+        return inputs, None
+    rough_search = _SEARCH_STEPS // 2
+    steps.add(solve_for.STEPS * rough_search)
+    terms, amount = solve_for.solve_for(inputs, solver, partial(steps.done, rough_search))
+    return replace(inputs, terms=terms), amount
+
+
+def _solve(
+    inputs: PlanInputs, solver: Solver, steps: Steps, *, frontier: bool, workers: int | None
+) -> _Solved:
+    """Search for the plan, with its baselines and frontiers beside it on other threads."""
+    terms = inputs.terms
+    settings = terms.settings
+    problem = terms.problem(inputs.tree, inputs.holdings)
+    has_baselines = settings.in_money or not KINDS[settings.policy].exact
+    if has_baselines:
+        steps.add(1)
+    if frontier:
+        steps.add(len(frontiers.risk_aversions(problem, settings.policy)))
+    searching = steps.part(_SEARCH_STEPS)
+    search = partial(
+        terms.solve, problem, solver, seed=inputs.seed, outlook=inputs.outlook, progress=searching
+    )
+    with threads(terms.workers(workers, by_cvxpy=solver == "exact")) as submit:
+        searched = submit(search)
+        rivals = submit(prospects.rivals, inputs, problem) if has_baselines else None
+        curves = pd.DataFrame(columns=frontiers.COLUMNS)
+        if frontier:
+            # With a volatility target, the frontier is drawn around the aversion that was found.
+            centre = searched.result().problem if settings.target_volatility else problem
+            curves = _frontiers(inputs, centre, submit, steps)
+        solution = searched.result()
+        searching(1, 1)
+        fresh = _fresh_paths(inputs, many=_is_in_money(settings, solution))
+        tested = solution.problem.evaluate(solution.policy, fresh) if fresh else solution.own
+        comparison = {}
+        if rivals and fresh:
+            comparison = prospects.comparison(inputs, solution, tested, rivals.result(), submit)
+        if has_baselines:
+            steps.done()
+    return _Solved(solution, fresh, tested, curves, comparison)
+
+
+def _result(
+    inputs: PlanInputs, solved: _Solved, amount: dict[str, Any] | None, stored: dict[str, Any]
+) -> PlanResult:
+    settings = inputs.terms.settings
+    solution = solved.solution
+    problem = solution.problem
+    scores = {"own": spread.score(problem, solution.own)}
+    if solved.fresh:
+        scores["fresh"] = spread.score(problem, solved.tested)
     if settings.target_volatility:
-        choices["risk_aversion"] = problem.risk_aversion
+        stored["risk_aversion"] = problem.risk_aversion
+        stored["volatility_reached"] = not inputs.terms.misses_target(solution)
+
+    caveats = [*solution.notes, *inputs.terms.cash_flows.notes(problem.tree.stages)]
+    money = None
+    if _is_in_money(settings, solution):
+        money = prospects.in_money(inputs, solution, solved.tested, solved.fresh)
+        money["solved"] = amount
+        score = scores.get("fresh", scores["own"])
+        caveats += prospects.warnings(money, score, of_chance=bool(problem.aim))
+    if solution.estimate is None and not problem.aim and stored.get("volatility_reached", True):
+        caveats += spread.overfitting(scores)
+    caveats += spread.estimation_error(solution, inputs.outlook)
+    orders, totals, order_notes = _orders(inputs, solution, fractional=stored["fractional"])
     return PlanResult(
         weights=weight_table(solution.weights, [*problem.tree.assets, CASH], "node"),
         objective=solution.objective,
@@ -119,74 +201,79 @@ def make_plan(
         gap_bp=solution.gap_bp,
         repaired=solution.repaired,
         seconds=solution.seconds,
-        solver=solver,
+        solver=stored["solver"],
         policy=settings.policy,
-        as_of=setup.as_of,
+        as_of=inputs.as_of,
         tree=problem.tree,
+        forecast=_forecast(inputs),
         nodes=spread.node_table(solution.own.outcomes),
         scores=pd.DataFrame.from_dict(scores, orient="index"),
         fan=spread.fan(solution.own.outcomes),
         orders=orders,
         order_totals=totals,
-        frontier=curves,
+        frontier=solved.frontier,
         convergence=_convergence(solution),
-        settings=settings.to_dict() | choices,
-        data=setup.data,
-        notes=(*setup.notes, *caveats, *order_notes, *frontiers.describe(curves)),
+        settings=stored,
+        data=inputs.data,
+        notes=(*inputs.notes, *caveats, *order_notes, *frontiers.describe(solved.frontier)),
         solver_notes=tuple(caveats),
-        **extras,
+        money=money,
+        **prospects.policy_fields(solution),
+        **solved.comparison,
     )
 
 
-def _fresh_paths(setup: PlanInputs, *, many: bool) -> Tree | None:
-    if setup.outlook is None:
+def _is_in_money(settings: Settings, solution: Solution) -> bool:
+    """A policy that depends on wealth is stated in amounts, even if they are for each 1 put in."""
+    return settings.in_money or solution.estimate is not None
+
+
+def _fresh_paths(inputs: PlanInputs, *, many: bool) -> Tree | None:
+    if inputs.outlook is None:
         return None
-    stages, size = setup.tree.stages, len(setup.tree.assets) + 2
+    stages = inputs.tree.stages
     most, cells = _MANY_FRESH if many else _FRESH
-    paths = min(most, cells // (stages * size), (MAX_NODES - 1) // stages)
-    return setup.outlook.paths(stages, max(paths, 2), stream=FRESH)
+    cells_a_path = stages * (len(inputs.tree.assets) + 2)
+    paths = min(most, cells // cells_a_path, (MAX_NODES - 1) // stages)
+    return inputs.outlook.paths(stages, max(paths, 2), stream=FRESH)
 
 
-def _policy_tables(solution: Solution) -> dict[str, Any]:
-    """The fields of the result that hold the policy itself."""
-    tables, names = solution.policy.tables(), [*solution.problem.tree.assets, CASH]
-    if "stage_weights" in tables:
-        tables["stage_weights"] = weight_table(tables["stage_weights"], names, "stage")
-    if "lattice" in tables:
-        stages, levels, weights, tables["policy_chances"] = tables.pop("lattice")
-        tables["policy_table"] = policy_table(
-            stages, levels * solution.problem.unit, weights, names
-        )
-    return tables
+def _forecast(inputs: PlanInputs) -> PlanForecast:
+    if inputs.outlook is None or inputs.outlook.generator is not None:
+        return PlanForecast.of_tree(inputs.tree)
+    return PlanForecast.of(inputs.outlook.forecast, inputs.terms.annualiser)
 
 
-def _frontiers(setup: PlanInputs, problem: Problem, submit: Submit, steps: Steps) -> pd.DataFrame:
-    first = setup.scenarios.single_stage if setup.scenarios else setup.tree.first_stage()
+def _frontiers(inputs: PlanInputs, problem: Problem, submit: Submit, steps: Steps) -> pd.DataFrame:
+    first = inputs.scenarios.single_stage if inputs.scenarios else inputs.tree.first_stage()
     return frontiers.frontier(
         problem,
-        setup.terms.one_period(problem, first),
-        policy=setup.terms.settings.policy,
-        seed=setup.seed,
+        inputs.terms.one_period(problem, first),
+        policy=inputs.terms.settings.policy,
+        seed=inputs.seed,
         submit=submit,
         step=steps.done,
     )
 
 
 def _orders(
-    setup: PlanInputs, solution: Solution, fractional: bool
+    inputs: PlanInputs, solution: Solution, *, fractional: bool
 ) -> tuple[pd.DataFrame | None, dict[str, float] | None, list[str]]:
-    if setup.account is None or not solution.problem.rules.start.any():
+    problem = solution.problem
+    if inputs.account is None or not problem.rules.start.any():
         return None, None, []
-    problem, assets = solution.problem, list(setup.tree.assets)
-    money = setup.account.money[[*assets, CASH]].to_numpy()
-    quotes = setup.quotes.table
+    assets = list(inputs.tree.assets)
+    money = inputs.account.money[[*assets, CASH]].to_numpy()
+    quotes = inputs.quotes.table
     prices = None if quotes is None else quotes["price"][assets].to_numpy()
     orders, totals = make_orders(problem, money, solution.weights[0], prices, fractional=fractional)
-    notes = setup.quotes.describe(orders["asset"][orders["action"].isin(["buy", "sell"])])
-    if (missed := excess(problem.rules, money, orders["value_after"].to_numpy())) > 5e-5:
+    notes = inputs.quotes.describe(orders["asset"][orders["action"].isin(["buy", "sell"])])
+    missed = problem.excess(money, orders["value_after"].to_numpy())
+    if missed > _UNSEEN:
+        remedy = "" if fractional else " Try --fractional."
         notes.append(
             f"The target weights meet every limit, but after rounding the orders miss the limits "
-            f"by {missed:.2%} of wealth in all.{'' if fractional else ' Try --fractional.'}"
+            f"by {missed:.2%} of wealth in all.{remedy}"
         )
     return orders, totals, notes
 
@@ -197,7 +284,7 @@ def _convergence(solution: Solution) -> pd.DataFrame:
     return table.assign(gap_bp=(bound - table["objective"]) * 1e4)
 
 
-def _named(holdings: Any) -> str | None:
+def _named(holdings: HoldingsSource | None) -> str | None:
     if isinstance(holdings, str | os.PathLike):
         return os.fspath(holdings)
     return None if holdings is None else f"{type(holdings).__name__} (from Python)"

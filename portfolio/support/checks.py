@@ -13,25 +13,28 @@ from portfolio.support.errors import InputError, did_you_mean
 
 @dataclass(frozen=True)
 class Range:
+    """The numbers from `low` to `high`. A refusal adds the hint for the side that was missed."""
+
     low: float
     high: float
     whole: bool = False
     open_ends: bool = False
-    optional: bool = False
-    hint: str = ""
+    if_low: str = ""
+    if_high: str = ""
 
-    def checked(self, name: str, value: Any) -> float | None:
+    def __call__(self, flag: str, value: Any) -> float:
         """`value` as a plain int or float, so that it can be stored."""
-        if value is None and self.optional:
-            return None
         is_number = isinstance(value, Integral if self.whole else Real) and type(value) is not bool
-        on_an_end = is_number and self.open_ends and value in (self.low, self.high)
-        if is_number and self.low <= value <= self.high and not on_an_end:
+        if is_number and self._holds(value):
             return int(value) if self.whole else float(value)
         kind = "a whole number" if self.whole else "a number"
-        span = "above {} and below {}" if self.open_ends else "from {} to {}"
-        span = span.format(f"{self.low:,}", f"{self.high:,}")
-        raise InputError(f"{flag_of(name)} must be {kind} {span}, not {value!r}.{self.hint}")
+        span = "above {:,} and below {:,}" if self.open_ends else "from {:,} to {:,}"
+        hint = self.if_low if is_number and value <= self.low else self.if_high
+        wanted = f"{kind} {span.format(self.low, self.high)}"
+        raise InputError(f"{flag} must be {wanted}, not {value!r}. {hint}".strip())
+
+    def _holds(self, value: float) -> bool:
+        return self.low < value < self.high if self.open_ends else self.low <= value <= self.high
 
 
 def check_choice(what: str, value: object, choices: Sequence[str]) -> None:

@@ -54,7 +54,7 @@ def test_paths_are_taken_from_the_folder_of_the_file(monkeypatch):
         ("max-weight = 0.5\nmax_weight = 0.6", "twice"),
         ("[backtest]\nseed = 1", "not an option"),
         ("risk = cvar", "not a TOML settings file"),
-        ("format = 3", "Upgrade"),
+        ("format = 4", "Upgrade"),
         ("fingerprints = 3", "must be a table"),
     ],
 )
