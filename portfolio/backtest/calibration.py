@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from scipy.special import bdtr, ndtri
@@ -13,12 +15,12 @@ DEVIATIONS = float(ndtri((1 + COVERAGE) / 2))
 _NO_RANGE = 1e-5
 
 
-def calibrate(decisions: pd.DataFrame, stages_a_year: int) -> pd.DataFrame:
+def calibrate(decisions: pd.DataFrame, stages_a_year: int | Mapping[str, int]) -> pd.DataFrame:
     """A row for each strategy that made a prediction.
 
     Args:
         decisions: The table of a `BacktestResult`.
-        stages_a_year: The periods in a year.
+        stages_a_year: The periods in a year, for all strategies or for each.
 
     Returns:
         The whole `periods` that had a predicted range, the numbers that ended `below` and `above`
@@ -36,9 +38,17 @@ def calibrate(decisions: pd.DataFrame, stages_a_year: int) -> pd.DataFrame:
             "above": surprise > DEVIATIONS,
         }
     )
-    variance = (deviation**2).groupby(made["strategy"], sort=False).mean()
     table = counts.groupby(made["strategy"], sort=False).sum()
-    return table.assign(predicted_volatility=np.sqrt(variance * stages_a_year))
+    return table.assign(predicted_volatility=yearly(made, "predicted_volatility", stages_a_year))
+
+
+def yearly(
+    decisions: pd.DataFrame, column: str, stages_a_year: int | Mapping[str, int]
+) -> pd.Series:
+    """By strategy: the root mean square of a deviation over the dates that have one, annualised."""
+    known = decisions.dropna(subset=[column])
+    variance = (known[column] ** 2).groupby(known["strategy"], sort=False).mean()
+    return (variance * pd.Series(stages_a_year, index=variance.index, dtype=float)) ** 0.5
 
 
 def usual_misses(periods: int) -> tuple[int, int]:

@@ -6,20 +6,27 @@ import re
 from collections import defaultdict
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from portfolio.backtest.ledger import Ledger
-from portfolio.backtest.result import CONVERGENCE_COLUMNS, DECISION_COLUMNS
+from portfolio.backtest.conditions import Conditions
+from portfolio.backtest.deciding import Decide, Decision
+from portfolio.backtest.ledger import Fill, Ledger
+from portfolio.backtest.result import CONVERGENCE_COLUMNS, DECISION_COLUMNS, TRADE_COLUMNS
+from portfolio.backtest.schedule import period_starts
 from portfolio.backtest.series import years_spanned
-from portfolio.backtest.strategies import Decide, Decision
+from portfolio.backtest.tape import Tape
 from portfolio.model.limits.turnover import CONFLICT
+from portfolio.options import STAGES_A_YEAR
 from portfolio.support.threads import Submit
 
 # A period cut shorter than this share of a stage is not what the plan predicted.
 _FULL_ENOUGH = 0.75
+_ALL_LOST = "Everything has been lost, so nothing was traded."
+_FEES_TOO_HIGH = "The fees would have taken everything, so nothing was traded."
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,42 +34,46 @@ class _Entry:
     row: int
     decision: Decision
     wealth_before: float
-    turnover: float
-    cost: float
+    fill: Fill | None
     weights: NDArray[np.float64]
 
 
 class Journal:
-    """A strategy with its account. The tables give money per unit of initial wealth."""
+    """A strategy with its ledger. The tables give money per unit of initial wealth.
 
-    def __init__(self, name: str, decide: Decide, account: Ledger) -> None:
-        self.name, self.account, self._decide = name, account, decide
-        self._capital = float(account.wealth[0])
+    `rows` are the rows of the tape on which it rebalances.
+    """
+
+    def __init__(self, name: str, decide: Decide, conditions: Conditions, tape: Tape) -> None:
+        settings = conditions.settings
+        self.name = name
+        self.conditions = conditions
+        self.strategy = conditions.strategies[name]
+        self.tape = tape
+        self.rows: list[int] = period_starts(tape.days, settings.rebalance).tolist()
+        self._decide = decide
+        self._capital = settings.capital or 1.0
+        self._ledger = Ledger(tape, self._capital, conditions.builder.costs, settings.fixed_fee)
         self._entries: list[_Entry] = []
         self._pending: dict[int, Future[Decision]] = {}
 
     def rebalance(self, row: int) -> None:
-        account = self.account
-        account.advance_to(row)
-        before = float(account.wealth[row])
-        decision = (
-            self._decide(account)
-            if before > 0
-            else Decision(notes=("Everything has been lost, so nothing was traded.",))
-        )
-        order, turnover, cost = decision.order, 0.0, 0.0
-        fill = order and account.rebalance(order.names, order.targets, order.rules)
-        weights = account.at_close / (account.wealth[row] or 1.0)
+        ledger = self._ledger
+        ledger.advance_to(row)
+        before = float(ledger.wealth[row])
+        decision = self._decide(ledger) if before > 0 else Decision(notes=(_ALL_LOST,))
+        fill = None
+        if order := decision.order:
+            fill = ledger.rebalance(order.names, order.targets, order.rules)
+        weights = ledger.at_close / (ledger.wealth[row] or 1.0)
         if fill:
-            turnover, cost = fill.traded / before, fill.cost
             # The step's own weights, so that not even a last digit depends on today's prices.
             weights.update(fill.weights * (1 - weights.drop(fill.weights.index).sum()))
             if fill.breach and CONFLICT not in decision.notes:
                 decision = replace(decision, notes=(*decision.notes, CONFLICT))
         elif order:
-            excuse = "The fees would have taken everything, so nothing was traded."
-            decision = replace(decision, notes=(*decision.notes, excuse))
-        self._entries.append(_Entry(row, decision, before, turnover, cost, weights.to_numpy()))
+            decision = replace(decision, notes=(*decision.notes, _FEES_TOO_HIGH))
+        self._entries.append(_Entry(row, decision, before, fill, weights.to_numpy()))
 
     def assess(self, submit: Submit) -> None:
         """Have the last decision's bound and fresh score worked out, and let go of its plan."""
@@ -86,54 +97,87 @@ class Journal:
         return decisions[0].notes[0] if all(decision.failed for decision in decisions) else None
 
     def wealth(self) -> pd.Series:
-        days = self.account.tape.days
-        self.account.advance_to(len(days) - 1)
-        return pd.Series(self.account.wealth / self._capital, days, name=self.name)
+        self._ledger.advance_to(len(self.tape.days) - 1)
+        return pd.Series(self._ledger.wealth / self._capital, self.tape.days, name=self.name)
 
     def weights(self) -> pd.DataFrame:
-        tape = self.account.tape
-        dates = tape.days[[entry.row for entry in self._entries]]
+        dates = self.tape.days[[entry.row for entry in self._entries]]
         return pd.DataFrame(
             {
-                "date": dates.repeat(len(tape.names)),
+                "date": dates.repeat(len(self.tape.names)),
                 "strategy": self.name,
-                "asset": np.tile(tape.names, len(dates)),
+                "asset": np.tile(self.tape.names, len(dates)),
                 "weight": np.concatenate([entry.weights for entry in self._entries]),
             }
         )
 
-    def decisions(self, stage_years: float) -> pd.DataFrame:
-        wealth = self.wealth() * self._capital
+    def trades(self) -> pd.DataFrame:
+        rows = [
+            (self.tape.days[entry.row], self.name, asset, amount, cost)
+            for entry in self._entries
+            if entry.fill
+            for (asset, amount), cost in zip(
+                entry.fill.amounts.items(), entry.fill.costs, strict=True
+            )
+        ]
+        table = pd.DataFrame(rows, columns=TRADE_COLUMNS)
+        table = table.astype({"date": self.tape.days.dtype, "amount": float, "cost": float})
+        table[["amount", "cost"]] /= self._capital
+        return table
+
+    def decisions(self, benchmark: pd.Series | None) -> pd.DataFrame:
+        wealth = self.wealth().to_numpy() * self._capital
         rows = []
-        for entry, following in zip(self._entries, [*self._entries[1:], None], strict=True):
-            # From just before this trade to just before the next, as the plan counts a stage.
-            path = wealth.iloc[entry.row : following.row + 1 if following else None].copy()
-            path.iloc[-1] = following.wealth_before if following else path.iloc[-1]
-            path.iloc[0] = entry.wealth_before
-            is_full = (
-                path.iloc[:-1].all() and years_spanned(path.index) >= _FULL_ENOUGH * stage_years
-            )
-            rows.append(
-                {
-                    "date": path.index[0],
-                    "strategy": self.name,
-                    **entry.decision.facts,
-                    **(_realised(path.to_numpy()) if is_full else {}),
-                    "turnover": entry.turnover,
-                    "cost": entry.cost / self._capital,
-                    "note": " ".join(entry.decision.notes),
-                }
-            )
-        table = pd.DataFrame(rows, columns=DECISION_COLUMNS)
-        return table.astype(
-            dict.fromkeys(set(DECISION_COLUMNS) - {"date", "strategy", "note"}, float)
-        )
+        for entry, following in zip_longest(self._entries, self._entries[1:]):
+            row = {
+                "date": self.tape.days[entry.row],
+                "strategy": self.name,
+                "turnover": 0.0,
+                "cost": 0.0,
+                "note": " ".join(entry.decision.notes),
+                **entry.decision.facts,
+                **self._realised(entry, following, wealth, benchmark),
+            }
+            if entry.fill:
+                row["turnover"] = np.abs(entry.fill.amounts.to_numpy()).sum() / entry.wealth_before
+                row["cost"] = entry.fill.cost / self._capital
+            rows.append(row)
+        figures = set(DECISION_COLUMNS) - {"date", "strategy", "note"}
+        return pd.DataFrame(rows, columns=DECISION_COLUMNS).astype(dict.fromkeys(figures, float))
+
+    def _realised(
+        self,
+        entry: _Entry,
+        following: _Entry | None,
+        wealth: NDArray[np.float64],
+        benchmark: pd.Series | None,
+    ) -> dict[str, float]:
+        """From just before this trade to just before the next, as the plan counts a stage."""
+        period = slice(entry.row, following.row + 1 if following else None)
+        path = wealth[period].copy()
+        if following:
+            path[-1] = following.wealth_before
+        path[0] = entry.wealth_before
+        stages_a_year = STAGES_A_YEAR[self.conditions.settings.rebalance]
+        stages = years_spanned(self.tape.days[period]) * stages_a_year
+        if stages < _FULL_ENOUGH or not path[:-1].all():
+            return {}
+        growth = path[1:] / path[:-1]
+        figures = {
+            "realised_return": path[-1] / path[0] - 1,
+            "realised_volatility": _deviation_of_sum(growth),
+        }
+        if benchmark is not None:
+            levels = benchmark.to_numpy()[period]
+            active = growth - levels[1:] / levels[:-1]
+            figures["realised_tracking_error"] = _deviation_of_sum(active)
+        return figures
 
     def convergence(self) -> pd.DataFrame:
         """On the first date, when every swarm faces the same problem."""
         points = np.reshape(list(self._entries[0].decision.convergence), (-1, 2))
         table = pd.DataFrame(points, columns=CONVERGENCE_COLUMNS[2:])
-        first_day = self.account.tape.days[:1].repeat(len(table))
+        first_day = self.tape.days[:1].repeat(len(table))
         return table.assign(date=first_day, strategy=self.name)[CONVERGENCE_COLUMNS]
 
     def notes(self) -> list[str]:
@@ -142,15 +186,13 @@ class Journal:
         for entry in self._entries:
             for note in entry.decision.notes:
                 kinds[re.sub(r"[-\d.,]+", "", note)].append((entry.row, note))
-        days, total = self.account.tape.days, len(self._entries)
-        return [
-            f"{self.name}, on {len(made)} of {total} dates, first on {days[made[0][0]].date()}: "
-            + made[0][1]
-            for made in kinds.values()
-        ]
+        notes = []
+        for made in kinds.values():
+            row, note = made[0]
+            when = f"on {len(made)} of {len(self._entries)} dates"
+            notes.append(f"{self.name}, {when}, first on {self.tape.days[row].date()}: {note}")
+        return notes
 
 
-def _realised(wealth: NDArray[np.float64]) -> dict[str, float]:
-    returns = wealth[1:] / wealth[:-1] - 1
-    deviation = returns.std(ddof=1) * np.sqrt(returns.size) if returns.size > 1 else np.nan
-    return {"realised_return": wealth[-1] / wealth[0] - 1, "realised_volatility": deviation}
+def _deviation_of_sum(returns: NDArray[np.float64]) -> float:
+    return returns.std(ddof=1) * np.sqrt(returns.size) if returns.size > 1 else np.nan

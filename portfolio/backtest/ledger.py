@@ -10,17 +10,23 @@ import pandas as pd
 
 from portfolio.backtest.tape import Tape
 from portfolio.model import Costs, Limits, Targets
-from portfolio.model.rules import TradingRules, spaced_empty
+from portfolio.model.costs import NO_TRADE, order_costs
+from portfolio.model.kernels import spaced_empty
+from portfolio.model.rules import TradingRules
 from portfolio.model.simulator import trade_to
-from portfolio.model.trading import NO_TRADE
 
 
 @dataclass(frozen=True, eq=False)
 class Fill:
-    """A rebalance as it was carried out. `breach` is true if limits were out of its reach."""
+    """A rebalance as it was carried out. `breach` is true if limits were out of its reach.
+
+    `amounts` has the money in each asset that was traded, negative for a sale, and `costs` has what
+    each of those trades cost.
+    """
 
     weights: pd.Series
-    traded: float
+    amounts: pd.Series
+    costs: pd.Series
     cost: float
     breach: bool
 
@@ -34,7 +40,8 @@ class Ledger:
         self.trades = 0
         self.wealth = np.full(len(tape.days), capital)
         self._units = np.append(np.zeros(len(tape.names) - 1), capital)
-        self._costs, self._fee = costs, float(fee)
+        self._costs = costs
+        self._fee = float(fee)
 
     @property
     def date(self) -> pd.Timestamp:
@@ -54,6 +61,10 @@ class Ledger:
     def tradable(self) -> pd.Index:
         """The assets that have a quote today, then cash."""
         return self.tape.names[self.tape.quoted[self.row]]
+
+    @property
+    def unquoted(self) -> set[str]:
+        return self.tape.unquoted(self.row)
 
     def advance_to(self, row: int) -> None:
         """Record wealth at each close up to `row`, paying out delisted assets on the way."""
@@ -78,13 +89,23 @@ class Ledger:
         columns = self.tape.names.get_indexer(pd.Index(names))
         marks = self.tape.marks[self.row, columns]
         held = self._units[columns] * marks
-        weights, breach = spaced_empty(1, held.size), np.zeros(1)
-        (after,) = trade_to(targets, held[None], rules._replace(fee=self._fee), 0, weights, breach)
+        weights = spaced_empty(1, held.size)
+        breach = np.zeros(1)
+        rules = rules.with_costs(rules.costs._replace(fee=self._fee))
+        (after,) = trade_to(targets, held[None], rules, 0, weights, breach)
         if after <= NO_TRADE * held.sum():
             return None
         self._units[columns] = after * weights[0] / marks
         self.wealth[self.row] = self.tape.marks[self.row] @ self._units
         self.trades += 1
-        moved = np.abs(after * weights[0] - held)[:-1]
-        traded, cost = moved[moved > NO_TRADE * held.sum()].sum(), max(held.sum() - after, 0.0)
-        return Fill(pd.Series(weights[0], list(names)), traded, cost, bool(breach[0]))
+        moved = (after * weights[0] - held)[:-1]
+        traded = np.abs(moved) > NO_TRADE * held.sum()
+        costs = order_costs(moved, held.sum(), rules.costs)
+        assets = self.tape.names[columns[:-1][traded]]
+        return Fill(
+            weights=pd.Series(weights[0], list(names)),
+            amounts=pd.Series(moved[traded], assets),
+            costs=pd.Series(costs[traded], assets),
+            cost=max(held.sum() - after, 0.0),
+            breach=bool(breach[0]),
+        )

@@ -16,6 +16,7 @@ NO_VARIATION = 1e-10
 # Nor does a strategy get one whose return strays from that of cash by less than this a year: it
 # holds only what a solver leaves of a zero.
 _NO_HOLDING = 1e-5
+ACTIVE_MEASURES = ["tracking_error", "active_return", "information_ratio"]
 
 
 def measure(wealth: pd.DataFrame, cash: pd.Series, decisions: pd.DataFrame) -> pd.DataFrame:
@@ -32,7 +33,9 @@ def measure(wealth: pd.DataFrame, cash: pd.Series, decisions: pd.DataFrame) -> p
     annualise = np.sqrt(series.periods_a_year(wealth.index))
     returns = series.period_returns(wealth)
     excess = series.excess_returns(wealth, cash)
-    downside = (excess.clip(upper=0.0) ** 2).mean() ** 0.5 * (1.0 if len(excess) > 1 else np.nan)
+    downside = (excess.clip(upper=0.0) ** 2).mean() ** 0.5
+    if len(excess) < 2:
+        downside[:] = np.nan
     max_drawdown = series.drawdowns(wealth).min()
     cagr = _growth_rate(wealth.iloc[-1], years)
     after_opening = decisions[decisions["date"] > wealth.index[0]]
@@ -68,7 +71,8 @@ def risk_taken(wealth: pd.DataFrame, cash: pd.Series, weights: pd.DataFrame) -> 
     of the strategy mixed with cash, or levered at the cash rate, in the one proportion that gives
     its return over cash a volatility of `EQUAL_VOLATILITY`.
     """
-    excess, years = series.excess_returns(wealth, cash), series.years_spanned(wealth.index)
+    excess = series.excess_returns(wealth, cash)
+    years = series.years_spanned(wealth.index)
     volatility = excess.std() * np.sqrt(series.periods_a_year(wealth.index))
     scale = EQUAL_VOLATILITY / volatility.where(volatility > _NO_HOLDING)
     scaled = series.period_returns(wealth) + excess * (scale - 1)
@@ -80,6 +84,23 @@ def risk_taken(wealth: pd.DataFrame, cash: pd.Series, weights: pd.DataFrame) -> 
         "growth_at_equal_volatility": _growth_rate(final, years or np.nan),
     }
     return pd.DataFrame(table, index=wealth.columns, dtype=float).rename_axis("strategy")
+
+
+def against_benchmark(wealth: pd.DataFrame, benchmark: pd.Series | None) -> pd.DataFrame:
+    """Each strategy's `tracking_error`, `active_return` and `information_ratio`, for a year.
+
+    They are the deviation and the arithmetic mean of its return less the benchmark's, and the
+    second over the first. Without a benchmark they are NaN.
+    """
+    if benchmark is None:
+        return pd.DataFrame(np.nan, wealth.columns.rename("strategy"), ACTIVE_MEASURES)
+    active = series.active_returns(wealth, benchmark)
+    periods = series.periods_a_year(wealth.index)
+    tracking_error = active.std() * np.sqrt(periods)
+    active_return = active.mean() * periods
+    ratio = active_return / tracking_error.where(tracking_error > _NO_HOLDING)
+    table = pd.concat([tracking_error, active_return, ratio], axis=1, keys=ACTIVE_MEASURES)
+    return table.rename_axis("strategy")
 
 
 def sharpe_ratio(wealth: pd.DataFrame, cash: pd.Series) -> pd.Series:

@@ -4,41 +4,44 @@ from __future__ import annotations
 
 import pandas as pd
 
+from portfolio.backtest.deciding import Decide, Decision, Order, holding_on_failure
 from portfolio.backtest.ledger import Ledger
-from portfolio.backtest.strategies import Decide, Decision, Order, holding_on_failure
 from portfolio.decision import Planner
 from portfolio.decision.volatility_target import next_period
 from portfolio.model import State
 from portfolio.scenarios.tree import CASH
-from portfolio.solvers import Solution
+from portfolio.solvers import Solution, Solver
 from portfolio.solvers.dispatch import check_solver, with_bound
 
+_BASIS_POINTS = 10_000
 
-def planned(name: str, planner: Planner, *, bound: bool) -> Decide:
-    """Solve with the solver `name` on each date. `single-stage` is cvxpy on one period."""
-    single_stage = name == "single-stage"
-    solver, policy = ("exact", "tree") if single_stage else (name, planner.settings.policy)
+
+def planned(solver: Solver, planner: Planner, *, bound: bool) -> Decide:
+    """Solve with `solver` on each date. `single-stage` is cvxpy on one period."""
+    single_stage = solver == "single-stage"
+    policy = planner.settings.policy
+    if single_stage:
+        solver = "exact"
+        policy = "tree"
     check_solver(solver, policy, planner.settings.horizon)
 
-    def plan(account: Ledger) -> Decision:
-        money = account.before_today
-        unquoted = set(money.index) - set(account.tradable)
-        holdings = money if account.trades else None
+    def plan(ledger: Ledger) -> Decision:
+        date = ledger.date
+        holdings = ledger.before_today if ledger.trades else None
         problem = planner.problem(
-            account.date, holdings, single_stage=single_stage, without=unquoted
+            date, holdings, single_stage=single_stage, without=ledger.unquoted
         )
-        solution = planner.solve(problem, solver, account.date, policy=policy, bound=False)
-        rules, scenarios = problem.rules, planner.scenarios(account.date, without=unquoted)
-        targets = solution.policy.decide(State(0, rules.start[None], rules))
-        order = Order([*problem.tree.assets, CASH], targets, rules)
+        scenarios = planner.scenarios(date, without=ledger.unquoted)
+        solution = planner.solve(problem, solver, date, policy=policy, bound=False)
+        targets = solution.policy.decide(State(0, problem.rules.start[None], problem.rules))
+        order = Order([*problem.tree.assets, CASH], targets, problem.rules)
 
         def assessed() -> Decision:
             proven = with_bound(solution, policy)
             fresh = scenarios.fresh.first_stage() if single_stage else scenarios.fresh
-            score = proven.problem.evaluate(proven.policy, fresh).objective
-            return Decision(
-                None, _facts(proven) | {"fresh_objective": score}, proven.notes, _gaps(proven)
-            )
+            facts = _facts(proven)
+            facts["fresh_objective"] = proven.problem.evaluate(proven.policy, fresh).objective
+            return Decision(None, facts, proven.notes, _gaps(proven))
 
         return Decision(order, _facts(solution), solution.notes, assess=assessed if bound else None)
 
@@ -71,4 +74,4 @@ def _facts(solution: Solution) -> dict[str, float | None]:
 def _gaps(solution: Solution) -> list[tuple[float, float]]:
     if solution.bound is None:
         return []
-    return [(evaluations, (solution.bound - best) * 1e4) for evaluations, best in solution.history]
+    return [(count, (solution.bound - best) * _BASIS_POINTS) for count, best in solution.history]

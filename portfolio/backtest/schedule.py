@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from portfolio.forecasts.history import STAGE_YEARS
+from portfolio.options import STAGES_A_YEAR
+from portfolio.settings import EARLIEST
 from portfolio.support.checks import checked_day
 from portfolio.support.errors import InputError
 
@@ -17,6 +18,16 @@ Day = str | datetime.date | np.datetime64
 
 def parse_day(flag: str, value: Day | None) -> pd.Timestamp | None:
     return None if value is None else pd.Timestamp(checked_day(flag, value))
+
+
+def first_day(start: Day | None) -> pd.Timestamp | None:
+    """The day that `--start` names, if it names one."""
+    return None if str(start) == EARLIEST else parse_day("--start", start)
+
+
+def describe(first: pd.Timestamp, last: pd.Timestamp) -> dict[str, str]:
+    """The period of a run, as its result's settings keep it."""
+    return {"start": f"{first:%Y-%m-%d}", "end": f"{last:%Y-%m-%d}"}
 
 
 def window(
@@ -40,7 +51,7 @@ def window(
 def period_starts(days: pd.DatetimeIndex, period: str) -> NDArray[np.int64]:
     """The positions of the first day, and of the first day in each later period."""
     months = np.asarray(days, dtype="datetime64[M]").astype(np.int64)
-    return np.unique(months // round(12 * STAGE_YEARS[period]), return_index=True)[1]
+    return np.unique(months // (12 // STAGES_A_YEAR[period]), return_index=True)[1]
 
 
 def after_warm_up(days: pd.DatetimeIndex, period: str) -> pd.DatetimeIndex:

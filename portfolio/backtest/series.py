@@ -35,6 +35,11 @@ def excess_returns(wealth: pd.DataFrame, cash: pd.Series) -> pd.DataFrame:
     return period_returns(wealth).sub((cash / cash.shift(1) - 1).iloc[1:], axis=0)
 
 
+def active_returns(wealth: pd.DataFrame, benchmark: pd.Series) -> pd.DataFrame:
+    """Period returns less those of the `benchmark`, an index on the same dates."""
+    return excess_returns(wealth, benchmark)
+
+
 def drawdowns(wealth: pd.DataFrame) -> pd.DataFrame:
     """The fall from the highest wealth so far, as a negative fraction. The first peak is 1."""
     return wealth / wealth.cummax().clip(lower=1.0) - 1

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtri, stdtrit
 
-from portfolio import policies
 from portfolio.backtest import series
 from portfolio.backtest.metrics import NO_VARIATION, sharpe_ratio
+from portfolio.policies import registry
 
-BASELINES = ("single-stage", *policies.BASELINES)
+BASELINES = ("single-stage", *registry.BASELINES)
 _RANKED = 3
 LEVEL = 0.95
 RESAMPLES = 4000
@@ -21,17 +22,20 @@ FEWEST_RETURNS = 36
 _COLUMNS = ["strategy", "baseline", "sharpe_difference", "low", "high", "p_value", "block"]
 
 
-def compare(wealth: pd.DataFrame, cash: pd.Series, *, seed: int) -> pd.DataFrame:
+def compare(
+    wealth: pd.DataFrame, cash: pd.Series, *, seed: int, methods: Mapping[str, str] | None = None
+) -> pd.DataFrame:
     """Each strategy's Sharpe ratio less each baseline's, with a 95% interval, `low` to `high`.
 
     The first three `BASELINES` are compared only with those after them. `p_value` is two-sided and
     `block` is the number of successive returns drawn together. With fewer than `FEWEST_RETURNS`
     returns, or a strategy that never left cash or lost everything, the interval is NaN.
+    `methods` gives the built-in name of any strategy that ran under another.
     """
     sharpe = sharpe_ratio(wealth, cash)
     excess = series.excess_returns(wealth, cash)
     block = max(1, math.ceil(len(excess) ** (1 / 3)))
-    pairs = _pairs(list(wealth.columns))
+    pairs = _pairs({name: (methods or {}).get(name, name) for name in wealth.columns})
     draws = {}
     if pairs and len(excess) >= FEWEST_RETURNS:
         annualise = math.sqrt(series.periods_a_year(wealth.index))
@@ -43,7 +47,8 @@ def compare(wealth: pd.DataFrame, cash: pd.Series, *, seed: int) -> pd.DataFrame
             draws[name] = _resampled_sharpe(excess[name].to_numpy(), starts, block) * annualise
     rows = []
     for strategy, baseline in pairs:
-        difference, interval = sharpe[strategy] - sharpe[baseline], (np.nan, np.nan, np.nan)
+        difference = sharpe[strategy] - sharpe[baseline]
+        interval = (np.nan, np.nan, np.nan)
         if strategy in draws and baseline in draws:
             errors = draws[strategy] - draws[baseline] - difference
             interval = _interval(difference + errors * _widening(len(excess) / block))
@@ -51,13 +56,16 @@ def compare(wealth: pd.DataFrame, cash: pd.Series, *, seed: int) -> pd.DataFrame
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def _pairs(strategies: list[str]) -> list[tuple[str, str]]:
-    return [
-        (strategy, baseline)
-        for strategy in strategies
-        for rank, baseline in enumerate(BASELINES)
-        if baseline in strategies and strategy not in (baseline, *BASELINES[rank:_RANKED])
-    ]
+def _pairs(methods: Mapping[str, str]) -> list[tuple[str, str]]:
+    ranks = {name: BASELINES.index(each) for name, each in methods.items() if each in BASELINES}
+    baselines = sorted(ranks, key=ranks.__getitem__)
+    pairs = []
+    for strategy in methods:
+        for baseline in baselines:
+            is_simpler = ranks[baseline] < ranks.get(strategy, _RANKED) < _RANKED
+            if strategy != baseline and not is_simpler:
+                pairs.append((strategy, baseline))
+    return pairs
 
 
 def _resampled_sharpe(

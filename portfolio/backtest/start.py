@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Sequence
 
 import pandas as pd
 
+from portfolio.backtest.conditions import Conditions
+from portfolio.backtest.dated_weights import DatedWeights
 from portfolio.backtest.schedule import after_warm_up, period_starts
 from portfolio.decision import Planner
 from portfolio.market import Market
 from portfolio.market.reading.grid import listed
-from portfolio.settings import Settings
 from portfolio.support.errors import InputError
 
 _SAMPLE_YEARS = 5
@@ -20,28 +20,32 @@ _SAMPLE_YEARS = 5
 def default_start(
     days: pd.DatetimeIndex,
     market: Market,
-    planner: Planner | None,
-    strategies: Mapping[str, object],
-    settings: Settings,
+    all_conditions: Sequence[Conditions],
+    period: str,
     *,
     wait: bool,
 ) -> tuple[pd.DatetimeIndex, list[str]]:
     """The days from the first on which every strategy can decide, and notes if it is later.
 
-    With `wait`, they must also have every asset to choose from.
+    With `wait`, they must also have every asset to choose from, at the start of a `period`.
     """
-    if planner:
-        days = days[days >= _first_day_to_plan(planner, days)]
-    elif any(map(callable, strategies.values())):
-        days = after_warm_up(days, settings.rebalance)
-    earliest, first_year = days[0], days[-1].year - _SAMPLE_YEARS + 1
+    planners = [each.planner for each in all_conditions if each.planner]
+    methods = [one.method for each in all_conditions for one in each.strategies.values()]
+    firsts = [_first_day_to_plan(planner, days) for planner in planners]
+    if not planners and any(map(callable, methods)):
+        firsts.append(after_warm_up(days, period)[0])
+    tables = [method for method in methods if isinstance(method, DatedWeights)]
+    firsts += [_first_day_to_follow(table, days, period) for table in tables]
+    earliest = max(firsts, default=days[0])
+    days = days[days >= earliest]
+    first_year = days[-1].year - _SAMPLE_YEARS + 1
     if market.is_sample and earliest.year < first_year:
         reason = f"To be quick, this covers the sample's years from {first_year} on."
         return days[days.year >= first_year], [
             f"{reason} Give --start {earliest:%Y-%m-%d} for all of them."
         ]
-    starts = days[period_starts(days[:-1], settings.rebalance)]
-    ready = _first_ready(starts, market, planner) if wait else {}
+    starts = days[period_starts(days[:-1], period)]
+    ready = _first_ready(starts, market, planners) if wait else {}
     late = [asset for asset in market.prices.columns if ready.get(asset, earliest) > earliest]
     if not late:
         return days, []
@@ -56,16 +60,30 @@ def default_start(
 
 
 def _first_ready(
-    starts: pd.DatetimeIndex, market: Market, planner: Planner | None
+    starts: pd.DatetimeIndex, market: Market, planners: Sequence[Planner]
 ) -> dict[str, pd.Timestamp]:
     """The first of `starts` on which each asset can be chosen, if there is one."""
-    listing: Any = market.prices.notna().idxmax()
+    listing = pd.to_datetime(market.prices.notna().idxmax())
     ready: dict[str, pd.Timestamp] = {}
     for day in starts:
         if (listing.drop(list(ready)) <= day).any():
-            usable = planner.universe(day) if planner else listing.index[listing <= day]
+            usable = set(listing.index[listing <= day])
+            for planner in planners:
+                usable &= set(planner.universe(day))
             ready = dict.fromkeys(usable, day) | ready
     return ready
+
+
+def _first_day_to_follow(table: DatedWeights, days: pd.DatetimeIndex, period: str) -> pd.Timestamp:
+    """The first start of a period after the table's first row."""
+    starts = days[period_starts(days[:-1], period)]
+    later = starts[starts > table.first_date]
+    if later.empty:
+        raise InputError(
+            f"{table.where} begin on {table.first_date.date()}, and the last rebalancing is on "
+            f"{starts[-1].date()}. A row applies after its date: give earlier rows or later prices."
+        )
+    return later[0]
 
 
 def _first_day_to_plan(planner: Planner, days: pd.DatetimeIndex) -> pd.Timestamp:

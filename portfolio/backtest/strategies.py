@@ -1,164 +1,186 @@
-"""The strategies of a backtest by name, and the decisions of those that need no solver."""
+"""The strategies of a backtest: what may be asked for, and the names that results give them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from portfolio.backtest.ledger import Ledger
-from portfolio.decision import Planner
+from portfolio.backtest.dated_weights import DatedWeights
 from portfolio.decision.baselines import FITTED, usual_baselines
-from portfolio.model import Policy, State, Targets
-from portfolio.model.rules import TradingRules
-from portfolio.policies import BASELINES, registered
-from portfolio.policies.own import OwnPolicy, OwnStrategy
-from portfolio.scenarios.tree import CASH
+from portfolio.policies.own import OwnStrategy
+from portfolio.policies.registry import BASELINES
 from portfolio.settings import CLASSIC, SOLVERS, Settings
+from portfolio.solvers import KINDS, Solver, solver_name
 from portfolio.support.checks import check_choice
-from portfolio.support.errors import InputError, SolverError
+from portfolio.support.errors import InputError
+from swarm import Rule
+from swarm.rule import RuleError
+from swarm.user_rules import read_rule
 
 PLANNED = (*SOLVERS, "single-stage")
 NAMES = (*PLANNED, *BASELINES)
+SCALED = "scaled-equal-weight"
+# A report explains these names, so they must not stand for anything else.
+_RESERVED = (*PLANNED, "equal-weight", "buy-and-hold", SCALED)
+_DEFAULT_SOLVER = "dpso"
+
+Method = str | Rule | OwnStrategy | DatedWeights
+Given = str | Rule | OwnStrategy | Settings | pd.DataFrame | tuple[Any, Settings]
+Strategies = Given | Iterable[Given] | Mapping[str, Given]
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
-    """`targets` for the assets in `names`, cash last, to be reached under `rules`."""
+class Strategy:
+    """A `method` of choosing weights, under the run's settings or under `settings` of its own."""
 
-    names: Sequence[str]
-    targets: Targets
-    rules: TradingRules
+    method: Method
+    settings: Settings | None = None
 
+    @property
+    def built_in(self) -> str | None:
+        """The name of the method, if it is one of ours."""
+        return self.method if isinstance(self.method, str) else None
 
-@dataclass(frozen=True, eq=False)
-class Decision:
-    """Without an `order`, nothing is traded.
+    @property
+    def solver(self) -> Solver | None:
+        """What finds its plan, if it makes one."""
+        if isinstance(self.method, Rule):
+            return self.method
+        return self.built_in if self.built_in in PLANNED else None
 
-    `facts` are columns of the table of decisions, and `convergence` has rows of evaluations and
-    gap. `failed` marks a hold that the strategy did not choose. `assess` gives the decision
-    again with the facts that change no trade, and can wait.
-    """
+    @property
+    def solves(self) -> bool:
+        return self.solver is not None
 
-    order: Order | None = None
-    facts: Mapping[str, float | None] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    convergence: Iterable[tuple[float, float]] = ()
-    failed: bool = False
-    assess: Callable[[], Decision] | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class KnownMarket:
-    """What a policy may know on `date`: the assets that can be traded, and earlier `prices`."""
-
-    date: pd.Timestamp
-    names: Sequence[str]
-    prices: Callable[[], pd.DataFrame]
+    @property
+    def uses_forecast(self) -> bool:
+        """Whether it needs estimates, and with them history before it can start."""
+        if self.built_in in BASELINES:
+            return BASELINES[self.built_in].uses_forecast
+        return self.solves or self.built_in in FITTED
 
 
-Decide = Callable[[Ledger], Decision]
-
-
-def default(settings: Settings) -> tuple[str, ...]:
+def default(settings: Settings) -> list[str]:
     """The swarms, cvxpy where it can express the policy, and the usual baselines."""
     if settings.years is not None:
-        return ("dpso", *usual_baselines(settings))
-    exact = ["exact"] * registered(settings.policy).by_cvxpy(settings.horizon)
-    baselines = [name for name in BASELINES if registered(name).by_default]
-    return ("dpso", "pso", *exact, "single-stage", *baselines)
+        return [_DEFAULT_SOLVER, *usual_baselines(settings)]
+    names = ["dpso", "pso"]
+    if KINDS[settings.policy].by_cvxpy(settings.horizon):
+        names.append("exact")
+    names.append("single-stage")
+    names += [name for name, baseline in BASELINES.items() if baseline.by_default]
+    if settings.target_volatility and SCALED in BASELINES:
+        names.append(SCALED)
+    return names
 
 
-def chosen(strategies: Any, settings: Settings) -> dict[str, str | OwnStrategy]:
+def chosen(strategies: Strategies | None, settings: Settings) -> dict[str, Strategy]:
     """The `strategies` asked for, or the default ones, with the mix of `settings` if it has one."""
-    if isinstance(strategies, list | tuple | str) and strategies in (
-        CLASSIC,
-        [CLASSIC],
-        (CLASSIC,),
-    ):
-        strategies = [name for name in default(settings) if name != "risk-parity"]
-    names = (*NAMES, *FITTED) if settings.years is not None else NAMES
-    named = by_name(default(settings) if strategies is None else strategies, names)
-    if named.get("mix") == "mix" and not settings.mix:
-        raise InputError("The strategy 'mix' needs its shares, such as --mix SPY=60,TLT=40.")
-    return named | ({"mix": "mix"} if settings.mix and "mix" not in named else {})
-
-
-def uses_forecast(strategy: str | OwnStrategy) -> bool:
-    """Whether a strategy needs estimates, and with them history before it can start."""
-    if callable(strategy):
-        return False
-    return strategy in PLANNED or registered(strategy).uses_forecast
-
-
-def by_name(
-    strategies: str | OwnStrategy | Iterable[str | OwnStrategy], names: Sequence[str] = NAMES
-) -> dict[str, str | OwnStrategy]:
-    """The strategies asked for, checked, under the names that their results will have."""
-    if isinstance(strategies, str):
-        strategies = [name.strip() for name in strategies.split(",")]
-    elif callable(strategies):
-        strategies = [strategies]
-    if isinstance(strategies, Mapping) or not isinstance(strategies, Iterable):
-        raise InputError("Give strategies as a list of names and functions.")
-    named: dict[str, str | OwnStrategy] = {}
-    for strategy in strategies:
-        if callable(strategy):
-            name = getattr(strategy, "__name__", type(strategy).__name__)
-            if name in (*PLANNED, "equal-weight", "buy-and-hold", "date"):
-                raise InputError(f"The name '{name}' is taken. Rename your strategy.")
-        else:
-            check_choice("Each of --strategies", name := strategy, names)
+    pairs = _pairs(default(settings) if strategies is None else strategies)
+    if len(pairs) == 1 and isinstance(pairs[0][1], str) and pairs[0][1] == CLASSIC:
+        pairs = _pairs([name for name in default(settings) if name != "risk-parity"])
+    known = NAMES if settings.years is None else (*NAMES, *FITTED)
+    if not pairs:
+        raise InputError(f"No strategy was given. Choose from {', '.join(known)}.")
+    named: dict[str, Strategy] = {}
+    for given_name, given in pairs:
+        name, strategy = _strategy(given_name, given, known)
         if name in named:
             raise InputError(f"Two strategies are named '{name}'. Drop or rename one.")
+        _check_name(name, strategy)
+        _check_needs(strategy, strategy.settings or settings)
         named[name] = strategy
-    if not named:
-        raise InputError(f"No strategy was given. Choose from {', '.join(names)}.")
+    if settings.mix and "mix" not in named:
+        named["mix"] = Strategy("mix")
     return named
 
 
-def unplanned(
-    name: str, strategy: str | OwnStrategy, settings: Settings, planner: Planner | None
-) -> Decide:
-    """Ask a baseline or a user's function on each date, with the holdings of the day before."""
+def describe(strategies: Mapping[str, Strategy]) -> dict[str, Any]:
+    """What a result's settings keep of its strategies."""
+    facts: dict[str, Any] = {"strategies": list(strategies)}
+    facts["planners"] = [
+        name for name, each in strategies.items() if each.solver not in (None, "single-stage")
+    ]
+    renamed = {
+        name: strategy.built_in
+        for name, strategy in strategies.items()
+        if strategy.built_in not in (None, name)
+    }
+    if renamed:
+        facts["strategy_methods"] = renamed
+    own = {name: each.settings.to_dict() for name, each in strategies.items() if each.settings}
+    if own:
+        facts["strategy_settings"] = own
+    return facts
 
-    def decide(account: Ledger) -> Decision:
-        names, tape, row = list(account.tradable), account.tape, account.row
-        money, stage, forecast = account.before_today, account.trades, None
-        rules = account.free_rules(names)
-        if planner and uses_forecast(strategy):
-            unquoted = set(money.index) - set(names)
-            problem = planner.problem(account.date, money if stage else None, without=unquoted)
-            forecast = planner.scenarios(account.date, without=unquoted).outlook.forecast
-            # Each date is the first stage of its own forecast.
-            names, rules, stage = [*forecast.assets, CASH], problem.rules, 0
-        policy: Policy = (
-            OwnPolicy(name, strategy)
-            if callable(strategy)
-            else registered(name)(settings, names[:-1], forecast)
+
+def _pairs(strategies: Any) -> list[tuple[str | None, Any]]:
+    """Each strategy as it was given, with its name if it came with one."""
+    if isinstance(strategies, Mapping):
+        for name in strategies:
+            if not isinstance(name, str) or not name.strip():
+                raise InputError(f"A strategy's name must be text, not {name!r}.")
+        return list(strategies.items())
+    if isinstance(strategies, str):
+        return [(None, name.strip()) for name in strategies.split(",")]
+    if isinstance(strategies, Iterable) and not isinstance(strategies, pd.DataFrame):
+        return [(None, given) for given in strategies]
+    return [(None, strategies)]
+
+
+def _strategy(name: str | None, given: Any, known: Sequence[str]) -> tuple[str, Strategy]:
+    if isinstance(given, Strategy) and name:
+        return name, given
+    if name is None and isinstance(given, Settings | pd.DataFrame | tuple):
+        raise InputError(
+            f"A strategy that is a {type(given).__name__} needs a name. Give the strategies as a "
+            "dict, such as {'mine': ..., 'equal-weight': 'equal-weight'}."
         )
-        market = KnownMarket(account.date, names, lambda: tape.past(row))
-        targets = policy.decide(State(stage, money[names].to_numpy()[None], rules, market=market))
-        untouched = targets.keep is not None and np.all(targets.keep[:, :-1])
-        return Decision(None if untouched else Order(names, targets, rules))
+    if isinstance(given, Settings):
+        given = (_DEFAULT_SOLVER, given)
+    settings = None
+    if isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], Settings):
+        given, settings = given
+    if isinstance(given, pd.DataFrame) and name:
+        return name, Strategy(DatedWeights.of(given, name), settings)
+    usual_name, method = _method(given, known)
+    return name or usual_name, Strategy(method, settings)
 
-    return holding_on_failure(decide) if uses_forecast(strategy) else decide
 
-
-def holding_on_failure(decide: Decide) -> Decide:
-    """A date on which no plan is found becomes a hold that says why."""
-
-    def guarded(account: Ledger) -> Decision:
+def _method(given: Any, known: Sequence[str]) -> tuple[str, Method]:
+    """The method, and what it is called unless it is given a name."""
+    if isinstance(given, str) and ":" in given:
         try:
-            return decide(account)
-        except (SolverError, InputError) as error:
-            # On the first date the input is at fault; later, a delisting or a drift can be.
-            if isinstance(error, InputError) and account.row == 0:
-                raise
-            note = f"No plan was found, so nothing was traded. {error}"
-            return Decision(notes=(note,), failed=True)
+            return read_rule(given)
+        except RuleError as error:
+            raise InputError(f"In --strategies: {error}") from error
+    if isinstance(given, str):
+        check_choice("Each of --strategies", given, known)
+        return given, given
+    if isinstance(given, Rule):
+        return solver_name(given), given
+    if isinstance(given, type) and issubclass(given, Rule):
+        raise InputError(f"A strategy is a class. Make one of it, as in {given.__name__}().")
+    if callable(given):
+        return getattr(given, "__name__", type(given).__name__), given
+    raise InputError(
+        f"A strategy cannot be a {type(given).__name__}. Give a name such as 'dpso', a function, "
+        "Settings, a DataFrame of dated weights, a swarm's rule, or a pair (strategy, Settings)."
+    )
 
-    return guarded
+
+def _check_name(name: str, strategy: Strategy) -> None:
+    is_own_swarm = isinstance(strategy.method, Rule) and name in SOLVERS and name != "exact"
+    misleads = name in _RESERVED and name != strategy.built_in and not is_own_swarm
+    if misleads or name == "date":
+        raise InputError(f"The name '{name}' is taken. Rename your strategy.")
+
+
+def _check_needs(strategy: Strategy, settings: Settings) -> None:
+    if strategy.built_in == "mix" and not settings.mix:
+        raise InputError("The strategy 'mix' needs its shares, such as --mix SPY=60,TLT=40.")
+    if strategy.built_in == SCALED and not settings.target_volatility:
+        raise InputError(f"The strategy '{SCALED}' needs --target-volatility, such as 0.10.")

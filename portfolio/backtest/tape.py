@@ -28,7 +28,8 @@ class Tape:
         cash_rate: CashRate,
         inflation: Inflation,
     ) -> None:
-        level, prices = inflation.level(days), inflation.deflate(prices)
+        level = inflation.level(days)
+        prices = inflation.deflate(prices)
         self.days = days
         self.names = pd.Index([*prices.columns, CASH])
         self.cash = np.cumprod(np.append(1.0, cash_rate.growth(days))) * level[0] / level
@@ -37,12 +38,17 @@ class Tape:
         self._known = prices.ffill().fillna(0.0).to_numpy()
         self.marks = np.column_stack([self._known[self._rows], self.cash])
 
-        quoted, numbers = (prices > 0).to_numpy(), day_numbers(prices.index)[:, None]
+        quoted = (prices > 0).to_numpy()
+        numbers = day_numbers(prices.index)[:, None]
         last_quote = np.fmax.accumulate(np.where(quoted, numbers, np.nan))
         overdue = (numbers - last_quote > DELISTED_AFTER_DAYS)[self._rows]
         self.quoted = np.column_stack([quoted[self._rows], np.ones(len(days), dtype=bool)])
         self.delisted = np.zeros_like(self.quoted)
         self.delisted[1:, :-1] = overdue[1:] & ~overdue[:-1]
+
+    def unquoted(self, row: int) -> set[str]:
+        """The assets that cannot be traded on the day."""
+        return set(self.names[~self.quoted[row]])
 
     def marks_before(self, row: int) -> NDArray[np.float64]:
         """The last prices dated before the day: all that a decision may value holdings by."""

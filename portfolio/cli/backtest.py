@@ -34,15 +34,6 @@ if TYPE_CHECKING:
     from portfolio.market import Market
 
 _SETTINGS = "backtest.toml"
-# Both kinds of backtest save that file, so the data of one must not outlive it.
-_DATA_FILES: tuple[str, ...] = (
-    "summary.json",
-    "wealth.csv",
-    "cash.csv",
-    "weights.csv",
-    "decisions.csv",
-)
-_DATA_FILES += ("cohorts.json", "cohorts.csv")
 
 
 @click.command(
@@ -72,13 +63,13 @@ def command(**options: Any) -> None:
     from portfolio.backtest.cohorts.run import NO_HISTORY
     from portfolio.cli import backtest_summary
 
-    names = strategies.chosen(options["strategies"], settings)
+    named = strategies.chosen(options["strategies"], settings)
     if settings.years is not None and not (options["prices"] or options["assets"]):
         raise InputError(NO_HISTORY)
     market = market_from(options)
-    if names.keys() & set(strategies.PLANNED):
+    if any(each.solver not in (None, "exact", "single-stage") for each in named.values()):
         terminal.announce_compiling()
-    _warn_if_slow(settings, names)
+    _warn_if_slow(settings, named)
     result = _run(market, settings, options)
     terminal.notes(result.notes)
     _write(result, options, market)
@@ -104,13 +95,9 @@ def _run(market: Market, settings: Settings, options: Options) -> BacktestResult
 
 
 def _warn_if_slow(settings: Settings, strategies: Collection[str]) -> None:
-    counted = settings.max_assets or settings.min_assets or settings.min_weight
+    has_integers = settings.trading_options.needs_integers or settings.risk == "var"
     by_cvxpy = [name for name in ("exact", "single-stage") if name in strategies]
-    if (
-        by_cvxpy
-        and settings.years is None
-        and (counted or settings.fixed_fee or settings.risk == "var")
-    ):
+    if by_cvxpy and has_integers and settings.years is None:
         terminal.note(
             f"Note: On each date, a mixed-integer program may take {settings.time_limit:g} s for "
             f"{' and again for '.join(by_cvxpy)}. To save time, lower --time-limit or choose "
@@ -120,6 +107,8 @@ def _warn_if_slow(settings: Settings, strategies: Collection[str]) -> None:
 
 def _write(result: BacktestResult | CohortResult, options: Options, market: Market) -> None:
     """All files or none, so that a folder never holds the halves of two runs."""
+    from portfolio.backtest.cohorts.result import COHORT_TABLE, COHORTS
+    from portfolio.backtest.result import DATA_FILES
     from portfolio.report import REPORT_FILES, write_report
 
     fingerprints = {"prices": result.data["fingerprint"], "rates": result.data["cash_fingerprint"]}
@@ -127,7 +116,10 @@ def _write(result: BacktestResult | CohortResult, options: Options, market: Mark
     warn_if_changed(fingerprints, market)
     # What the data decided is pinned, so that the run repeats when more prices have come.
     decided = {name: result.settings[name] for name in ("start", "end", "strategies")}
-    stale = (*_DATA_FILES, *(REPORT_FILES if options["report"] else ()))
+    if any(":" in text for text in options["strategies"] or ()):
+        del decided["strategies"]  # A rule's name alone would not say where to find it.
+    # Both kinds of backtest save the same settings file, so the data of one must not outlive it.
+    stale = (*DATA_FILES, COHORTS, COHORT_TABLE, *(REPORT_FILES if options["report"] else ()))
     with staged(options["out"], replaces=stale) as draft:
         result.save(draft)
         save_study_settings(draft / _SETTINGS, pinned(options) | decided, fingerprints)

@@ -6,6 +6,7 @@ import math
 
 import pandas as pd
 
+from portfolio.backtest import signal_record
 from portfolio.backtest.cohorts.result import CohortResult
 from portfolio.backtest.metrics import EQUAL_VOLATILITY
 from portfolio.backtest.result import BacktestResult
@@ -22,6 +23,12 @@ _MEASURES = {
     "max_drawdown": ("Drawdown", "z.1%"),
     "turnover": ("Turnover", ".0%"),
     "costs_paid": ("Costs", ".2%"),
+}
+_ACTIVE = {
+    "active_return": ("Active return", "z.2%"),
+    "tracking_error": ("Tracking error", ".2%"),
+    "predicted": ("Predicted", ".2%"),
+    "information_ratio": ("Information ratio", "z.2f"),
 }
 _PLANS = {
     "objective": ("Own scenarios", ".5f"),
@@ -47,6 +54,13 @@ def _show_backtest(result: BacktestResult) -> None:
     )
     terminal.say()
     _table(result.metrics, _MEASURES)
+    if result.benchmark is not None:
+        terminal.say("Against the benchmark, which pays no costs; all figures are for a year:")
+        terminal.say()
+        _table(result.metrics.join(result.tracking["predicted"]), _ACTIVE)
+    for paragraph in signal_record.sentences(result.signals):
+        terminal.say(paragraph)
+        terminal.say()
     if not result.plans.empty:
         terminal.say("Each plan's objective over its own horizon, on average over the dates:")
         terminal.say()
@@ -56,8 +70,10 @@ def _show_backtest(result: BacktestResult) -> None:
 def _show_cohorts(result: CohortResult) -> None:
     terminal.say(f"{result.title}; the worst, median and best are final wealth.")
     terminal.say()
-    columns = {"reached": ("Reached", ".0%"), "predicted_chance": ("Predicted", ".0%")}
-    columns = columns if result.has_goal else {}
+    columns = {}
+    if result.has_goal:
+        columns["reached"] = ("Reached", ".0%")
+        columns["predicted_chance"] = ("Predicted", ".0%")
     if result.has_withdrawals:
         columns["ran_out"] = ("Ran out", ".0%")
     money = f",.{formats.decimals(result.money['unit'])}f"

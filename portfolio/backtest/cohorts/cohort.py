@@ -2,27 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from portfolio.backtest.cohorts.history import realised_path
-from portfolio.backtest.strategies import KnownMarket
+from portfolio.backtest.deciding import KnownMarket, policy_of
+from portfolio.backtest.strategies import Method
 from portfolio.decision import Planner
 from portfolio.decision.baselines import find_baselines
 from portfolio.market import Market, load_cash_rate
 from portfolio.model import Policy, State, Targets
-from portfolio.model.goal import TOLERANCE
-from portfolio.policies.own import OwnPolicy, OwnStrategy
 from portfolio.scenarios.build import FRESH
 from portfolio.scenarios.tree import CASH
 from portfolio.settings import SOLVERS, Settings
+from swarm import Rule
 
 # The predicted chances are read as a mean over the cohorts, so each needs few paths.
 _FRESH_PATHS = 2000
+
+
+def run_cohort(
+    market: Market,
+    days: tuple[str, ...],
+    groups: Sequence[tuple[Settings, Mapping[str, Method]]],
+) -> dict[str, Any]:
+    """What became of each strategy that started on the first of `days`, in money.
+
+    Each of the `groups` has settings, and the strategies that run under them. The run's are first.
+    """
+    cohorts = [_Cohort(market, settings, pd.DatetimeIndex(days)) for settings, _ in groups]
+    rows = {}
+    for cohort, (_, methods) in zip(cohorts, groups, strict=True):
+        for name, policy in cohort.policies(methods).items():
+            rows[name] = cohort.follow(policy)
+    return {"rows": rows, **cohorts[0].facts()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,61 +55,85 @@ class _OnDates(Policy):
         return self.policy.decide(replace(state, market=known))
 
 
-def run_cohort(
-    market: Market,
-    settings: Settings,
-    days: tuple[str, ...],
-    strategies: Mapping[str, str | OwnStrategy],
-) -> dict[str, Any]:
-    """What became of each strategy that started on the first of `days`, in money."""
-    dates = pd.DatetimeIndex(days)
-    start, cash_rate = dates[0], load_cash_rate(settings.cash_rate, market)
-    planner = Planner(market, settings, cash_rate)
-    unquoted = {asset for asset in market.prices.columns if not market.prices[asset][start] > 0}
-    problem = planner.problem(start, None, without=unquoted)
-    outlook, assets = planner.scenarios(start, without=unquoted).outlook, problem.tree.assets
-    solved = {
-        name: planner.solve(problem, name, start, bound=False)
-        for name in strategies
-        if name in SOLVERS
-    }
-    named = [
-        name for name, given in strategies.items() if not callable(given) and name not in solved
-    ]
-    policies = {name: solution.policy for name, solution in solved.items()}
-    policies |= find_baselines(named, planner.terms, problem, outlook, planner.seed(start))
-    fresh = outlook.paths(problem.tree.stages, _FRESH_PATHS, stream=FRESH)
-    path, rows = realised_path(market.prices, assets, dates, cash_rate, planner.inflation), []
-    for name, given in strategies.items():
-        predicted, goal = None, problem.goal
-        if callable(given):
-            policies[name] = _OnDates(OwnPolicy(name, given), market.prices[list(assets)], dates)
-        elif goal:
-            predicted = float(goal.chance(problem.evaluate(policies[name], fresh).outcomes))
-        real = problem.evaluate(policies[name], path)
-        wealth, ruined = real.outcomes.wealth, np.any(real.outcomes.unpaid > TOLERANCE)
-        empty = (wealth[1:] == 0) & (problem.rules.flows < 0)
-        rows.append(
-            {
-                "strategy": name,
-                "final_wealth": float(wealth[-1] * problem.unit),
-                "reached": goal and bool(goal.chance(real.outcomes)),
-                "predicted_chance": predicted,
-                "missed_by": goal and float(max(-goal.surplus(real.outcomes)[0], 0) * problem.unit),
-                "ruin_stage": int(empty.argmax()) + 1 if ruined else None,
-                "wealth": (wealth * problem.unit).tolist(),
-                "first_weights": dict(zip([*assets, CASH], real.weights[0].tolist(), strict=True)),
-            }
+class _Cohort:
+    """The problem on the first of `dates`, with the scenarios that it expects and the real path."""
+
+    def __init__(self, market: Market, settings: Settings, dates: pd.DatetimeIndex) -> None:
+        start = dates[0]
+        cash_rate = load_cash_rate(settings.cash_rate, market)
+        unquoted = {asset for asset in market.prices if not market.prices[asset][start] > 0}
+        self._dates = dates
+        self._planner = Planner(market, settings, cash_rate)
+        self._problem = self._planner.problem(start, None, without=unquoted)
+        self._source = self._planner.scenarios(start, without=unquoted).outlook
+        self._assets = list(self._problem.tree.assets)
+        self._prices = market.prices[self._assets]
+        self._fresh = self._source.paths(self._problem.tree.stages, _FRESH_PATHS, stream=FRESH)
+        self._path = realised_path(
+            market.prices, self._assets, dates, cash_rate, self._planner.inflation
         )
-    silent = market.prices.loc[dates, list(assets)].isna().any()
-    return {
-        "rows": rows,
-        "history_years": None if settings.scenarios else outlook.forecast.history_years,
-        "silent": list(silent.index[silent]),
-        "money": {
-            "unit": float(problem.unit),
-            "initial": float(problem.unit * problem.rules.start.sum()),
-            "target": problem.goal and float(problem.unit * problem.goal.target),
-            "flows": (problem.unit * problem.rules.flows).round(8).tolist(),
-        },
-    }
+
+    def policies(self, methods: Mapping[str, Method]) -> dict[str, Policy]:
+        planner = self._planner
+        start = self._dates[0]
+        policies: dict[str, Policy] = {}
+        baselines: dict[str, str] = {}
+        for name, method in methods.items():
+            if isinstance(method, Rule) or method in SOLVERS:
+                policies[name] = planner.solve(self._problem, method, start, bound=False).policy
+            elif isinstance(method, str):
+                baselines[name] = method
+            else:
+                own = policy_of(name, method, self._assets, planner.settings)
+                policies[name] = _OnDates(own, self._prices, self._dates)
+        found = find_baselines(
+            list(baselines.values()),
+            planner.terms,
+            self._problem,
+            self._source,
+            planner.seed(start),
+        )
+        return policies | {name: found[method] for name, method in baselines.items()}
+
+    def follow(self, policy: Policy) -> dict[str, Any]:
+        """A record of `CohortResult`, without its dates and its strategy."""
+        problem = self._problem
+        real = problem.evaluate(policy, self._path)
+        wealth = real.outcomes.wealth
+        record: dict[str, Any] = {
+            "final_wealth": float(wealth[-1] * problem.unit),
+            "reached": None,
+            "predicted_chance": None,
+            "missed_by": None,
+            "ruin_stage": None,
+            "wealth": (wealth * problem.unit).tolist(),
+            "first_weights": dict(
+                zip([*self._assets, CASH], real.weights[0].tolist(), strict=True)
+            ),
+        }
+        if goal := problem.goal:
+            record["reached"] = bool(goal.reached(real.outcomes).all())
+            record["missed_by"] = float(max(-goal.surplus(real.outcomes)[0], 0) * problem.unit)
+            if goal.ruined(real.outcomes).any():
+                emptied = (wealth[1:] == 0) & (problem.rules.flows < 0)
+                record["ruin_stage"] = int(emptied.argmax()) + 1
+            if not isinstance(policy, _OnDates):  # Scenarios have no dates or earlier prices.
+                expected = problem.evaluate(policy, self._fresh).outcomes
+                record["predicted_chance"] = float(goal.chance(expected))
+        return record
+
+    def facts(self) -> dict[str, Any]:
+        """What holds for every strategy."""
+        problem = self._problem
+        silent = self._prices.loc[self._dates].isna().any()
+        is_estimated = not self._planner.settings.scenarios
+        return {
+            "history_years": self._source.forecast.history_years if is_estimated else None,
+            "silent": list(silent.index[silent]),
+            "money": {
+                "unit": float(problem.unit),
+                "initial": float(problem.unit * problem.rules.start.sum()),
+                "target": float(problem.unit * problem.goal.target) if problem.goal else None,
+                "flows": (problem.unit * problem.rules.flows).round(8).tolist(),
+            },
+        }

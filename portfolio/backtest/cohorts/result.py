@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from portfolio.backtest.cohorts.naming import cohort_year
 from portfolio.support.files import staged, write_atomically, write_table
 from portfolio.support.stored import check_format, reading_results
 
@@ -67,8 +68,8 @@ class CohortResult:
     @cached_property
     def paths(self) -> pd.DataFrame:
         """Wealth by strategies, with a row for each `start` and number of `years` since then."""
-        final, stages = self.by_start("final_wealth"), len(self.money["flows"])
-        years = np.arange(stages + 1) / self.money["stages_a_year"]
+        final = self.by_start("final_wealth")
+        years = np.arange(len(self.money["flows"]) + 1) / self.money["stages_a_year"]
         rows = pd.MultiIndex.from_product([final.index, years], names=["start", "years"])
         return pd.DataFrame({name: self._wealth(name).ravel() for name in final.columns}, rows)
 
@@ -89,7 +90,8 @@ class CohortResult:
 
     def _volatility(self, strategy: str) -> float:
         wealth = self._wealth(strategy)
-        before, after = wealth[:, :-1], wealth[:, 1:]
+        before = wealth[:, :-1]
+        after = wealth[:, 1:]
         # A stage that ends with nothing may have paid only part of its withdrawal.
         known = (before > 0) & (after > 0)
         growth = pd.Series((after - self.money["flows"])[known] / before[known])
@@ -113,20 +115,23 @@ class CohortResult:
     @property
     def independent(self) -> int:
         """The most cohorts that share no year: all the independent evidence that there is."""
-        count, free_from = 0, pd.Timestamp.min
+        count = 0
+        free_from = pd.Timestamp.min
         for start, end in self.cohorts[["start", "end"]].drop_duplicates().to_numpy():
             if start >= free_from:
-                count, free_from = count + 1, end
+                count += 1
+                free_from = end
         return count
 
     @property
     def span(self) -> str:
-        """The number of cohorts, their length and their starts."""
-        (first, last), years = self.cohorts["start"].iloc[[0, -1]], self.settings["years"]
-        length = f"{years:g} year{'s' * (years != 1)}"
+        """The number of cohorts, their length and their first years of returns."""
+        first, last = map(cohort_year, self.cohorts["start"].iloc[[0, -1]])
+        years = self.settings["years"]
+        length = "1 year" if years == 1 else f"{years:g} years"
         if self.count == 1:
-            return f"1 cohort of {length}, started in {first:%Y}"
-        return f"{self.count} cohorts of {length}, started from {first:%Y} to {last:%Y}"
+            return f"1 cohort of {length}, started in {first}"
+        return f"{self.count} cohorts of {length}, started from {first} to {last}"
 
     @property
     def title(self) -> str:

@@ -2,32 +2,33 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from portfolio.backtest import schedule
-from portfolio.backtest import strategies as rules
 from portfolio.backtest.cohorts.cohort import run_cohort
 from portfolio.backtest.cohorts.history import cohort_dates
+from portfolio.backtest.cohorts.naming import cohort_year, starts_from
 from portfolio.backtest.cohorts.result import CohortResult
+from portfolio.backtest.conditions import Conditions, conditions_of, describe_data
 from portfolio.backtest.planned import first_date_notes
+from portfolio.backtest.running import run_tasks
 from portfolio.backtest.start import default_start
-from portfolio.decision import Planner
-from portfolio.decision.inputs import input_fingerprints, with_inputs_read
-from portfolio.market import Market, as_market, load_cash_rate, trading_days
-from portfolio.market.market import fingerprint_of
+from portfolio.backtest.strategies import Strategies, chosen, describe
+from portfolio.decision.inputs import with_inputs_read
+from portfolio.market import Market, as_market, load_inflation, trading_days
 from portfolio.market.reading.grid import listed
-from portfolio.policies.own import OwnStrategy
-from portfolio.settings import EARLIEST, SOLVERS, STAGES_A_YEAR, Settings, check_settings
+from portfolio.options import STAGES_A_YEAR
+from portfolio.settings import Settings, check_settings
 from portfolio.solvers.dispatch import check_solver
 from portfolio.support.errors import InputError
-from portfolio.support.progress import Steps
 from portfolio.tasks import Runner, Task
 
+# A year's first price that comes later than this has missed some of the year's returns.
+_LATE_IN_JANUARY = 15
 NO_HISTORY = (
     "Cohorts follow a plan through real history, which assumptions and the built-in long-run "
     "figures do not have. Give --prices or --assets, or use 'plan --years'."
@@ -41,7 +42,7 @@ def run_cohorts(
     assets: Sequence[str] | None = None,
     start: schedule.Day | None = None,
     end: schedule.Day | None = None,
-    strategies: Iterable[str | OwnStrategy] | None = None,
+    strategies: Strategies | None = None,
     every: int = 1,
     runner: Runner | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -52,9 +53,10 @@ def run_cohorts(
         prices: A table of dates by assets, or anything else that `load_market` takes or returns.
         settings: What each cohort plans for. They must give `years`.
         assets: Yahoo symbols, or the assets to take from `prices`.
-        start: No cohort starts before this day. By default they start once every asset has history.
+        start: The first cohort starts on this day or later, or else is named for a year that does.
+            By default they start once every asset has history.
         end: No cohort ends after this day.
-        strategies: Names, or your own functions. By default the plan and its four baselines.
+        strategies: As for `run_backtest`. By default the plan and its four baselines.
         every: The years from one cohort's start to the next.
         runner: Runs the cohorts as saved tasks, on several cores or a cluster. Without one, they
             run in this process.
@@ -68,79 +70,107 @@ def run_cohorts(
         )
     if prices is None and assets is None:
         raise InputError(NO_HISTORY)
-    market, chosen = as_market(prices, assets), rules.chosen(strategies, settings)
+    market = as_market(prices, assets)
+    named = chosen(strategies, settings)
     days = schedule.window(trading_days(market.prices), None, schedule.parse_day("--end", end))
-    settings, notes = settings.for_rows(days)
-    for name in chosen.keys() & set(SOLVERS):
-        check_solver(name, settings.policy, settings.horizon)
-    cash_rate = load_cash_rate(settings.cash_rate, market)
-    planner = Planner(market, settings, cash_rate)
-    planner.terms.flows(settings.horizon)
-    if (first := None if str(start) == EARLIEST else schedule.parse_day("--start", start)) is None:
-        yearly = replace(settings, rebalance="yearly", years=1, stages=None, branching=None)
-        ready, later = default_start(
-            days, replace(market, is_sample=False), planner, chosen, yearly, wait=start is None
-        )
-        first, notes = ready[0], notes + later
-    cohorts = {day: dates for day, dates in cohort_dates(days, settings).items() if day >= first}
-    if cut := [f"{day:%Y}" for day, dates in cohorts.items() if dates is None]:
+    all_conditions = conditions_of(named, settings, market, days)
+    shared = all_conditions[0]
+    settings = shared.settings
+    for conditions in all_conditions:
+        _check_plans(conditions)
+    calendars, notes = _calendars(days, market, all_conditions, start)
+    calendars = calendars[::every]
+    first = calendars[0][0]
+    last = calendars[-1][-1]
+    for conditions in all_conditions:
+        notes += conditions.notes
+        if conditions.planner:
+            notes += first_date_notes(conditions.planner, first)
+
+    loaded = {each: with_inputs_read(each.builder.settings, market) for each in all_conditions}
+    answers = run_tasks([_task(market, loaded, dates) for dates in calendars], runner, progress)
+    records = [
+        {**schedule.describe(dates[0], dates[-1]), "strategy": name, **answer["rows"][name]}
+        for dates, answer in zip(calendars, answers, strict=True)
+        for name in named
+    ]
+    run = {"assets": list(market.prices), **schedule.describe(first, last), **describe(named)}
+    inflation = load_inflation(settings.inflation).description
+    return CohortResult(
+        records=records,
+        money=answers[0]["money"] | {"stages_a_year": STAGES_A_YEAR[settings.rebalance]},
+        settings=settings.to_dict() | run,
+        data=describe_data(market, shared, last) | {"inflation": inflation},
+        notes=(*dict.fromkeys(notes), *_cautions(answers, settings.years or 0)),
+    )
+
+
+def _check_plans(conditions: Conditions) -> None:
+    """Refuse now what every cohort would refuse."""
+    settings = conditions.settings
+    conditions.builder.flows(settings.horizon)
+    for strategy in conditions.strategies.values():
+        if strategy.solver not in (None, "single-stage"):
+            check_solver(strategy.solver, settings.policy, settings.horizon)
+
+
+def _calendars(
+    days: pd.DatetimeIndex,
+    market: Market,
+    all_conditions: Sequence[Conditions],
+    start: schedule.Day | None,
+) -> tuple[list[pd.DatetimeIndex], list[str]]:
+    """The dates on which each cohort trades and ends, and notes on how they were chosen."""
+    settings = all_conditions[0].settings
+    cohorts = cohort_dates(days, settings)
+    notes: list[str] = []
+    first = schedule.first_day(start)
+    is_given = first is not None
+    if first is None:
+        whole = replace(market, is_sample=False)
+        ready, notes = default_start(days, whole, all_conditions, "yearly", wait=start is None)
+        first = ready[0]
+    wanted = [day for day in cohorts if starts_from(day, first)]
+    if wanted and wanted[0] < first and not (is_given and _can_plan(wanted[0], all_conditions)):
+        wanted = wanted[1:]
+    if cut := [cohort_year(day) for day in wanted if cohorts[day] is None]:
         notes.append(f"Cohorts left out for a gap in the prices: {len(cut)}, from {cut[0]} on.")
-    calendars = [dates for dates in cohorts.values() if dates is not None][::every]
+    calendars = [dates for day in wanted if (dates := cohorts[day]) is not None]
     if not calendars:
         raise InputError(
             f"No cohort fits: one could start on {first:%Y-%m-%d} and needs {settings.years:g} "
             f"years of prices, which end on {days[-1]:%Y-%m-%d}. Give a longer history, an earlier "
             "--start or fewer --years."
         )
-    notes += [*planner.terms.notes, *cash_rate.notes, *first_date_notes(planner, calendars[0][0])]
-    loaded = with_inputs_read(planner.terms.settings, market)
-    answers = _run([_task(market, loaded, dates, chosen) for dates in calendars], runner, progress)
-    last = calendars[-1][-1]
-    period = {"start": f"{calendars[0][0]:%Y-%m-%d}", "end": f"{last:%Y-%m-%d}"}
-    return CohortResult(
-        records=[
-            {"start": f"{dates[0]:%Y-%m-%d}", "end": f"{dates[-1]:%Y-%m-%d}", **row}
-            for dates, answer in zip(calendars, answers, strict=True)
-            for row in answer["rows"]
-        ],
-        money=answers[0]["money"] | {"stages_a_year": STAGES_A_YEAR[settings.rebalance]},
-        settings=settings.to_dict()
-        | {"assets": list(market.prices), **period, "strategies": list(chosen)},
-        data=market.describe()
-        | {
-            "fingerprint": fingerprint_of(market.prices.loc[:last]),
-            "cash_rate": cash_rate.description,
-            "cash_fingerprint": cash_rate.before(last).fingerprint,
-            "inflation": planner.inflation.description,
-            "fingerprints": input_fingerprints(settings),
-        },
-        notes=(*notes, *_cautions(answers, settings.years or 0)),
-    )
+    begin = calendars[0][0]
+    if (begin - pd.Timestamp(cohort_year(begin), 1, 1)).days > _LATE_IN_JANUARY:
+        notes.append(
+            f"A cohort buys at the first price of its year, so that of {cohort_year(begin)} earns "
+            f"the returns after {begin:%Y-%m-%d}, and none from earlier in that year."
+        )
+    return calendars, notes
 
 
-def _task(market: Market, settings: Settings, dates: pd.DatetimeIndex, chosen: Any) -> Task:
+def _can_plan(day: pd.Timestamp, all_conditions: Sequence[Conditions]) -> bool:
+    return all(each.planner.universe(day) for each in all_conditions if each.planner)
+
+
+def _task(market: Market, loaded: dict[Conditions, Settings], dates: pd.DatetimeIndex) -> Task:
     """It gets no price from after its end, so none can change its result or its key."""
-    known = Market(market.prices.loc[: dates[-1]])
-    rates = replace(settings.cash_rate.before(dates[-1]), notes=())  # type: ignore[union-attr]
-    arguments = known, replace(settings, cash_rate=rates), tuple(dates.strftime("%Y-%m-%d")), chosen
-    return Task(run_cohort, arguments, f"The cohort of {dates[0]:%Y}")
-
-
-def _run(
-    tasks: Sequence[Task], runner: Runner | None, progress: Callable[[int, int], None] | None
-) -> list[Any]:
-    if runner:
-        return runner.run(tasks, progress)
-    steps, answers = Steps(progress, len(tasks)), []
-    for task in tasks:
-        answers.append(json.loads(json.dumps(task.function(*task.arguments))))
-        steps.done()
-    return answers
+    groups = []
+    for conditions, settings in loaded.items():
+        rates = replace(conditions.cash_rate.before(dates[-1]), notes=())
+        methods = {name: strategy.method for name, strategy in conditions.strategies.items()}
+        groups.append((replace(settings, cash_rate=rates), methods))
+    known = Market(market.prices.loc[: dates[-1]], real=market.real)
+    arguments = known, tuple(dates.strftime("%Y-%m-%d")), groups
+    return Task(run_cohort, arguments, f"The cohort of {cohort_year(dates[0])}")
 
 
 def _cautions(answers: Sequence[dict[str, Any]], years: float) -> list[str]:
     said = []
-    if short := [a["history_years"] for a in answers if (a["history_years"] or years) < years]:
+    histories = [answer["history_years"] for answer in answers]
+    if short := [history for history in histories if history and history < years]:
         said.append(
             f"{len(short)} of the {len(answers)} cohorts had less history than "
             f"the {years:g} years ahead, one from only {min(short):.1f} years."

@@ -77,7 +77,7 @@ def test_an_error_in_the_function_is_its_own_with_the_date_added():
         ([], "No strategy"),
         (["exact", "exact"], "Two strategies are named 'exact'"),
         ([lambda *_: None, lambda *_: None], "Two strategies"),
-        ({"mine": print}, "a list of names and functions"),
+        ([pd.DataFrame()], "needs a name"),
     ],
 )
 def test_a_bad_list_of_strategies_is_refused(strategies, words):
