@@ -17,13 +17,13 @@ from portfolio.cli.options import (
     settings_from,
     settings_options,
 )
-from portfolio.cli.parsing import Command, group, version_option
+from portfolio.cli.parsing import Command, Date, group, version_option
 from portfolio.cli.studies import runner_from, save_study_settings, worker_options
 from portfolio.support.errors import InputError
 from portfolio.support.files import check_writable, staged, write_table
 from portfolio.sweep.grid import expand, parse_grid
 
-_PICTURES = ("sweep.pdf", "sweep.png")
+_PICTURES = ("sweep.pdf", "sweep.png", "sweep_before.png")
 
 
 @click.command(
@@ -32,6 +32,7 @@ _PICTURES = ("sweep.pdf", "sweep.png")
     epilog="""
     driftfolio sweep --vary cost-bps=0,10,50 --start 2020-01-01
     driftfolio sweep --prices prices.csv --vary stages=1,2,3 --vary risk-aversion=1,3,10
+    driftfolio sweep --vary risk-aversion=1,3,10 --start 2016-01-01 --test-from 2020-01-01
     driftfolio sweep --vary branching=24x4,24x4x3 --vary max-assets=5,none --seeds 10
     driftfolio sweep --prices history.csv --capital 100 --years 30 --vary withdraw=3,4,5
     """,
@@ -51,6 +52,11 @@ _PICTURES = ("sweep.pdf", "sweep.png")
         default=3,
         show_default=True,
         help="Seeds for each combination, from --seed on.",
+    ),
+    click.option(
+        "--test-from",
+        type=Date(),
+        help="Choose on the dates before this day, and report on the rest, beside equal weights.",
     ),
 )
 @worker_options
@@ -86,6 +92,7 @@ def command(**options: Any) -> None:
             runner=runner,
             start=options["start"],
             end=options["end"],
+            test_from=options["test_from"],
             strategies=options["strategies"],
             offline=options["offline"],
             progress=progress,
@@ -101,5 +108,8 @@ def command(**options: Any) -> None:
             draw_sweep(sweep, draft)
     terminal.notes(sweep.notes)
     terminal.table(summary.header(sweep), summary.shown_rows(sweep))
+    if sweep.test_from:
+        for paragraph in summary.legend(sweep), *summary.findings(sweep):
+            terminal.say(paragraph)
     terminal.note("Warning: " + " ".join(summary.cautions(sweep)))
     terminal.say(f"Every seed is in {out / 'sweep.csv'}")

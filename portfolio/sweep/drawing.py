@@ -22,15 +22,15 @@ from portfolio.report.description import (
 )
 from portfolio.report.figures.sweep import by_setting
 from portfolio.sweep import summary
-from portfolio.sweep.run import Sweep
+from portfolio.sweep.result import AFTER, BEFORE, SweepResult
 
 _MOST_ROWS = 24
 
 
-def draw_sweep(sweep: Sweep, folder: Path) -> None:
+def draw_sweep(sweep: SweepResult, folder: Path) -> None:
     table = sweep.table
     pens = style.pens(table["strategy"].unique())
-    backtests = len(summary.labelled(sweep).groupby(["settings", "seed"]))
+    backtests = len(table.drop_duplicates([*sweep.varied, "seed"]))
     report = Report(
         "Backtest sweep",
         f"{formats.counted(backtests, 'backtest')}, "
@@ -43,13 +43,15 @@ def draw_sweep(sweep: Sweep, folder: Path) -> None:
     carriers.write(report, folder / "sweep.pdf")
 
 
-def _blocks(sweep: Sweep, pens: dict[str, style.Pen]) -> Iterator[Block]:
-    header, main = summary.header(sweep), summary.measures(sweep)[0]
-    rest = "Growth, volatility and turnover are for a year."
-    if sweep.of_cohorts:
-        rest = "Median and worst are final wealth over the cohorts, and volatility is for a year."
-    yield from map(Paragraph, summary.cautions(sweep))
-    yield _seeds(sweep, pens)
+def _blocks(sweep: SweepResult, pens: dict[str, style.Pen]) -> Iterator[Block]:
+    header = summary.header(sweep)
+    yield from map(Paragraph, [*summary.findings(sweep), *summary.cautions(sweep)])
+    if sweep.test_from:
+        day = f"{sweep.test_from:%Y-%m-%d}"
+        yield _seeds(sweep, pens, "sweep", AFTER, f" from {day} on")
+        yield _seeds(sweep, pens, "sweep_before", BEFORE, f" before {day}")
+    else:
+        yield _seeds(sweep, pens, "sweep")
     yield Heading("Means over seeds")
     yield Table(
         [Column(name, "left" if k < 2 else "right") for k, name in enumerate(header)],
@@ -57,16 +59,19 @@ def _blocks(sweep: Sweep, pens: dict[str, style.Pen]) -> Iterator[Block]:
             [settings, Cell(strategy, swatch=pens[strategy].colour), *figures]
             for settings, strategy, *figures in summary.shown_rows(sweep)
         ],
-        note=f"Lowest and highest are the {main.name} with a single seed. {rest}",
+        note=summary.legend(sweep),
     )
     if sweep.notes:
         yield Heading("Notes")
         yield Bullets(sweep.notes)
 
 
-def _seeds(sweep: Sweep, pens: dict[str, style.Pen]) -> Figure:
-    table, main = summary.labelled(sweep), summary.measures(sweep)[0]
-    table = table.assign(value=table[main.column])
+def _seeds(
+    sweep: SweepResult, pens: dict[str, style.Pen], file: str, ending: str = "", when: str = ""
+) -> Figure:
+    """The main measure in the columns with this `ending`, which are for the dates in `when`."""
+    main = summary.measures(sweep)[0]
+    table = sweep.distinct.assign(value=sweep.distinct[main.column + ending])
     labels = list(table["settings"].unique())
     caption = "A dot for each seed. The best of many is partly the luckiest."
     if len(labels) > _MOST_ROWS:
@@ -78,4 +83,4 @@ def _seeds(sweep: Sweep, pens: dict[str, style.Pen]) -> Figure:
     name = main.name[0].upper() + main.name[1:]
     plot = by_setting(table, labels, pens, across=name, percent=main.column == "reached")
     legend = [Key(name, pen.colour, "dot") for name, pen in pens.items()]
-    return Figure("sweep", f"{name}, by setting", caption, plot, legend=legend)
+    return Figure(file, f"{name}{when}, by setting", caption, plot, legend=legend)

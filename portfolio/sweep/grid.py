@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import itertools
 import math
+import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
+
+import numpy as np
 
 from portfolio.mix import checked_mix
 from portfolio.settings import Settings
@@ -49,9 +52,8 @@ def parse_grid(specs: Sequence[str]) -> dict[str, list[Any]]:
 
 def expand(base: Settings, grid: Mapping[str, Sequence[Any]], seeds: int) -> list[Point]:
     """Each combination with each of `seeds` seeds from `base.seed` on, all checked at once."""
-    for name, values in grid.items():
-        _check_axis(name, values)
-    if seeds < 1:
+    grid = _axes(grid)
+    if not isinstance(seeds, int) or seeds < 1:
         raise InputError(f"--seeds must be 1 or more, not {seeds}.")
     if (count := seeds * math.prod(map(len, grid.values()))) > MOST_BACKTESTS:
         raise InputError(
@@ -59,9 +61,11 @@ def expand(base: Settings, grid: Mapping[str, Sequence[Any]], seeds: int) -> lis
             "Vary fewer values or use fewer --seeds."
         )
     points = []
-    for values in itertools.product(*grid.values()):
+    combinations = itertools.product(*grid.values())
+    labels = itertools.product(*(_labels(name, values) for name, values in grid.items()))
+    for values, texts in zip(combinations, labels, strict=True):
         changes = dict(zip(grid, values, strict=True))
-        shown = {name: _shown(name, value) for name, value in changes.items()}
+        shown = dict(zip(grid, texts, strict=True))
         try:
             settings = replace(base, **changes)
         except InputError as error:
@@ -84,6 +88,19 @@ def describe(values: Mapping[str, Any]) -> str:
     return ", ".join(parts) or "the given settings"
 
 
+def _axes(grid: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
+    if not isinstance(grid, Mapping):
+        raise InputError("Give the settings to vary as a dict, such as {'cost_bps': [0, 10]}.")
+    axes = {}
+    for given, values in grid.items():
+        name = str(given).replace("-", "_")
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            values = [values]
+        axes[name] = [value.item() if isinstance(value, np.generic) else value for value in values]
+        _check_axis(name, axes[name])
+    return axes
+
+
 def _check_axis(name: str, values: Sequence[Any]) -> None:
     flag = name.replace("_", "-")
     if name not in _CAN_VARY:
@@ -92,12 +109,14 @@ def _check_axis(name: str, values: Sequence[Any]) -> None:
         raise InputError(
             f"--vary cannot change '{flag}'." + (remedy or f" It takes {', '.join(known)}.")
         )
+    if not values:
+        raise InputError(f"There is no value of {flag} to try. Give one or more.")
     if name == "years" and None in values and len(values) > 1:
         raise InputError(
             "--vary years cannot list none: cohorts and an ordinary backtest have different "
             "measures. Run two sweeps."
         )
-    if len(set(values)) < len(values):
+    if len(set(_labels(name, values))) < len(values):
         raise InputError(f"--vary lists a value of {flag} twice. Keep one.")
 
 
@@ -132,9 +151,21 @@ def _mix(text: str) -> str:
     return mix
 
 
-def _shown(name: str, value: Any) -> str | float:
-    if isinstance(value, tuple):
-        return ("x" if name == "branching" else "+").join(map(str, value))
-    if name == "mix" and value:
-        return str(value).replace(",", "+")
-    return str(value).lower() if value is None or isinstance(value, bool) else value
+def _labels(name: str, values: Sequence[Any]) -> list[str | float]:
+    """The values as the table shows them. Tables and other objects are numbered."""
+    labels = [_shown(name, value) for value in values]
+    return [f"#{place}" if label is None else label for place, label in enumerate(labels, 1)]
+
+
+def _shown(name: str, value: Any) -> str | float | None:
+    if value is None or isinstance(value, bool):
+        return str(value).lower()
+    if name == "mix":
+        return str(value if isinstance(value, str) else checked_mix(value)).replace(",", "+")
+    if isinstance(value, str | int | float):
+        return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, tuple | list) and all(isinstance(v, str | int | float) for v in value):
+        return ("x" if name == "branching" else "+").join(map(str, value)) or "none"
+    return None

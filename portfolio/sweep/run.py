@@ -3,76 +3,90 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from portfolio.backtest.cohorts.result import CohortResult
-from portfolio.backtest.metrics import sharpe_ratio
-from portfolio.backtest.result import BacktestResult
+from portfolio.backtest.cohorts.run import NO_HISTORY
 from portfolio.backtest.run import run_backtest
+from portfolio.backtest.running import run_tasks
+from portfolio.backtest.schedule import Day, first_day, parse_day
+from portfolio.backtest.strategies import Strategies, Strategy, chosen
 from portfolio.decision.inputs import input_fingerprints, with_inputs_read
-from portfolio.market import Market
-from portfolio.settings import EARLIEST, Settings
-from portfolio.support.checks import checked_day
+from portfolio.market import Market, as_market
+from portfolio.settings import Settings, check_settings
+from portfolio.support.errors import InputError
 from portfolio.sweep.grid import Point, expand
+from portfolio.sweep.result import EQUAL_WEIGHT, SweepResult
+from portfolio.sweep.rows import rows_of
 from portfolio.tasks import Runner, Task
 
 _FROM_FILES = ("cash_rate", "limits", "flows", "inflation", "assumptions")
-
-
-@dataclass(frozen=True, eq=False)
-class Sweep:
-    """`table` has a row for each combination of the `varied` settings, seed and strategy."""
-
-    table: pd.DataFrame
-    varied: tuple[str, ...]
-    source: str
-    notes: tuple[str, ...]
-
-    @property
-    def of_cohorts(self) -> bool:
-        """Whether each row sums up the cohorts of a plan with an end date."""
-        return "cohorts" in self.table
+_DEFAULTS = Settings()
 
 
 def run_sweep(
-    market: Market,
-    settings: Settings,
-    grid: Mapping[str, Sequence[Any]],
+    prices: Any = None,
+    settings: Settings = _DEFAULTS,
+    vary: Mapping[str, Sequence[Any]] | None = None,
     *,
-    seeds: int,
-    runner: Runner,
-    start: date | str | None = None,
-    end: date | str | None = None,
-    strategies: Sequence[str] | None = None,
+    assets: Sequence[str] | None = None,
+    seeds: int = 3,
+    start: Day | None = None,
+    end: Day | None = None,
+    test_from: Day | None = None,
+    strategies: Strategies | None = None,
+    runner: Runner | None = None,
     offline: bool = False,
     progress: Callable[[int, int], None] | None = None,
-) -> Sweep:
-    """Backtest `settings`, changed by each combination in `grid`, with `seeds` seeds."""
-    points = expand(settings, grid, seeds)
+) -> SweepResult:
+    """Backtest every combination of some settings, each with several seeds.
+
+    Args:
+        prices: A table of dates by assets, or anything else that `load_market` takes or returns.
+        settings: Those that do not vary. With `years`, each backtest is one of cohorts.
+        vary: The values to try for each setting, such as `{"risk_aversion": [1, 3, 10]}`.
+        assets: Yahoo symbols, or the assets to take from `prices`.
+        seeds: The seeds for each combination, from `settings.seed` on.
+        start: The first day, as for `run_backtest`.
+        end: The last day, inclusive.
+        test_from: Choose the best combination on the returns before this day, and report on those
+            from it on, beside equal weights.
+        strategies: As for `run_backtest`, but none may have settings of its own.
+        runner: Runs the backtests as saved tasks, on several cores or a cluster. Without one, they
+            run in this process.
+        offline: Use cached downloads only for the rate of cash.
+        progress: Called with the backtests done and their number.
+    """
+    check_settings(settings)
+    points = expand(settings, {} if vary is None else vary, seeds)
+    if points[0].settings.years is not None and prices is None and assets is None:
+        raise InputError(NO_HISTORY)
+    market = as_market(prices, assets)
+    first = first_day(start)
     used = prices_until(market, end)
-    first = None if start in (None, EARLIEST) else pd.Timestamp(checked_day("--start", start))
+    test_day = parse_day("--test-from", test_from)
+    if test_day:
+        _check_inside(test_day, first or market.prices.index[0], used.prices.index.max())
     if len(used.prices.loc[first:]) > 1:  # Otherwise the backtest says what is wrong.
-        market, end = used, None
+        market = used
+        end = None
     # A task's key must follow nothing but what changes its result.
-    prices = replace(market, unadjusted=None, source="", notes=(), findings=(), splits=())
-    period = (start, end, None if strategies is None else tuple(strategies))
-    settings_read, rate_notes = _with_files_read(points, market, offline)
-    tasks = [
-        Task(_backtest, (prices, loaded, *period), f"The backtest with {point.label}")
-        for point, loaded in zip(points, settings_read, strict=True)
-    ]
-    answers = runner.run(tasks, progress)
-    rows = [
-        {**point.values, "seed": point.settings.seed, **row}
-        for point, answer in zip(points, answers, strict=True)
-        for row in answer["rows"]
-    ]
-    notes = dict.fromkeys([*rate_notes, *(note for answer in answers for note in answer["notes"])])
-    return Sweep(pd.DataFrame(rows), tuple(grid), market.source, tuple(notes))
+    bare = replace(market, unadjusted=None, source="", notes=(), findings=(), splits=())
+    settings_read, notes = _with_files_read(points, market, offline)
+    tasks = []
+    for point, loaded in zip(points, settings_read, strict=True):
+        named = _strategies(strategies, point.settings, with_equal_weights=bool(test_day))
+        arguments = bare, loaded, start, end, test_day, named
+        tasks.append(Task(_backtest, arguments, f"The backtest with {point.label}"))
+    rows = []
+    for point, answer in zip(points, run_tasks(tasks, runner, progress), strict=True):
+        rows += [{**point.values, "seed": point.settings.seed, **row} for row in answer["rows"]]
+        notes += answer["notes"]
+    varied = tuple(points[0].values)
+    table = pd.DataFrame(rows)
+    return SweepResult(table, varied, market.source, tuple(dict.fromkeys(notes)), test_day)
 
 
 def fingerprints_of(points: Sequence[Point]) -> dict[str, str]:
@@ -84,11 +98,33 @@ def fingerprints_of(points: Sequence[Point]) -> dict[str, str]:
     return {name: "+".join(each) for name, each in found.items()}
 
 
-def prices_until(market: Market, end: date | str | None) -> Market:
+def prices_until(market: Market, end: Day | None) -> Market:
     """The part of `market` that a sweep ending on `end` depends on."""
-    if end is None:
-        return market
-    return market.before(pd.Timestamp(checked_day("--end", end)) + pd.Timedelta(days=1))
+    last = parse_day("--end", end)
+    return market if last is None else market.before(last + pd.Timedelta(days=1))
+
+
+def _check_inside(day: pd.Timestamp, first: pd.Timestamp, last: pd.Timestamp) -> None:
+    if day <= first or day > last:
+        raise InputError(
+            f"--test-from {day.date()} is outside the sweep's dates, {first.date()} to "
+            f"{last.date()}. Choose a day in between, or change --start or --end."
+        )
+
+
+def _strategies(
+    given: Strategies | None, settings: Settings, *, with_equal_weights: bool
+) -> dict[str, Strategy]:
+    named = chosen(given, settings)
+    for name, strategy in named.items():
+        if strategy.settings:
+            raise InputError(
+                f"The strategy '{name}' has settings of its own, which a sweep would not vary. "
+                "Give their values in `vary`, or use run_backtest."
+            )
+    if with_equal_weights:
+        named.setdefault(EQUAL_WEIGHT, Strategy(EQUAL_WEIGHT))
+    return named
 
 
 def _with_files_read(
@@ -100,7 +136,8 @@ def _with_files_read(
     """
     first = {_files_of(point.settings): point.settings for point in reversed(points)}
     read = {key: with_inputs_read(given, market, offline=offline) for key, given in first.items()}
-    settings, notes = [], []
+    settings = []
+    notes = []
     for point in points:
         loaded = {name: getattr(read[_files_of(point.settings)], name) for name in _FROM_FILES}
         notes += loaded["cash_rate"].notes
@@ -117,9 +154,10 @@ def _files_of(settings: Settings) -> tuple[int | str, ...]:
 def _backtest(
     market: Market,
     settings: Settings,
-    start: date | str | None,
-    end: date | str | None,
-    strategies: tuple[str, ...] | None,
+    start: Day | None,
+    end: Day | None,
+    test_from: pd.Timestamp | None,
+    strategies: Mapping[str, Strategy],
 ) -> dict[str, Any]:
     result = run_backtest(
         market,
@@ -131,27 +169,4 @@ def _backtest(
         bound=False,
         workers=1,
     )
-    rows = _cohort_rows(result) if isinstance(result, CohortResult) else _rows(result)
-    return {"rows": rows, "notes": result.notes}
-
-
-def _cohort_rows(result: CohortResult) -> list[dict[str, Any]]:
-    shared = {name: result.settings[name] for name in ("start", "end")}
-    shared |= {"cohorts": result.count, "independent": result.independent}
-    rows: dict[Any, Any] = result.metrics.to_dict("index")
-    return [{"strategy": name, **shared, **row} for name, row in rows.items()]
-
-
-def _rows(result: BacktestResult) -> list[dict[str, Any]]:
-    wealth, middle = result.wealth, len(result.wealth) // 2
-    table = result.metrics.assign(
-        sharpe_first_half=sharpe_ratio(wealth.iloc[: middle + 1], result.cash),
-        sharpe_second_half=sharpe_ratio(wealth.iloc[middle:] / wealth.iloc[middle], result.cash),
-    )
-    for baseline, pairs in result.comparisons.groupby("baseline", sort=False):
-        name, pairs = f"sharpe_over_{baseline}".replace("-", "_"), pairs.set_index("strategy")
-        table[name] = pairs["sharpe_difference"]
-        table[f"{name}_low"], table[f"{name}_high"] = pairs["low"], pairs["high"]
-    dates = {"start": f"{wealth.index[0]:%Y-%m-%d}", "end": f"{wealth.index[-1]:%Y-%m-%d}"}
-    rows: dict[Any, Any] = table.to_dict("index")
-    return [{"strategy": name, **dates, **row} for name, row in rows.items()]
+    return {"rows": rows_of(result, test_from), "notes": result.notes}
