@@ -32,3 +32,16 @@ def shared_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("needs the reference data: set DRIFTFOLIO_DATA to its folder")
     return Path(folder).resolve()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(call):
+    """CI provides all that a test may need, so there a missing thing is a failure."""
+    report = yield
+    if report.skipped and os.environ.get("DRIFTFOLIO_REQUIRE_ALL"):
+        # Marks say which systems a test is for. Skips from within a test say what it lacks.
+        by_mark = "_pytest/skipping.py" in call.excinfo.traceback[-1].path.as_posix()
+        if not by_mark:
+            report.outcome = "failed"
+            report.longrepr = f"Skipped in CI: {call.excinfo.value}"
+    return report
