@@ -35,7 +35,7 @@ class AssumedForecast(Forecast):
             *self.views.describe_changes(self.log_covariance() / self.years),
         ]
 
-    def _mean_growth(self) -> Array:
+    def _mean_growth(self, stage: int) -> Array:
         return self.views.growth**self.years
 
     def _log_covariance(self, stage: int) -> Array:

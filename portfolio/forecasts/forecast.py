@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
 from portfolio.forecasts.lognormal import growth_covariance
 from portfolio.support.errors import InputError
@@ -36,21 +37,37 @@ class Forecast(ABC):
             raise InputError("A forecast needs a stage length and a growth of cash above 0.")
 
     def mean(self, stage: int = 0) -> Array:
-        """The mean gross growth in `stage`, shaped (assets,). It is the same in every stage."""
-        return self._mean.copy()
+        """The mean gross growth in `stage`, shaped (assets,)."""
+        stage = self.like(stage)
+        if stage not in self._means:
+            self._means[stage] = self._mean_growth(stage)
+        return self._means[stage].copy()
 
     def covariance(self, stage: int = 0) -> Array:
         """The covariance of gross growth in `stage`, shaped (assets, assets)."""
-        return growth_covariance(self._mean, self.log_covariance(stage))
+        return growth_covariance(self.mean(stage), self.log_covariance(stage))
 
     def log_covariance(self, stage: int = 0) -> Array:
         """The covariance of log returns in `stage`, shaped (assets, assets)."""
+        stage = self.like(stage)
+        if stage not in self._log_covariances:
+            self._log_covariances[stage] = self._log_covariance(stage)
+        return self._log_covariances[stage].copy()
+
+    def like(self, stage: int) -> int:
+        """The first stage that has the moments of `stage`."""
         if stage < 0:
             raise InputError(f"Stages count from 0, so there is no stage {stage}.")
-        stage = 0 if self.stationary else stage
-        if stage not in self._known:
-            self._known[stage] = self._log_covariance(stage)
-        return self._known[stage].copy()
+        return 0 if stage == 0 or self.stationary else stage
+
+    @property
+    def benchmark_weights(self) -> pd.Series | None:
+        """The benchmark's shares by name, CASH last, or None if there is no benchmark."""
+        return None
+
+    def tracking_error(self, weights: ArrayLike) -> float | None:
+        """The next stage's for `weights`, cash last, as a yearly figure; None with no benchmark."""
+        return None
 
     @property
     @abstractmethod
@@ -67,15 +84,15 @@ class Forecast(ABC):
         """Sentences on what the forecast rests on."""
 
     @abstractmethod
-    def _mean_growth(self) -> Array: ...
+    def _mean_growth(self, stage: int) -> Array: ...
 
     @abstractmethod
     def _log_covariance(self, stage: int) -> Array: ...
 
     @cached_property
-    def _mean(self) -> Array:
-        return self._mean_growth()
+    def _means(self) -> dict[int, Array]:
+        return {}
 
     @cached_property
-    def _known(self) -> dict[int, Array]:
+    def _log_covariances(self) -> dict[int, Array]:
         return {}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,7 @@ from portfolio.forecasts.forecast import Forecast
 from portfolio.forecasts.history import History
 from portfolio.forecasts.implied import implied_drifts
 from portfolio.forecasts.lognormal import bounded, growth_covariance
+from portfolio.forecasts.neutral import benchmark_means, equal_reference, neutral_drifts
 from portfolio.forecasts.returns import Returns
 from portfolio.forecasts.reverting import RevertingRisk
 from portfolio.forecasts.sample_means import sample_means
@@ -24,7 +25,7 @@ from portfolio.support.checks import check_choice
 
 Array = NDArray[np.float64]
 
-MEANS = ("implied", "bayes-stein")
+MEANS = ("implied", "neutral", "bayes-stein")
 RISK_MODELS = ("reverting", "flat")
 # Calendars that differ by less than this are not worth a note.
 _LATE_DAYS = 31
@@ -32,17 +33,21 @@ _LATE_DAYS = 31
 
 @dataclass(frozen=True, eq=False)
 class HistoricalForecast(Forecast):
-    """Estimates from `history`, with any `views` in their place. `from_history` makes one."""
+    """Estimates from `history`, with any `views` in their place. `from_history` makes one.
+
+    A `benchmark`, as weights with cash last, is the reference for implied and neutral means.
+    """
 
     history: History
     shrink: bool
     means: str
     risk_model: str
     views: Views | None
+    benchmark: Array | None = None
 
     @property
     def classic(self) -> bool:
-        """Whether these are the estimators of version 0.1, whose scenarios repeat to the bit."""
+        """Whether these are the first release's estimators, whose scenarios repeat to the bit."""
         return (self.means, self.risk_model, self.views) == ("bayes-stein", "flat", None)
 
     @property
@@ -51,6 +56,8 @@ class HistoricalForecast(Forecast):
 
     @property
     def history_years(self) -> float | None:
+        if self._has_no_view:
+            return None
         years = self.history.years()
         if self.views is not None:
             years = years[np.isnan(self.views.growth)]
@@ -59,7 +66,7 @@ class HistoricalForecast(Forecast):
     @property
     def shrinkage(self) -> float:
         """The average weight given to the means' target: 0 keeps the sample means."""
-        return self._estimated_means[1]
+        return 1.0 if self._has_no_view else self._estimated_means[1]
 
     @cached_property
     def blocks(self) -> Blocks:
@@ -74,25 +81,37 @@ class HistoricalForecast(Forecast):
     def covariance(self, stage: int = 0) -> Array:
         """The covariance of gross growth in `stage`, shaped (assets, assets)."""
         # Jorion's rule takes the sample covariance as known, and moves only the means.
-        mean = self._sample_means if self.classic else self._mean
+        mean = self._sample_means if self.classic else self.mean(stage)
         return growth_covariance(mean, self.log_covariance(stage))
 
+    def extended(self, history: History) -> HistoricalForecast:
+        """The same forecast from a `history` that has more assets, after its own."""
+        more = len(history.assets) - len(self.assets)
+        views = None if self.views is None else self.views.padded(more)
+        return replace(self, assets=history.assets, history=history, views=views)
+
     def describe(self) -> list[str]:
-        target = {
-            "implied": "returns in proportion to risk (implied returns)",
-            "bayes-stein": "a common mean (Bayes-Stein)",
-        }[self.means]
-        shrunk = f"shrunk {self.shrinkage:.0%} of the way to {target}"
         first, last = map(iso, self.history.days[[0, -1]])
         notes = [
             f"The scenarios are drawn from the returns of {first} to {last}; "
-            f"the means are {shrunk if self.shrinkage else 'those of the sample'}.",
+            f"the means are {self._describe_means()}.",
             *self._describe_risk(),
         ]
         if self.views is not None:
             notes += self.views.describe(self.assets)
             notes += self.views.describe_changes(self.log_covariance() / self.years)
         return notes
+
+    def _describe_means(self) -> str:
+        if self._has_no_view:
+            best = "equal weights are" if self.benchmark is None else "the benchmark is"
+            return f"those at which {best} the best mix"
+        if not self.shrinkage:
+            return "those of the sample"
+        target = "returns in proportion to risk (implied returns)"
+        if self.means == "bayes-stein":
+            target = "a common mean (Bayes-Stein)"
+        return f"shrunk {self.shrinkage:.0%} of the way to {target}"
 
     def _describe_risk(self) -> list[str]:
         notes = []
@@ -105,7 +124,7 @@ class HistoricalForecast(Forecast):
             method = (
                 "Each mean and volatility uses the asset's own history and each correlation the "
                 "dates that the pair shares; nothing is filled in."
-                if self.risk_model == "flat" and not (self.shrink and self.means == "implied")
+                if self.risk_model == "flat" and not (self.shrink and self.means != "bayes-stein")
                 else "For the estimates, each is extended back by regression on the older asset "
                 "that it follows most closely."
             )
@@ -117,11 +136,30 @@ class HistoricalForecast(Forecast):
             )
         return notes
 
-    def _mean_growth(self) -> Array:
-        estimated = self._estimated_means[0]
+    @property
+    def _has_no_view(self) -> bool:
+        """Whether the means follow from the covariance alone, and owe nothing to past returns."""
+        if not self.shrink or self.means == "bayes-stein":
+            return False
+        return self.means == "neutral" or self.benchmark is not None
+
+    def _mean_growth(self, stage: int) -> Array:
+        if not self._has_no_view:
+            return self._with_views(self._estimated_means[0])
+        covariance = self.log_covariance(stage)
+        if self.benchmark is not None:
+            means = benchmark_means(covariance, self.benchmark, self.cash_growth, self.years)
+            return self._with_views(means)
+        volatility = np.sqrt(np.diag(self.returns.covariance))
+        drifts = neutral_drifts(
+            covariance / self.years, self._equal_reference, volatility, *self._own_drifts
+        )
+        return self._with_views(np.exp(drifts * self.years))
+
+    def _with_views(self, means: Array) -> Array:
         if self.views is None:
-            return estimated
-        return np.where(np.isnan(self.views.growth), estimated, self.views.growth**self.years)
+            return means
+        return np.where(np.isnan(self.views.growth), means, self.views.growth**self.years)
 
     def _log_covariance(self, stage: int) -> Array:
         if self.risk_model == "flat":
@@ -131,7 +169,7 @@ class HistoricalForecast(Forecast):
         estimate = bounded(annual * self.years)
         if self.views is None:
             return estimate
-        growth = self._mean ** (1 / self.years)
+        growth = self._with_views(self._estimated_means[0]) ** (1 / self.years)
         return self.views.log_covariance(estimate / self.years, growth) * self.years
 
     @cached_property
@@ -150,16 +188,25 @@ class HistoricalForecast(Forecast):
 
     @cached_property
     def _estimated_means(self) -> tuple[Array, float]:
-        sample, years = self._sample_means, self.years
+        sample = self._sample_means
+        years = self.years
         if not self.shrink:
             return sample, 0.0
         if self.means == "bayes-stein":
             covariance = growth_covariance(sample, bounded(self.blocks.covariance * years))
             periods = self.history.years() / years
             return bayes_stein(sample, covariance, periods, self.blocks.observations)
-        own, cash = np.log(sample) / years, np.log(self.cash_growth) / years
-        drifts, shrinkage = implied_drifts(self.history, self.returns, own, cash)
+        drifts, shrinkage = implied_drifts(self.history, self.returns, *self._own_drifts)
         return np.exp(drifts * years), shrinkage
+
+    @cached_property
+    def _own_drifts(self) -> tuple[Array, float]:
+        """The logs of a year's mean growth in the sample, and of that of cash."""
+        return np.log(self._sample_means) / self.years, np.log(self.cash_growth) / self.years
+
+    @cached_property
+    def _equal_reference(self) -> Array:
+        return equal_reference(self.history, self.returns, self._own_drifts[0])
 
 
 def from_history(
@@ -180,7 +227,7 @@ def from_history(
         years: The length of a stage.
         cash_growth: What one unit of cash grows to in a stage, after inflation.
         shrink: False keeps the sample means, whatever `means` says.
-        means: What the means are shrunk toward: "implied" or "bayes-stein".
+        means: What the means are shrunk toward: "implied" or "bayes-stein"; or "neutral".
         risk_model: "reverting" or "flat".
         views: Their filled cells replace the estimates. Other assets in them are ignored.
         inflation: The annual rate that deflates the views, and nothing else.

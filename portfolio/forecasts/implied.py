@@ -98,11 +98,29 @@ def _reference(
     Bills and inverse funds are left out, and an asset counts by the square of its history.
     """
     exposure = np.clip(volatility - settings.cash_like[0], 0, settings.most_exposure) * years**2
+    exposure *= share_not_inverse(
+        volatility, correlation, years, sample, leverage, counted=exposure > 0, settings=settings
+    )
+    crowd = np.interp(correlation, settings.alike, (0, 1)) @ exposure
+    return exposure**2 / np.where(crowd > 0, crowd, np.inf)
+
+
+def share_not_inverse(
+    volatility: Array,
+    correlation: Array,
+    years: Array,
+    sample: Array,
+    leverage: Array,
+    *,
+    counted: NDArray[np.bool_],
+    settings: ImpliedSettings = SETTINGS,
+) -> Array:
+    """0 for a fund that is the inverse of one of the `counted` assets, and 1 for most others.
+
+    Of two opposed assets the inverse is the much younger one, or else the less like a stock.
+    """
     evidence = sample / np.maximum(volatility, 1e-9) + settings.leverage_evidence * leverage
-    # Of two opposed assets the inverse is the much younger one, or else the less like a stock.
     older = years > 1.5 * years[:, None]
     outranked = older | (~older.T & (evidence > evidence[:, None]))
     opposed = np.interp(-correlation, settings.alike, (0, 1))
-    exposure *= 1 - (opposed * (outranked & (exposure > 0))).max(axis=1)
-    crowd = np.interp(correlation, settings.alike, (0, 1)) @ exposure
-    return exposure**2 / np.where(crowd > 0, crowd, np.inf)
+    return 1 - np.where(outranked & counted, opposed, 0.0).max(axis=1)

@@ -55,6 +55,14 @@ class Views:
         unused = tuple(a for a, name in zip(assumptions.assets, found, strict=True) if not name)
         return cls(growth, volatility, correlation, unused)
 
+    def padded(self, more: int) -> Views:
+        """With so many `more` assets at the end, on which there is no view."""
+        moments = (self.growth, self.volatility, self.correlation)
+        growth, volatility, correlation = (
+            np.pad(moment, (0, more), constant_values=np.nan) for moment in moments
+        )
+        return Views(growth, volatility, correlation, self.unused)
+
     def log_covariance(self, estimate: Array, growth: Array) -> Array:
         """A year's `estimate` with the views put in, for a year's mean gross `growth`."""
         return with_given(estimate, growth, self.volatility, self.correlation)
@@ -71,7 +79,7 @@ class Views:
             for kind, mask in kinds.items()
             if mask.any()
         ]
-        notes = [f"Your assumptions replace {'; '.join(given)}."] * bool(given)
+        notes = [f"Your assumptions replace {'; '.join(given)}."] if given else []
         if self.unused:
             notes.append(f"The assumptions for {listed(self.unused)} match no asset in the plan.")
         return notes
@@ -79,8 +87,9 @@ class Views:
     def describe_changes(self, log_covariance: Array) -> list[str]:
         """A sentence if a year's `log_covariance` could not have the given correlations."""
         deviation, held = split(growth_covariance(np.ones(len(self.growth)), log_covariance))
-        gaps = np.nan_to_num(np.abs(held - self.correlation)) * np.outer(*[deviation > 0] * 2)
-        if gaps.max() <= _NOTICEABLE:
+        risky = deviation > 0
+        gaps = np.nan_to_num(np.abs(held - self.correlation))[np.ix_(risky, risky)]
+        if gaps.max(initial=0.0) <= _NOTICEABLE:
             return []
         return [
             "Returns with these volatilities cannot have quite the given correlations, so those "

@@ -3,6 +3,7 @@
 from portfolio.scenarios.branching import default_branching
 from portfolio.scenarios.build import ScenarioSource, build_tree
 from portfolio.scenarios.generator import ScenarioGenerator, ScenarioRequest
+from portfolio.scenarios.relative import relative_to
 from portfolio.scenarios.tree import Tree
 from portfolio.scenarios.tree_file import read_tree, write_tree
 
@@ -14,5 +15,6 @@ __all__ = [
     "build_tree",
     "default_branching",
     "read_tree",
+    "relative_to",
     "write_tree",
 ]

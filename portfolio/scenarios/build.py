@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from portfolio.forecasts import Forecast, from_history
+from portfolio.forecasts.adjusted import AdjustedForecast
 from portfolio.forecasts.historical import HistoricalForecast
 from portfolio.forecasts.history import STAGE_YEARS, History
 from portfolio.scenarios.bootstrap import Bootstrap
@@ -18,8 +19,9 @@ from portfolio.scenarios.branching import check_branching, default_branching
 from portfolio.scenarios.generator import ScenarioGenerator, ScenarioRequest, uniform_tree
 from portfolio.scenarios.growth import StageLaw
 from portfolio.scenarios.matching import Matcher
+from portfolio.scenarios.relative import RelativeStage, from_relative_growth, relative_to
 from portfolio.scenarios.shocks import Shocks, shocks_of
-from portfolio.scenarios.tree import Tree, check_size
+from portfolio.scenarios.tree import FEWER_PATHS, Tree, check_size
 from portfolio.support.errors import InputError
 
 Array = NDArray[np.float64]
@@ -31,6 +33,8 @@ OWN, FRESH = 0, 1
 @dataclass(frozen=True, eq=False)
 class ScenarioSource:
     """One date's view of the future, from which any number of trees can be drawn.
+
+    If the forecast has a benchmark, they are all in units of it.
 
     Attributes:
         forecast: The moments of each stage.
@@ -52,11 +56,18 @@ class ScenarioSource:
         Args:
             branching: The number of children of each node, stage by stage.
         """
-        counts, rng = check_branching(branching, len(self.assets)), self._rng(OWN)
+        counts = check_branching(branching, len(self.assets))
+        rng = self._rng(OWN)
         if self.generator is not None:
-            return _generated(self.generator, self._request(counts, rng))
+            return self._from_generator(self.generator, counts, rng)
         widths = np.cumprod((1, *counts[:-1])).tolist()
-        return self._tree(counts, self._drawn(list(zip(widths, counts, strict=True)), rng))
+        rows = self._drawn(list(zip(widths, counts, strict=True)), rng)
+        if self._benchmarked:
+            rows = [
+                self._relative(stage).of_nodes(growth, counts[stage], rng)
+                for stage, growth in enumerate(rows)
+            ]
+        return self._tree(counts, rows)
 
     def paths(self, stages: int, paths: int, *, stream: int = OWN, even: bool = False) -> Tree:
         """A fan of equally likely paths, which together have each stage's moments.
@@ -70,22 +81,43 @@ class ScenarioSource:
         """
         if stages < 1 or paths < 1 or stream < 0:
             raise InputError("A fan needs at least one stage and one path, and a stream from 0.")
-        check_size(1 + stages * paths, len(self.assets))
-        counts, rng = (paths, *[1] * (stages - 1)), self._rng(stream)
+        check_size(1 + stages * paths, len(self.assets), FEWER_PATHS)
+        counts = (paths, *[1] * (stages - 1))
+        rng = self._rng(stream)
         if self.generator is not None:
-            return _generated(self.generator, self._request(counts, rng))
+            return self._from_generator(self.generator, counts, rng)
         if even:
-            return self._tree(counts, self._even(stages, int(paths), rng))
-        if stream in (OWN, FRESH) and self._bootstrap is not None:
-            return self._tree(counts, self._drawn([(1, paths)] * stages, rng))
-        shocks = self._shocks.paths(stages, paths, rng)
-        return self._tree(counts, [self._law(k).matched(shocks[k]).T for k in range(stages)])
+            rows = self._even(stages, int(paths), rng)
+        elif stream in (OWN, FRESH) and self._bootstrap is not None:
+            rows = self._drawn([(1, paths)] * stages, rng)
+        else:
+            shocks = self._shocks.paths(stages, paths, rng)
+            rows = [self._law(stage).matched(shocks[stage]).T for stage in range(stages)]
+        if self._benchmarked:
+            rows = [self._relative(stage).of_paths(growth) for stage, growth in enumerate(rows)]
+        return self._tree(counts, rows)
 
     def describe(self) -> list[str]:
         """Sentences on where the scenarios come from."""
-        if self.generator is not None:
-            return ["The scenarios come from your own generator."]
-        return self.forecast.describe()
+        if self.generator is None:
+            return self.forecast.describe()
+        adjustments = self._adjusted.notes if self._adjusted else ()
+        return ["The scenarios come from your own generator.", *adjustments]
+
+    def _from_generator(
+        self, generator: ScenarioGenerator, branching: tuple[int, ...], rng: np.random.Generator
+    ) -> Tree:
+        """The user's tree. Signals are added to it, but a benchmark implies no means for it."""
+        tree = _generated(generator, self._request(branching, rng))
+        if self._adjusted is None:
+            return tree
+        gains = np.array([self._adjusted.gain(stage) for stage in range(tree.stages)])
+        growth = tree.growth.copy()
+        growth[1:] = np.maximum(growth[1:] + gains[tree.depth[1:] - 1], 0.0)
+        tree = Tree(tree.assets, tree.parent, tree.probability, growth, tree.cash_growth)
+        if (weights := self.forecast.benchmark_weights) is None:
+            return tree
+        return relative_to(tree, weights).only(np.isin(tree.assets, self.assets))
 
     def _drawn(self, stages: Sequence[tuple[int, int]], rng: np.random.Generator) -> list[Array]:
         """Each stage is a number of groups and their size; a group's moments are matched."""
@@ -112,23 +144,34 @@ class ScenarioSource:
         samples = {law: law.matched(shocks).T for law in set(laws)}
         return [samples[law][rng.permutation(count)] for law in laws]
 
-    def _tree(self, branching: tuple[int, ...], stages: list[Array]) -> Tree:
-        return uniform_tree(self.assets, branching, stages, self.forecast.cash_growth)
+    def _tree(self, branching: tuple[int, ...], rows: list[Array]) -> Tree:
+        """With a benchmark, `rows` are relative to it, and have cash as their last column."""
+        cash = self.forecast.cash_growth
+        if not self._benchmarked:
+            return uniform_tree(self.assets, branching, rows, cash)
+        shape = uniform_tree(self.assets, branching, [each[:, :-1] for each in rows], cash)
+        return from_relative_growth(shape, rows)
 
     def _law(self, stage: int) -> StageLaw:
-        forecast, stage = self.forecast, 0 if self.forecast.stationary else stage
+        forecast = self._in_money
+        stage = forecast.like(stage)
         if stage not in self._laws:
             self._laws[stage] = StageLaw(
                 forecast.mean(stage), forecast.covariance(stage), forecast.log_covariance(stage)
             )
         return self._laws[stage]
 
+    def _relative(self, stage: int) -> RelativeStage:
+        assert self._adjusted is not None
+        return RelativeStage(self._adjusted, stage)
+
     def _rng(self, stream: int) -> np.random.Generator:
         day = 0 if self._history is None else self._history.last_date.toordinal()
         return np.random.default_rng([self.seed, day, stream])
 
     def _request(self, branching: tuple[int, ...], rng: np.random.Generator) -> ScenarioRequest:
-        no_prices = History(self.assets, np.empty(0, np.int64), np.empty((0, len(self.assets))))
+        assets = self._in_money.assets
+        no_prices = History(assets, np.empty(0, np.int64), np.empty((0, len(assets))))
         return ScenarioRequest(
             prices=(self._history or no_prices).frame(),
             years=self.forecast.years,
@@ -138,18 +181,38 @@ class ScenarioSource:
         )
 
     @property
+    def _adjusted(self) -> AdjustedForecast | None:
+        return self.forecast if isinstance(self.forecast, AdjustedForecast) else None
+
+    @property
+    def _benchmarked(self) -> bool:
+        return self._adjusted is not None and self._adjusted.benchmark is not None
+
+    @cached_property
+    def _in_money(self) -> Forecast:
+        """What is drawn: the assets, and after them any other members of the benchmark."""
+        return self._adjusted.whole if self._adjusted else self.forecast
+
+    @property
+    def _estimates(self) -> Forecast:
+        """The forecast before any signals, whose past gives the scenarios their shape."""
+        return self._adjusted.base if self._adjusted else self.forecast
+
+    @property
     def _history(self) -> History | None:
-        return self.forecast.history if isinstance(self.forecast, HistoricalForecast) else None
+        estimates = self._estimates
+        return estimates.history if isinstance(estimates, HistoricalForecast) else None
 
     @cached_property
     def _bootstrap(self) -> Bootstrap | None:
-        if isinstance(self.forecast, HistoricalForecast) and self.forecast.classic:
-            return Bootstrap.of(self.forecast)
+        estimates = self._estimates
+        if isinstance(estimates, HistoricalForecast) and estimates.classic:
+            return Bootstrap.of(estimates)
         return None
 
     @cached_property
     def _shocks(self) -> Shocks:
-        return shocks_of(self.forecast)
+        return shocks_of(self._estimates)
 
     @cached_property
     def _laws(self) -> dict[int, StageLaw]:
@@ -180,7 +243,7 @@ def build_tree(
         branching: The children of each node, stage by stage. Without it there are three stages.
         cash_rate: An effective annual rate.
         shrink: False keeps the sample means.
-        means: "bayes-stein" or "implied".
+        means: "bayes-stein", "implied" or "neutral".
         risk_model: "flat" or "reverting".
         lookback_years: How much of the past is used.
         seed: It fixes the random numbers.
@@ -202,7 +265,8 @@ def build_tree(
 
 
 def _generated(generator: ScenarioGenerator, request: ScenarioRequest) -> Tree:
-    assets, stages = tuple(request.prices.columns), len(request.branching)
+    assets = tuple(request.prices.columns)
+    stages = len(request.branching)
     tree = generator(request) if callable(generator) else None
     if not isinstance(tree, Tree):
         raise InputError(

@@ -14,16 +14,19 @@ from portfolio.support.errors import InputError
 CASH = "CASH"
 MAX_NODES = 1_000_000
 MAX_CELLS = 20_000_000
+FEWER_PATHS = "Use fewer --paths, or fewer stages."
+_SMALLER_TREE = (
+    "Use a smaller --branching or fewer --stages; --policy stagewise reaches long horizons."
+)
 _PROBABILITY_TOLERANCE = 1e-6
 
 
-def check_size(nodes: int, assets: int) -> None:
+def check_size(nodes: int, assets: int, remedy: str = _SMALLER_TREE) -> None:
     """Refuse a tree that would not fit in memory. Call it before allocating one."""
     if nodes > MAX_NODES or nodes * assets > MAX_CELLS:
         raise InputError(
-            f"A tree of {nodes:,} nodes and {assets:,} assets is past the limit of {MAX_NODES:,} "
-            f"nodes and {MAX_CELLS:,} nodes times assets. Use a smaller --branching or fewer "
-            "--stages; --policy stagewise reaches long horizons."
+            f"Scenarios of {nodes:,} nodes and {assets:,} assets are past the limit of "
+            f"{MAX_NODES:,} nodes and {MAX_CELLS:,} nodes times assets. {remedy}"
         )
 
 

@@ -12,10 +12,12 @@ from portfolio.scenarios.tree import Tree
 from portfolio.support.errors import InputError, did_you_mean
 from portfolio.support.files import write_atomically
 
-FORMAT = 1
+# Format 2 adds `benchmark_growth`, which changes what `growth` means. Other trees stay format 1.
+PLAIN_FORMAT = 1
+FORMAT = 2
 MAX_BYTES = 500_000_000
 _REQUIRED = ("assets", "parent", "probability", "growth")
-_KEYS = ("format", *_REQUIRED, "cash_growth")
+_KEYS = ("format", *_REQUIRED, "cash_growth", "benchmark_growth")
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
@@ -37,8 +39,11 @@ def write_tree(tree: Tree, path: str | os.PathLike[str]) -> None:
 
 
 def tree_text(tree: Tree) -> str:
-    arrays = {name: getattr(tree, name).tolist() for name in _KEYS[2:]}
-    document = {"format": FORMAT, "assets": tree.assets, **arrays}
+    version = PLAIN_FORMAT if tree.benchmark_growth is None else FORMAT
+    document = {"format": version, "assets": tree.assets}
+    for name in _KEYS[2:]:
+        if (array := getattr(tree, name)) is not None:
+            document[name] = array.tolist()
     return json.dumps(document, ensure_ascii=False) + "\n"
 
 
@@ -79,13 +84,15 @@ def _tree(document: Any) -> Tree:
     if not isinstance(document, dict):
         raise InputError(f"It must hold one JSON object with the keys {', '.join(_KEYS)}.")
     version = document.get("format")
-    if isinstance(version, bool) or not isinstance(version, int | float) or not version >= FORMAT:
-        raise InputError(f'It needs the entry "format": {FORMAT}.')
+    is_number = isinstance(version, int | float) and not isinstance(version, bool)
+    if not is_number or not version >= PLAIN_FORMAT:
+        raise InputError(f'It needs the entry "format": {PLAIN_FORMAT}.')
     if version > FORMAT:
         raise InputError(
             f"It has format {version}, and this version reads up to {FORMAT}. Upgrade driftfolio."
         )
-    absent = [key for key in _KEYS if key not in document]
+    known = _KEYS if version == FORMAT else _KEYS[:-1]
+    absent = [key for key in known if key not in document]
     # Other keys are the user's own, unless one is a slip that would lose data silently.
     for key in document:
         if key not in _KEYS and (hint := did_you_mean(key, absent)):
@@ -97,4 +104,6 @@ def _tree(document: Any) -> Tree:
     if any(isinstance(name, str) and _SURROGATE.search(name) for name in document["assets"]):
         raise InputError("A name in its 'assets' holds half of a \\u pair. Retype the name.")
     assets, parent, probability, growth = (document[key] for key in _REQUIRED)
-    return Tree(assets, parent, probability, growth, document.get("cash_growth", 1.0))
+    cash = document.get("cash_growth", 1.0)
+    benchmark = document.get("benchmark_growth") if version == FORMAT else None
+    return Tree(assets, parent, probability, growth, cash, benchmark)

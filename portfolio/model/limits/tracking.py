@@ -7,6 +7,7 @@ growth over the first stage: `|F w|`, where `F'F` is the covariance of the root'
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -62,9 +63,20 @@ class TrackingLimit:
     def excess(self, weights: Floats) -> Floats:
         return np.maximum(self.error(weights) - self.cap, 0.0)
 
-    def constraint(self, money: Expression, overrun: Expression | float) -> Constraint:
-        """Today's `money` stays within the cap, or passes it by `overrun`."""
+    def constraints(
+        self, money: Expression, overrun: Expression | float, tangents: Sequence[Floats] = ()
+    ) -> list[Constraint]:
+        """Today's `money` stays within the cap, or passes it by `overrun`.
+
+        With `tangents`, the cap is replaced by the planes that touch it in the directions of those
+        weights. They allow more, but a linear solver can take them.
+        """
         import cvxpy as cp
 
-        allowed = (self.cap - min(_SOLVER_MARGIN, self.cap / 2)) * cp.sum(money)
-        return cp.norm(self.factor @ money) <= allowed + overrun
+        exposure = self.factor @ money
+        allowed = (self.cap - min(_SOLVER_MARGIN, self.cap / 2)) * cp.sum(money) + overrun
+        if not tangents:
+            return [cp.norm(exposure) / self.cap <= allowed / self.cap]
+        directions = np.array(tangents) @ self.factor.T
+        directions /= np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-300)
+        return [directions @ exposure / self.cap <= allowed / self.cap]

@@ -33,10 +33,10 @@ class Program:
 
     `choices` says what the yes-or-no decisions are: "relaxed" (dropped, which bounds every plan
     from above), "integer", or fixed at given values. With `tangents`, each square is replaced by
-    its tangents at those points, so that a linear solver can bound it. With `buying`, each asset
-    at each node may only be bought (True) or only be sold (False). An `elastic` program may pass
-    the turnover limit and the cap on tracking error, at a price. A `reusable` one takes its
-    numbers from `load`.
+    its tangents at those points, so that a linear solver can bound it; `cap_tangents` do the same
+    for the cap on tracking error. With `buying`, each asset at each node may only be bought (True)
+    or only be sold (False). An `elastic` program may pass that cap and the turnover limit, at a
+    price. A `reusable` one takes its numbers from `load`.
     """
 
     def __init__(
@@ -46,6 +46,7 @@ class Program:
         *,
         risk: RiskMeasure | None = None,
         tangents: Sequence[Floats] = (),
+        cap_tangents: Sequence[Floats] = (),
         buying: Flags | None = None,
         spare_turnover: float = 0.0,
         elastic: bool = False,
@@ -60,6 +61,7 @@ class Program:
         self.squared: cp.Expression | None = None
         self._fixed_choices = () if isinstance(choices, str) else choices
         self._tangents = tangents
+        self._cap_tangents = cap_tangents
         self._constraints: list[cp.Constraint] = []
         self._given: list[Any] = self._numbers(buying)
         if reusable:
@@ -112,7 +114,7 @@ class Program:
         if self.problem.tracking:
             overrun = cp.Variable(nonneg=True) if elastic else 0.0
             price = price + _TRACKING_PRICE * overrun
-            found.append(self.problem.tracking.constraint(self.money[0], overrun))
+            found += self.problem.tracking.constraints(self.money[0], overrun, self._cap_tangents)
         return found, price
 
     def _write_risk(self, risk: RiskMeasure) -> RiskProgram:
@@ -180,6 +182,11 @@ class Program:
         """Money bought less money sold, 0 where that is dust."""
         net = self.bought.value - self.sold.value
         return np.where(np.abs(net) < _DUST, 0.0, net)
+
+    def deviation(self) -> Floats:
+        """The solved values of what the risk squares."""
+        assert self.squared is not None
+        return self.squared.value
 
     def policy(self) -> TreePolicy:
         money = np.maximum(self.money.value, 0.0)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from portfolio.model import Problem, RiskMeasure
-from portfolio.model.rules import Floats
+from portfolio.model.kernels import Floats
 from portfolio.policies.tree import TreePolicy
 from portfolio.solvers.convex import engines
 from portfolio.support.errors import InputError, SolverError
@@ -46,10 +46,12 @@ def relax(problem: Problem, *, for_start: bool = False) -> Relaxation:
     `for_start` gives up being a bound to repair better: it takes the risk's convex cousin, and
     leaves room in a turnover limit for the trades that pay the fees.
     """
-    cousin, spare = None, 0.0
+    cousin = None
+    spare = 0.0
     if for_start:
-        cousin, rules = problem.risk.convex_cousin(), problem.rules
-        spare = min(4 * rules.fee * rules.start.size, (problem.limits.max_turnover or 0) / 4)
+        cousin = problem.risk.convex_cousin()
+        for_fees = 4 * problem.costs.fixed_fee * problem.rules.start.size
+        spare = min(for_fees, (problem.limits.max_turnover or 0) / 4)
     solved = _SOLVED.setdefault(problem, {})
     if (key := cousin is not None or spare > 0) not in solved:
         solved[key] = _relax(problem, cousin, spare)
@@ -106,7 +108,7 @@ def _relax(problem: Problem, cousin: RiskMeasure | None, spare: float) -> Relaxa
             bound=bound if program.bounds_plans and not (cousin or spare) else None,
             policy=program.policy(),
             trades=program.trades(),
-            deviation=None if program.squared is None else program.squared.value,
+            deviation=None if program.squared is None else program.deviation(),
             stand_in=program.stand_in,
             seconds=time.perf_counter() - started,
         )

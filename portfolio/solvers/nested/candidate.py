@@ -121,15 +121,19 @@ class Candidate:
             self.smoothing = self.smoothing._replace(width=width)
         follow(self.plan, self.smoothing, self.wealth, 0, reread)
 
-    def losses(self, plans: Floats, rows: Indices) -> Floats:
-        """Minus the objective of each of `plans`, of which each node takes its one of `rows`."""
+    def losses(self, plans: Floats, rows: Indices, *, penalised: bool = True) -> Floats:
+        """Minus the objective of each of `plans`, of which each node takes its one of `rows`.
+
+        If `penalised`, a plan that cannot keep to a limit loses far more than any could gain.
+        """
         wealth = np.empty((len(plans), self.wealth.size))
         penalty = np.zeros(len(plans))
         today = np.empty((len(plans), self.rules.start.size))
         _follow_each(self.plan, self.smoothing, plans, rows, wealth, penalty, today)
-        penalty += BREACH_PENALTY * self.problem.tracking_excess(today)
-        outcomes = Outcomes.from_balances(self.problem.tree, wealth)
-        return penalty - self.problem.search_objective(outcomes)
+        losses = -self.problem.search_objective(Outcomes.from_balances(self.problem.tree, wealth))
+        if penalised:
+            losses += penalty + BREACH_PENALTY * self.problem.tracking_excess(today)
+        return losses
 
     def _no_width(self) -> Smoothing:
         return Smoothing(width=0.0, stiffness=1.0, margin=np.zeros_like(self._margin))

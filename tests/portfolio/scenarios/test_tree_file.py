@@ -69,7 +69,7 @@ def test_cash_earns_nothing_unless_told(path):
         (TREE | {"assets": ["A", "CASH"]}, "cash account"),
         (TREE | {"assets": {"A": 0, "B": 1}}, "list of names"),
         (TREE | {"assets": ["A", "\ud800"]}, "Retype"),
-        (TREE | {"format": 2}, "Upgrade"),
+        (TREE | {"format": 3}, "Upgrade"),
         (without("format"), '"format": 1'),
         (without("growth"), "no 'growth'"),
         (without("cash_growth") | {"cashgrowth": 1.01}, "Did you mean 'cash_growth'"),
