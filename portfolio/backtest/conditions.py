@@ -11,10 +11,11 @@ import pandas as pd
 from portfolio.backtest.dated_weights import DatedWeights
 from portfolio.backtest.strategies import Strategy
 from portfolio.decision import Planner
-from portfolio.decision.inputs import input_fingerprints
+from portfolio.decision.inputs import cash_rate_of, input_fingerprints
 from portfolio.decision.problem_builder import ProblemBuilder
-from portfolio.market import CashRate, Market, load_cash_rate, load_inflation
+from portfolio.market import CashRate, Market, load_inflation
 from portfolio.market.market import fingerprint_of
+from portfolio.options.declaration import Implied
 from portfolio.settings import Settings
 from portfolio.support.checks import flag_of
 from portfolio.support.errors import InputError
@@ -85,13 +86,29 @@ def _prepared(
     if settings.years is None:
         _check_without_end_date(settings)
     settings, notes = settings.for_rows(days)
-    cash_rate = load_cash_rate(settings.cash_rate, market)
+    cash_rate = cash_rate_of(settings, market)
     planner = None
     if settings.years is not None or any(each.uses_forecast for each in strategies.values()):
         planner = Planner(market, settings, cash_rate)
     builder = planner.terms if planner else ProblemBuilder.of(settings, list(market.prices.columns))
     notes += [*builder.notes, *cash_rate.notes]
+    if settings.years is not None:
+        notes += builder.cash_flows.notes(settings.horizon)
+    if any(each.solves for each in strategies.values()):
+        notes += _other_policy_than_a_plan(settings)
     return Conditions(settings, strategies, cash_rate, builder, planner, tuple(notes))
+
+
+def _other_policy_than_a_plan(settings: Settings) -> list[str]:
+    if not isinstance(settings.policy, Implied):
+        return []
+    usual = replace(settings, policy=Settings.policy).policy
+    if usual == settings.policy:
+        return []
+    return [
+        f"cvxpy needs a {settings.policy}, so every plan here uses one. For this risk, 'plan' uses "
+        f"--policy {usual}: give that to test it."
+    ]
 
 
 def _check_without_end_date(settings: Settings) -> None:

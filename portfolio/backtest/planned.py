@@ -7,11 +7,10 @@ import pandas as pd
 from portfolio.backtest.deciding import Decide, Decision, Order, holding_on_failure
 from portfolio.backtest.ledger import Ledger
 from portfolio.decision import Planner
-from portfolio.decision.volatility_target import next_period
-from portfolio.model import State
+from portfolio.model import State, next_period
 from portfolio.scenarios.tree import CASH
 from portfolio.solvers import Solution, Solver
-from portfolio.solvers.dispatch import check_solver, with_bound
+from portfolio.solvers.dispatch import check_solver
 
 _BASIS_POINTS = 10_000
 
@@ -37,7 +36,7 @@ def planned(solver: Solver, planner: Planner, *, bound: bool) -> Decide:
         order = Order([*problem.tree.assets, CASH], targets, problem.rules)
 
         def assessed() -> Decision:
-            proven = with_bound(solution, policy)
+            proven = planner.terms.with_bound(solution, policy)
             fresh = scenarios.fresh.first_stage() if single_stage else scenarios.fresh
             facts = _facts(proven)
             facts["fresh_objective"] = proven.problem.evaluate(proven.policy, fresh).objective
@@ -59,14 +58,15 @@ def first_date_notes(planner: Planner, day: pd.Timestamp) -> list[str]:
 
 
 def _facts(solution: Solution) -> dict[str, float | None]:
-    mean, deviation = next_period(solution)
+    period = next_period(solution.problem, solution.own)
     return {
         "objective": solution.objective,
         "bound": solution.bound,
         "gap_bp": solution.gap_bp,
         "seconds": solution.seconds,
-        "predicted_return": mean,
-        "predicted_volatility": deviation,
+        "predicted_return": period.mean,
+        "predicted_volatility": period.deviation,
+        "predicted_tracking_error": period.tracking_error,
         "risk_aversion": solution.problem.risk_aversion,
     }
 

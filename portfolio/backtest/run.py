@@ -18,7 +18,7 @@ from portfolio.backtest.replay import replay
 from portfolio.backtest.result import BacktestResult
 from portfolio.backtest.significance import compare
 from portfolio.backtest.start import default_start
-from portfolio.backtest.strategies import Strategies, chosen, describe
+from portfolio.backtest.strategies import Strategies, chosen, describe, suited
 from portfolio.backtest.tape import Tape
 from portfolio.decision import frontiers
 from portfolio.market import ALIGNMENT_RULE, Market, as_market, load_inflation, trading_days
@@ -67,6 +67,7 @@ def run_backtest(
     if settings.years is not None:
         period: dict[str, Any] = {"start": start, "end": end, "progress": progress}
         return run_cohorts(prices, settings, assets=assets, strategies=strategies, **period)
+    settings = suited(settings, strategies)
     named = chosen(strategies, settings)
     first = schedule.first_day(start)
     last = schedule.parse_day("--end", end)

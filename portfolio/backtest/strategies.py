@@ -12,7 +12,7 @@ from portfolio.backtest.dated_weights import DatedWeights
 from portfolio.decision.baselines import FITTED, usual_baselines
 from portfolio.policies.own import OwnStrategy
 from portfolio.policies.registry import BASELINES
-from portfolio.settings import CLASSIC, SOLVERS, Settings
+from portfolio.settings import CLASSIC, CLASSIC_2, SOLVERS, Settings
 from portfolio.solvers import KINDS, Solver, solver_name
 from portfolio.support.checks import check_choice
 from portfolio.support.errors import InputError
@@ -26,6 +26,8 @@ SCALED = "scaled-equal-weight"
 # A report explains these names, so they must not stand for anything else.
 _RESERVED = (*PLANNED, "equal-weight", "buy-and-hold", SCALED)
 _DEFAULT_SOLVER = "dpso"
+# The settings files of earlier releases get the default strategies of their time.
+_LEFT_OUT_OF_DEFAULT = {None: (), CLASSIC_2: (SCALED,), CLASSIC: (SCALED, "risk-parity")}
 
 Method = str | Rule | OwnStrategy | DatedWeights
 Given = str | Rule | OwnStrategy | Settings | pd.DataFrame | tuple[Any, Settings]
@@ -79,9 +81,9 @@ def default(settings: Settings) -> list[str]:
 
 def chosen(strategies: Strategies | None, settings: Settings) -> dict[str, Strategy]:
     """The `strategies` asked for, or the default ones, with the mix of `settings` if it has one."""
-    pairs = _pairs(default(settings) if strategies is None else strategies)
-    if len(pairs) == 1 and isinstance(pairs[0][1], str) and pairs[0][1] == CLASSIC:
-        pairs = _pairs([name for name in default(settings) if name != "risk-parity"])
+    pairs = _pairs(strategies)
+    if (left_out := _default_set(pairs)) is not None:
+        pairs = [(None, name) for name in default(settings) if name not in left_out]
     known = NAMES if settings.years is None else (*NAMES, *FITTED)
     if not pairs:
         raise InputError(f"No strategy was given. Choose from {', '.join(known)}.")
@@ -96,6 +98,14 @@ def chosen(strategies: Strategies | None, settings: Settings) -> dict[str, Strat
     if settings.mix and "mix" not in named:
         named["mix"] = Strategy("mix")
     return named
+
+
+def suited(settings: Settings, strategies: Strategies | None) -> Settings:
+    """`settings`, with a tree as their default policy if cvxpy is among the `strategies`."""
+    pairs = _pairs(strategies)
+    methods = [given.method if isinstance(given, Strategy) else given for _, given in pairs]
+    has_exact = any(isinstance(method, str) and method == "exact" for method in methods)
+    return settings.preferring_tree() if has_exact or _default_set(pairs) is not None else settings
 
 
 def describe(strategies: Mapping[str, Strategy]) -> dict[str, Any]:
@@ -115,6 +125,13 @@ def describe(strategies: Mapping[str, Strategy]) -> dict[str, Any]:
     if own:
         facts["strategy_settings"] = own
     return facts
+
+
+def _default_set(pairs: list[tuple[str | None, Any]]) -> tuple[str, ...] | None:
+    """If these stand for the default strategies, those that they leave out."""
+    if len(pairs) != 1 or pairs[0][0] or not isinstance(pairs[0][1], str | None):
+        return None
+    return _LEFT_OUT_OF_DEFAULT.get(pairs[0][1])
 
 
 def _pairs(strategies: Any) -> list[tuple[str | None, Any]]:
@@ -144,6 +161,7 @@ def _strategy(name: str | None, given: Any, known: Sequence[str]) -> tuple[str, 
     settings = None
     if isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], Settings):
         given, settings = given
+        settings = suited(settings, [given]) if isinstance(given, str) else settings
     if isinstance(given, pd.DataFrame) and name:
         return name, Strategy(DatedWeights.of(given, name), settings)
     usual_name, method = _method(given, known)
@@ -156,7 +174,7 @@ def _method(given: Any, known: Sequence[str]) -> tuple[str, Method]:
         try:
             return read_rule(given)
         except RuleError as error:
-            raise InputError(f"In --strategies: {error}") from error
+            raise InputError(f"--strategies is wrong: {error}") from error
     if isinstance(given, str):
         check_choice("Each of --strategies", given, known)
         return given, given

@@ -10,19 +10,16 @@ import click
 from portfolio.cli import terminal
 from portfolio.cli.config import check_replaceable, config_option, warn_if_changed
 from portfolio.cli.options import (
-    Options,
     check_html,
     data_options,
     html_option,
     market_from,
     out_option,
     period_options,
-    pinned,
     report_option,
-    settings_from,
-    settings_options,
 )
-from portfolio.cli.parsing import Command, group, version_option
+from portfolio.cli.parsing import Command, Options, group, version_option
+from portfolio.cli.settings_flags import pinned, settings_from, settings_options
 from portfolio.cli.studies import runner_from, save_study_settings, worker_options
 from portfolio.settings import Settings
 from portfolio.support.errors import InputError

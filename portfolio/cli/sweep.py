@@ -14,10 +14,9 @@ from portfolio.cli.options import (
     out_option,
     period_options,
     report_option,
-    settings_from,
-    settings_options,
 )
 from portfolio.cli.parsing import Command, Date, group, version_option
+from portfolio.cli.settings_flags import settings_from, settings_options
 from portfolio.cli.studies import runner_from, save_study_settings, worker_options
 from portfolio.support.errors import InputError
 from portfolio.support.files import check_writable, staged, write_table

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from portfolio.mix import checked_mix
+from portfolio.options.mix import checked_mix
 from portfolio.settings import Settings
 from portfolio.support.errors import InputError, did_you_mean
 

@@ -13,7 +13,8 @@ from portfolio.backtest.deciding import KnownMarket, policy_of
 from portfolio.backtest.strategies import Method
 from portfolio.decision import Planner
 from portfolio.decision.baselines import find_baselines
-from portfolio.market import Market, load_cash_rate
+from portfolio.decision.inputs import cash_rate_of
+from portfolio.market import Market
 from portfolio.model import Policy, State, Targets
 from portfolio.scenarios.build import FRESH
 from portfolio.scenarios.tree import CASH
@@ -60,7 +61,7 @@ class _Cohort:
 
     def __init__(self, market: Market, settings: Settings, dates: pd.DatetimeIndex) -> None:
         start = dates[0]
-        cash_rate = load_cash_rate(settings.cash_rate, market)
+        cash_rate = cash_rate_of(settings, market)
         unquoted = {asset for asset in market.prices if not market.prices[asset][start] > 0}
         self._dates = dates
         self._planner = Planner(market, settings, cash_rate)
