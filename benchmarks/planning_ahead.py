@@ -1,14 +1,20 @@
-"""At equal risk, does planning three quarters ahead beat one quarter ahead, or simple rules?
+"""Without a view of its own, how does the plan do against one stage, and against simple rules?
 
     python benchmarks/planning_ahead.py [--out DIR]
 
 It needs etfs.csv, sp100.csv and long/ in $DRIFTFOLIO_DATA, takes about twenty CPU-minutes, and
-resumes if stopped. The sets and settings were fixed before the first run; all others are defaults.
+resumes if stopped. The problems are convex, so `exact` solves them.
+
+The sets and settings were fixed before the first run, and so was this rule: neutral means become
+the default only if, both at the target volatility and at the default risk aversion, their mean
+Sharpe ratio over the sets is no lower than that of implied means, and their mean turnover is lower.
+The sets were drawn anew for this, after neutral means had been tried on others.
 """
 
 import argparse
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,13 +23,26 @@ from common import header, industries, reference_data, row
 
 from portfolio import BacktestResult, Settings, load_market, run_backtest
 
-SEED, TARGET, REPLICATES = 0, 0.10, 5000
+SEED, TARGET, REPLICATES = 20261224, 0.10, 5000
 # The number of sets of each kind, and the fewest and the most assets in one.
 KINDS = {"funds": (12, 3, 6), "stocks": (12, 3, 6), "industries": (6, 3, 5)}
 # The bundled bill rates end here. Each backtest starts once its assets have two years of prices.
 END, WARM_UP = "2024-06-28", pd.DateOffset(years=2)
-PLAN, SINGLE = "dpso", "single-stage"
-BASELINES = (SINGLE, "equal-weight", "risk-parity", "minimum-variance", "inverse-volatility")
+YEARS = range(1926, 2025)
+SINGLE, EQUAL, SCALED = "single-stage", "equal-weight", "scaled-equal-weight"
+IMPLIED, NEUTRAL = "implied", "neutral"
+IMPLIED_FREE, NEUTRAL_FREE = "implied, no target", "neutral, no target"
+PAIRS = (
+    (NEUTRAL, IMPLIED),
+    (NEUTRAL_FREE, IMPLIED_FREE),
+    (IMPLIED, SINGLE),
+    *((plan, EQUAL) for plan in (IMPLIED, NEUTRAL, IMPLIED_FREE, NEUTRAL_FREE)),
+    (SCALED, EQUAL),
+    (IMPLIED, SCALED),
+    (NEUTRAL, SCALED),
+    (IMPLIED, "risk-parity"),
+    (NEUTRAL, "risk-parity"),
+)
 # A bill fund's return over cash is all but zero, so its Sharpe ratio would be noise.
 BILL_FUND = "BIL"
 
@@ -61,14 +80,24 @@ def backtest(prices: pd.DataFrame, folder: Path) -> BacktestResult:
         rates = folder.parent / "rates.csv"
         rates.parent.mkdir(parents=True, exist_ok=True)
         bill_rates().rename_axis("date").to_csv(rates)
+        settings = Settings(means=IMPLIED, target_volatility=TARGET, cash_rate=str(rates))
+        free = replace(settings, target_volatility=None)
+        strategies = {
+            IMPLIED: "exact",
+            NEUTRAL: ("exact", replace(settings, means=NEUTRAL)),
+            IMPLIED_FREE: ("exact", free),
+            NEUTRAL_FREE: ("exact", replace(free, means=NEUTRAL)),
+            **{name: name for name in (SINGLE, EQUAL, SCALED, "risk-parity")},
+        }
         run_backtest(
             prices,
-            Settings(target_volatility=TARGET, cash_rate=str(rates)),
+            settings,
             start=prices.index[0] + WARM_UP,
             end=END,
-            strategies=(PLAN, *BASELINES),
+            strategies=strategies,
             frontier=False,
             bound=False,
+            workers=1,
         ).save(folder)
     return BacktestResult.load(folder)
 
@@ -85,27 +114,28 @@ def sharpe_ratios(result: BacktestResult, weights: pd.DataFrame) -> pd.DataFrame
 
 def differences(results: list[tuple[str, BacktestResult]]) -> None:
     """A Bayesian bootstrap of calendar years. All sets get the same weights, as they share them."""
-    years = range(1926, 2025)
-    draws = np.random.default_rng(SEED).exponential(size=(REPLICATES, len(years)))
-    weights = pd.DataFrame(np.vstack([np.ones(len(years)), draws]), columns=years)
+    draws = np.random.default_rng(SEED).exponential(size=(REPLICATES, len(YEARS)))
+    weights = pd.DataFrame(np.vstack([np.ones(len(YEARS)), draws]), columns=YEARS)
     ratios = [(kind, sharpe_ratios(result, weights)) for kind, result in results]
-    print(f"\nThe Sharpe ratio of {PLAN} less a baseline's: mean (95% interval), and sets ahead.")
-    header("baseline", "all sets", *KINDS)
-    for baseline in BASELINES:
+    print("\nOne Sharpe ratio less another: mean (95% interval), and sets ahead.")
+    header("strategy", "less", "all sets", *KINDS)
+    for plan, baseline in PAIRS:
         cells = []
         for wanted in None, *KINDS:
-            leads = np.array([r[PLAN] - r[baseline] for k, r in ratios if wanted in (None, k)])
-            pooled, ahead = leads.mean(axis=0), (leads[:, 0] > 0).sum()
+            leads = np.array([r[plan] - r[baseline] for k, r in ratios if wanted in (None, k)])
+            pooled = leads.mean(axis=0)
+            ahead = (leads[:, 0] > 0).sum()
             low, high = np.quantile(pooled[1:], [0.025, 0.975])
             cells.append(f"{pooled[0]:+.3f} ({low:+.3f} to {high:+.3f}), {ahead} of {len(leads)}")
-        row(baseline, *cells)
+        row(plan, baseline, *cells)
 
 
 def performance(results: list[tuple[str, BacktestResult]]) -> None:
     print(f"\nMeans over the sets, as {' / '.join(KINDS)}.")
     columns = {"cagr": ".1%", "volatility": ".1%", "sharpe": ".2f", "turnover": ".0%"}
-    header("strategy", "growth a year", "volatility", "Sharpe ratio", "turnover a year")
-    for name in PLAN, *BASELINES:
+    columns["cash_share"] = ".0%"
+    header("strategy", "growth a year", "volatility", "Sharpe ratio", "turnover a year", "cash")
+    for name in results[0][1].metrics.index:
         cells = (
             " / ".join(
                 format(np.mean([r.metrics.at[name, column] for k, r in results if k == kind]), form)
@@ -121,13 +151,23 @@ def volatilities(results: list[tuple[str, BacktestResult]]) -> None:
     titles = "dates", "out of reach", "largest miss on the others, points"
     header("strategy", *titles, "realised in the quarters after those", "median quarter")
     decisions = pd.concat([result.decisions for _, result in results])
-    for name in PLAN, SINGLE:
+    for name in IMPLIED, NEUTRAL, SINGLE:
         own = decisions[decisions["strategy"] == name]
         reached = own[~own["note"].str.contains("No risk aversion gives")]
         miss = (2 * reached["predicted_volatility"] - TARGET).abs().max() * 100
         realised = 2 * reached["realised_volatility"].dropna()
         cells = f"{(realised**2).mean() ** 0.5:.1%}", f"{realised.median():.1%}"
         row(name, len(own), f"{1 - len(reached) / len(own):.1%}", f"{miss:.2f}", *cells)
+
+
+def verdict(results: list[tuple[str, BacktestResult]]) -> None:
+    """The figures of the rule for the default."""
+    whole = pd.DataFrame(1.0, [0], YEARS)
+    sharpe = pd.concat([sharpe_ratios(result, whole) for _, result in results]).mean()
+    turnover = pd.DataFrame([result.metrics["turnover"] for _, result in results]).mean()
+    header("means over all sets", "Sharpe ratio", "turnover a year")
+    for name in IMPLIED, NEUTRAL, IMPLIED_FREE, NEUTRAL_FREE:
+        row(name, f"{sharpe[name]:.3f}", f"{turnover[name]:.0%}")
 
 
 def main() -> None:
@@ -141,6 +181,7 @@ def main() -> None:
     differences(results)
     performance(results)
     volatilities(results)
+    verdict(results)
 
 
 if __name__ == "__main__":
