@@ -32,7 +32,16 @@ from portfolio.options.declaration import (
     options_of,
     unmarked,
 )
-from portfolio.options.kinds import Choice, Counts, RateOrTable, Repeated, Switch, Table
+from portfolio.options.kinds import (
+    Choice,
+    Counts,
+    RateOrTable,
+    Repeated,
+    Switch,
+    Table,
+    Text,
+    is_table,
+)
 from portfolio.options.mix import Mix, checked_mix
 from portfolio.payments import payments
 from portfolio.support.checks import Range, check_choice
@@ -42,6 +51,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from portfolio.market import AssetLimits, Assumptions, CashRate, Flows, Inflation
+    from portfolio.market.benchmark import Benchmark
+    from portfolio.market.signals import Signal, SignalTable
     from portfolio.model import RiskMeasure
     from portfolio.scenarios import ScenarioGenerator
 
@@ -72,6 +83,10 @@ _LATTICE_PATHS = 1024
 _FEWEST_LATTICE_PATHS = 256
 _LATTICE_NODES = 120_000
 
+# Where the path is in a signal, and in a benchmark that is a file and not a symbol or a mix.
+_SIGNAL_FILE = r"(?P<path>.+):[^:]+"
+_BENCHMARK_FILE = r"(?i)(?P<path>[./~].*|.*\.(csv|tsv|txt|xlsx?|ods|parquet|gz|zip))"
+
 _FRACTION = "Write 25% as 0.25."
 _SHARE = Range(0, 1, if_low="Short positions are not supported.", if_high=_FRACTION)
 _MONEY = Range(0, 10**15)
@@ -93,6 +108,39 @@ def _payments(flag: str, given: object) -> tuple[str, ...]:
 
 def _mix(_: str, given: object) -> Mix | None:
     return checked_mix(given)
+
+
+def _signals(flag: str, given: object) -> tuple[object, ...]:
+    if given is None:
+        return ()
+    several = given if isinstance(given, list | tuple) else [given]
+    return tuple(_signal(flag, each) for each in several)
+
+
+def _signal(flag: str, given: object) -> object:
+    from portfolio.market.signals import Signal, SignalTable, parse_signal
+
+    if isinstance(given, str):
+        return str(parse_signal(given))
+    if not isinstance(given, Signal | SignalTable):
+        raise InputError(
+            f"{flag} takes Signal(frame, half_life=6), or a text such as momentum.csv:6, not a "
+            f"{type(given).__name__}."
+        )
+    is_file = isinstance(given, Signal) and isinstance(given.frame, str | os.PathLike)
+    return str(given) if is_file and given.name is None else given
+
+
+def _benchmark(flag: str, given: object) -> object:
+    is_series = getattr(given, "ndim", None) == 1
+    if isinstance(given, Mapping) or is_series:
+        return checked_mix(given, flag)
+    if not is_table(given) or not str(given).strip():
+        raise InputError(
+            f"{flag} must be equal-weight, an asset, a mix such as SPY=60,TLT=40 or a table of "
+            f"dated weights, not {given!r}."
+        )
+    return given
 
 
 def _risk_measure(flag: str, risk: object) -> object:
@@ -221,9 +269,9 @@ class Settings:
     means: str = _forecast(
         "implied",
         "KIND",
-        Choice(("implied", "bayes-stein")),
+        Choice(("implied", "bayes-stein", "neutral")),
         "What they are shrunk toward: returns in proportion to risk (implied), or a common mean "
-        "(bayes-stein).",
+        "(bayes-stein). With neutral, they are those that make equal weights the best mix.",
     )
     risk_model: str = _forecast(
         "reverting",
@@ -236,6 +284,14 @@ class Settings:
         "FILE",
         Table(names=(LONG_RUN_NAME,), takes_dict=True),
         "Your own returns, volatilities and correlations, or long-run for the built-in ones.",
+    )
+    signals: Sequence[Signal | SignalTable | str] = _forecast(
+        (),
+        "FILE:MONTHS",
+        Repeated(_signals, path_in=_SIGNAL_FILE),
+        "A table of dates by assets with extra expected return, as yearly rates, and the months in "
+        "which it fades by half. There may be several.",
+        flag="--signal",
     )
     cash_rate: float | Source | CashRate = _forecast(
         0.0,
@@ -278,6 +334,13 @@ class Settings:
         "Final wealth aimed at, per unit of the money put in: 1.1 is a gain of 10%. Unlike "
         "--target, it does not change the objective.",
     )
+    benchmark: Source | Mapping[str, float] | Benchmark | None = _risk(
+        None,
+        "WHAT",
+        Text(_benchmark, path_in=_BENCHMARK_FILE),
+        "Measure wealth against equal-weight, an asset, a mix such as SPY=60,TLT=40, or a table "
+        "of dated weights.",
+    )
     cost_bps: float = _risk(
         10.0,
         "B",
@@ -300,6 +363,12 @@ class Settings:
         "X",
         Range(0, 2, if_high=_FRACTION),
         "Money bought plus sold at one date, over wealth. The opening purchase is exempt.",
+    )
+    max_tracking_error: float | None = _limit(
+        None,
+        "X",
+        Range(0, 1, open_ends=True, if_high="Write 2% a year as 0.02."),
+        "A cap on the next period's predicted tracking error against --benchmark, annualised.",
     )
     limits: Source | AssetLimits | None = _limit(
         None, "FILE", Table(), "A table of bounds and costs by asset, and of limits on groups."
@@ -357,6 +426,8 @@ class Settings:
         self._check_risk()
         self._check_horizon()
         self._check_money()
+        self._check_benchmark()
+        self._check_signals()
         self.trading_options.check()
         self.objective_options.check()
 
@@ -467,8 +538,7 @@ class Settings:
         if isinstance(self.objective, Implied):
             self._imply("objective", "goal" if self._has_goal() else "mean-risk")
         self._imply("rebalance", "yearly" if dated else "quarterly")
-        dynamic = dated or self.objective == "goal" or self._tree_would_overfit()
-        self._imply("policy", "dynamic" if dynamic else "tree")
+        self._imply("policy", self._default_policy())
         self._imply("lookback_years", ALL_HISTORY if dated else 10.0)
         affordable = max(_LATTICE_NODES // max(self.horizon, 1), _FEWEST_LATTICE_PATHS)
         many = dated or self.policy == "dynamic"
@@ -488,12 +558,18 @@ class Settings:
 
         return min(read_flows(self.flows).amounts) < 0
 
-    def _tree_would_overfit(self) -> bool:
-        """A tree has few scenarios in its tail, and a plan dodges them one by one."""
-        asked_for_tree = self.branching or self.search == "flat" or self.own_scenarios
-        if asked_for_tree or isinstance(self.policy, _TreePreferred):
-            return False
-        return self.risk in _TAIL_RISKS and self.horizon > 1
+    def _default_policy(self) -> str:
+        if self.years is not None or self.objective == "goal":
+            return "dynamic"
+        if self.risk not in _TAIL_RISKS or self.horizon == 1 or self._calls_for_tree():
+            return "tree"
+        # A tree has few scenarios in its tail, and a plan dodges them one by one.
+        return "dynamic" if self.benchmark is None else "stagewise"
+
+    def _calls_for_tree(self) -> bool:
+        if isinstance(self.policy, _TreePreferred) or self.max_tracking_error is not None:
+            return True
+        return self.branching is not None or self.search == "flat" or self.own_scenarios
 
     def _check_risk(self) -> None:
         # The default is known to be sound, and the model is slow to import.
@@ -538,6 +614,38 @@ class Settings:
                 "--solve-for deposit needs something to save for. Give --target or --withdraw."
             )
 
+    def _check_benchmark(self) -> None:
+        if self.benchmark is None:
+            if self.max_tracking_error is not None:
+                raise InputError("--max-tracking-error needs something to track. Give --benchmark.")
+            return
+        if self.in_money or self.objective == "goal":
+            raise InputError(
+                "With --benchmark, wealth is measured against it and not in money. Leave it out, "
+                "or leave out --years, --target, --solve-for, --objective goal and any deposits "
+                "and withdrawals. To compare with a fixed mix, give --mix."
+            )
+        if self.target_volatility is not None:
+            raise InputError(
+                "With --benchmark, risk is tracking error. Give --max-tracking-error in place of "
+                "--target-volatility."
+            )
+        if self.policy == "dynamic":
+            raise InputError(
+                "A dynamic policy cannot take --benchmark. Use --policy tree or --policy stagewise."
+            )
+        if self.max_tracking_error is not None and self.policy != "tree":
+            raise InputError(
+                f"A {self.policy} policy cannot take --max-tracking-error. Use --policy tree."
+            )
+
+    def _check_signals(self) -> None:
+        if self.signals and self.own_scenarios:
+            raise InputError(
+                "Your own scenarios take the place of the forecast that --signal adds to. Put the "
+                "signal into their means, or leave out one of the two."
+            )
+
 
 OPTIONS = options_of(Settings)
 
@@ -556,8 +664,14 @@ def _stored(value: object) -> object:
         return [_stored(each) for each in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    named = None if hasattr(value, "iloc") else getattr(value, "name", None)
-    return f"{named or getattr(value, '__name__', type(value).__name__)}{_FROM_PYTHON}"
+    if hasattr(value, "iloc"):
+        return f"{type(value).__name__}{_FROM_PYTHON}"
+    # A benchmark that has been loaded remembers how it was given.
+    if text := getattr(value, "given", None):
+        return text
+    name = getattr(value, "name", None) or getattr(value, "__name__", type(value).__name__)
+    fading = f":{value.half_life:g}" if hasattr(value, "half_life") else ""
+    return f"{name}{fading}{_FROM_PYTHON}"
 
 
 def _names_an_object(stored: object) -> bool:

@@ -13,7 +13,7 @@ from portfolio.support.errors import InputError
 # What a file meant by leaving an option out, where the default has changed since.
 _DEFAULTS: dict[int, dict[str, Any]] = {
     1: {"start": EARLIEST, "strategies": (CLASSIC,), **FORMAT_1_DEFAULTS},
-    2: {},
+    2: {"strategies": (CLASSIC_2,)},
 }
 # The default strategies of those releases, without the ones that only some settings had.
 _USUAL_STRATEGIES = (

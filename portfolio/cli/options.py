@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,7 +14,7 @@ from portfolio.cli.config import strategies_to_follow
 from portfolio.cli.parsing import PATH, SOLVER, CommaList, Date, Options, group
 from portfolio.cli.settings_flags import pinned, settings_from, settings_options
 from portfolio.cli.status import variable_set
-from portfolio.settings import EARLIEST
+from portfolio.settings import EARLIEST, Settings
 from portfolio.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -103,12 +105,31 @@ def check_html(options: Options) -> None:
         raise InputError("--html is a form of the report, so --no-report cannot go with it.")
 
 
+def with_benchmark(settings: Settings, options: Options, market: Market) -> Settings:
+    """`settings` with their benchmark read. Members that `--assets` left out are loaded too."""
+    from portfolio.decision.inputs import benchmark_of
+
+    benchmark = benchmark_of(settings, market, lambda members: _load(members, options).prices)
+    return replace(settings, benchmark=benchmark)
+
+
 def market_from(options: Options) -> Market:
     """Load the prices that `data_options` name, and say what was read and what looks wrong."""
+    market = _load(options.get("assets"), options)
+    terminal.note(f"Prices: {market.source}")
+    terminal.notes(market.notes)
+    for finding in market.findings[:_FINDINGS_SHOWN]:
+        terminal.note(f"Warning: {finding.message}")
+    if (more := len(market.findings) - _FINDINGS_SHOWN) > 0:
+        terminal.note(f"Warning: {more} more like these are listed under 'data' in the results.")
+    return market
+
+
+def _load(assets: Sequence[str] | None, options: Options) -> Market:
     from portfolio.market import load_market
 
-    market = load_market(
-        options.get("assets"),
+    return load_market(
+        assets,
         list(options["prices"]) or None,
         offline=options.get("offline", False),
         price_column=options.get("price_column"),
@@ -118,10 +139,3 @@ def market_from(options: Options) -> Market:
         returns=options.get("returns_in") or options.get("returns", False),
         currency=options.get("currency"),
     )
-    terminal.note(f"Prices: {market.source}")
-    terminal.notes(market.notes)
-    for finding in market.findings[:_FINDINGS_SHOWN]:
-        terminal.note(f"Warning: {finding.message}")
-    if (more := len(market.findings) - _FINDINGS_SHOWN) > 0:
-        terminal.note(f"Warning: {more} more like these are listed under 'data' in the results.")
-    return market

@@ -16,6 +16,7 @@ from portfolio.cli.options import (
     market_from,
     out_option,
     report_option,
+    with_benchmark,
 )
 from portfolio.cli.parsing import PATH, SOLVER, Command, Date, Options, group, version_option
 from portfolio.cli.settings_flags import pinned, settings_from, settings_options
@@ -83,6 +84,7 @@ _frontier_option = click.option(
     driftfolio plan --assets SPY,TLT,GLD --holdings mine.csv --fixed-fee 5
     driftfolio plan --prices prices.csv --max-assets 10 --min-weight 0.05
     driftfolio plan --policy stagewise --stages 40 --risk shortfall --goal 2
+    driftfolio plan --benchmark equal-weight --signal momentum.csv:6 --max-tracking-error 0.03
     driftfolio plan --tree tree.json --solver exact
     driftfolio plan --config reports/plan.toml
     driftfolio plan --config reports/plan.toml --years-later 1 --capital 118000
@@ -107,8 +109,11 @@ def command(**given: Any) -> None:
     from portfolio.plan.run import make_plan
 
     source = _source(given, settings)
-    options = carried_on(given, default_day(source if isinstance(source, Market) else None))
+    market = source if isinstance(source, Market) else None
+    options = carried_on(given, default_day(market))
     settings = settings_from(options)
+    if market is not None:
+        settings = with_benchmark(settings, options, market)
     if settings.search == "nested":
         terminal.announce_compiling([options["solver"]])
     with terminal.progress("Solving") as progress:

@@ -15,6 +15,7 @@ from portfolio.scenarios.tree import CASH
 
 _MOST_STAGES = 11
 _MOST_STAGE_ASSETS = 8
+_MOST_ACTIVE = 12
 _LOOSE_BP = 1.0
 _SCORES = {
     "scenarios": ("Scenarios", ",.0f"),
@@ -38,6 +39,8 @@ def show(result: PlanResult, *, frontier: bool) -> None:
         _in_money(result, frontier=frontier)
         return
     _holdings(result)
+    if result.active_weights is not None:
+        _against_benchmark(result.active_weights, result)
     if isinstance(result.description, ByStage):
         _stages(result.description.weights)
     _scores(result)
@@ -128,6 +131,16 @@ def _orders(orders: pd.DataFrame, totals: dict[str, float]) -> None:
     terminal.say(f"Cash left: {left}. Distance from the target: {totals['distance']:.2%}.\n")
 
 
+def _against_benchmark(active: pd.Series, result: PlanResult) -> None:
+    shown = active[active.abs() >= SMALLEST_SHOWN]
+    largest = shown[shown.abs().nlargest(_MOST_ACTIVE).index].sort_values(ascending=False)
+    if len(largest):
+        rows = [[str(asset), f"{weight:+.2%}"] for asset, weight in largest.items()]
+        title = "Asset" if len(largest) == len(shown) else f"The largest {len(largest)}"
+        terminal.table([title, "Weight less the benchmark's"], rows)
+    terminal.say(f"Predicted tracking error: {result.tracking_error:.2%} a year.\n")
+
+
 def _stages(weights: pd.DataFrame) -> None:
     assets = weights.drop(columns=CASH)
     means = assets.mean()[assets.max() >= SMALLEST_SHOWN]
@@ -148,8 +161,9 @@ def _scores(result: PlanResult) -> None:
     scores = result.scores.dropna(axis=1, how="all")
     if not _has_objective(result):
         scores = scores.drop(columns="objective")
+    unit = "per unit" if result.benchmark_weights is None else "over the benchmark's"
     terminal.table(
-        ["Final wealth, per unit", *(f"{name} scenarios".capitalize() for name in scores.index)],
+        [f"Final wealth, {unit}", *(f"{name} scenarios".capitalize() for name in scores.index)],
         [
             [title.format(result.settings["risk"]), *_cells(scores[name], spec)]
             for name, (title, spec) in _SCORES.items()

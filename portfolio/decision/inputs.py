@@ -6,12 +6,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from portfolio.market import (
     LONG_RUN,
     Assumptions,
     CashRate,
     Flows,
     Market,
+    as_market,
     check_price_basis,
     load_cash_rate,
     load_inflation,
@@ -20,7 +23,10 @@ from portfolio.market import (
     read_flows,
     read_limits,
 )
+from portfolio.market.benchmark import Benchmark, LoadPrices, load_benchmark
+from portfolio.market.market import Date
 from portfolio.market.reading.grid import listed, quoted
+from portfolio.market.signals import read_signals
 from portfolio.options.mix import Mix
 from portfolio.scenarios.tree import CASH
 from portfolio.settings import LONG_RUN_NAME, Settings
@@ -34,6 +40,28 @@ def assumptions_of(settings: Settings) -> Assumptions | None:
     if isinstance(given, str) and given == LONG_RUN_NAME:
         return LONG_RUN
     return None if given is None else read_assumptions(given)
+
+
+def benchmark_of(
+    settings: Settings, market: Market, load: LoadPrices | None = None
+) -> Benchmark | None:
+    """The benchmark with its members' prices. `load` fetches those that `market` lacks."""
+    if settings.benchmark is None:
+        return None
+    return load_benchmark(settings.benchmark, list(market.prices.columns), market.prices, load)
+
+
+def with_benchmark_read(settings: Settings, market: Market, source: object) -> Settings:
+    """`settings` with their benchmark, for later steps that do not know where prices came from.
+
+    `source` is what `market` was loaded from, and may have assets that were left out of it.
+    """
+
+    def load(members: list[str]) -> pd.DataFrame:
+        return as_market(source, members).prices
+
+    benchmark = benchmark_of(settings, market, None if isinstance(source, Market) else load)
+    return replace(settings, benchmark=benchmark)
 
 
 def cash_rate_of(settings: Settings, market: Market | None, *, offline: bool = False) -> CashRate:
@@ -106,14 +134,28 @@ def with_mix_matched(settings: Settings, assets: Sequence[str]) -> Settings:
     return replace(settings, mix=mix)
 
 
-def input_fingerprints(settings: Settings) -> dict[str, str]:
-    """Of the tables that `settings` name, so that a repeat can tell if one has changed."""
-    flows = None if settings.flows is None else read_flows(settings.flows)
-    tables: dict[str, Any] = {"assumptions": assumptions_of(settings), "flows": flows}
-    tables["inflation"] = load_inflation(settings.inflation)
-    return {
-        name: table.fingerprint for name, table in tables.items() if table and table.fingerprint
+def input_fingerprints(
+    settings: Settings, assets: Sequence[str] = (), before: Date | None = None
+) -> dict[str, str]:
+    """Of the tables that `settings` name, so that a repeat can tell if one has changed.
+
+    Signals and a benchmark are matched to `assets`, and count only with their rows `before` a date.
+    """
+    assumptions = assumptions_of(settings)
+    fingerprints = {
+        "assumptions": assumptions.fingerprint if assumptions else "",
+        "flows": "" if settings.flows is None else read_flows(settings.flows).fingerprint,
+        "inflation": load_inflation(settings.inflation).fingerprint,
     }
+    signals = read_signals(settings.signals, assets)
+    if before is not None:
+        signals = tuple(signal.before(before) for signal in signals)
+    fingerprints["signals"] = "-".join(signal.fingerprint for signal in signals)
+    if settings.benchmark is not None:
+        benchmark = load_benchmark(settings.benchmark, assets)
+        known = benchmark if before is None else benchmark.before(before)
+        fingerprints["benchmark"] = known.fingerprint
+    return {name: fingerprint for name, fingerprint in fingerprints.items() if fingerprint}
 
 
 def with_inputs_read(settings: Settings, market: Market, *, offline: bool = False) -> Settings:
@@ -122,6 +164,8 @@ def with_inputs_read(settings: Settings, market: Market, *, offline: bool = Fals
         "cash_rate": cash_rate_of(settings, market, offline=offline),
         "inflation": load_inflation(settings.inflation),
         "assumptions": assumptions_of(settings),
+        "signals": read_signals(settings.signals, list(market.prices.columns)),
+        "benchmark": benchmark_of(settings, market),
     }
     if settings.limits is not None:
         read["limits"] = read_limits(settings.limits, list(market.prices.columns))

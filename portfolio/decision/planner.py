@@ -14,12 +14,14 @@ import numpy as np
 import pandas as pd
 
 from portfolio.decision.frontiers import frontier
-from portfolio.decision.inputs import views_on
+from portfolio.decision.inputs import benchmark_of, views_on
 from portfolio.decision.problem_builder import ProblemBuilder
-from portfolio.forecasts import from_history
+from portfolio.forecasts import adjusted, from_history
 from portfolio.forecasts.history import ENOUGH, MIN_DAYS, History
 from portfolio.market import CashRate, Market, load_inflation
+from portfolio.market.benchmark import Benchmark
 from portfolio.market.market import day_numbers
+from portfolio.market.signals import read_signals
 from portfolio.model import Problem
 from portfolio.scenarios.branching import default_branching
 from portfolio.scenarios.build import FRESH, ScenarioSource
@@ -75,6 +77,8 @@ class Planner:
         self.inflation = load_inflation(settings.inflation)
         self._history = History.of(self.inflation.covered(market.prices))
         self.views = views_on(settings, self._history.assets)
+        self.signals = read_signals(settings.signals, self._history.assets)
+        self.benchmark = benchmark_of(settings, market)
         real = self.views is not None and self.views.real
         self._cash_rate = cash_rate.beside(self.inflation, real_assumptions=real)
         self._kind = KINDS[settings.policy]
@@ -121,8 +125,21 @@ class Planner:
             views=self.views,
             inflation=inflation,
         )
+        benchmark = self._real_benchmark(date)
+        forecast = adjusted(forecast, date, signals=self.signals, benchmark=benchmark)
         source = ScenarioSource(forecast, self.settings.seed, self.settings.scenarios)
         return Scenarios(source, self._kind, self._branching(assets))
+
+    def _real_benchmark(self, date: pd.Timestamp) -> Benchmark | None:
+        """With its past prices in the same money as those of the assets."""
+        if self.benchmark is None or not self.inflation.is_given:
+            return self.benchmark
+
+        def deflate(prices: pd.DataFrame) -> pd.DataFrame:
+            covered = self.inflation.covered(prices)
+            return covered.div(self.inflation.past_levels(covered.index, date), axis=0)
+
+        return self.benchmark.before(date).deflated(deflate)
 
     def _branching(self, assets: Collection[str]) -> tuple[int, ...]:
         return self._kind.branching(self.settings.scenario_options, len(assets))
@@ -183,6 +200,8 @@ class Planner:
             *self.terms.notes,
             *self.inflation.notes,
             *(self.views.notes if self.views else ()),
+            *(note for signal in self.signals for note in signal.notes),
+            *(self.benchmark.notes if self.benchmark else ()),
             *self._left_out(date, scenarios.outlook.assets),
             *scenarios.outlook.describe(),
             *self._kind.describe(scenarios.multi_stage, self.settings.scenario_options),

@@ -15,7 +15,7 @@ from portfolio.decision.cash_flows import CashFlows
 from portfolio.decision.inputs import flows_of, with_mix_matched
 from portfolio.decision.volatility_target import VolatilityTarget
 from portfolio.market import AssetLimits, read_limits
-from portfolio.model import Costs, Group, Limits, Problem, RiskMeasure, risk_by_name
+from portfolio.model import Costs, Group, Limits, Problem, RiskMeasure, TrackingCap, risk_by_name
 from portfolio.model.goal import Goal
 from portfolio.model.kernels import Floats
 from portfolio.options import STAGES_A_YEAR, TradingOptions
@@ -66,7 +66,7 @@ class ProblemBuilder:
         by_asset = AssetLimits()
         if settings.limits is not None:
             by_asset = read_limits(settings.limits, assets)
-        limits = _limits(settings.trading_options, by_asset)
+        limits = _limits(settings.trading_options, by_asset, settings.forecast_options.stage_years)
         limits.check(assets)
         flows = flows_of(settings)
         compounded = assumed or settings.assumptions is not None
@@ -192,7 +192,8 @@ class ProblemBuilder:
             )
 
 
-def _limits(trading: TradingOptions, by_asset: AssetLimits) -> Limits:
+def _limits(trading: TradingOptions, by_asset: AssetLimits, stage_years: float) -> Limits:
+    cap = trading.max_tracking_error
     return Limits(
         max_weight=trading.max_weight,
         min_weight=trading.min_weight,
@@ -200,6 +201,7 @@ def _limits(trading: TradingOptions, by_asset: AssetLimits) -> Limits:
         min_assets=trading.min_assets,
         cash=trading.cash,
         max_turnover=trading.max_turnover,
+        tracking=None if cap is None else TrackingCap(cap, stage_years),
         bounds=by_asset.bounds,
         groups=tuple(Group(name, *group) for name, group in by_asset.groups.items()),
     )

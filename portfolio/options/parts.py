@@ -71,6 +71,7 @@ class TradingOptions:
     min_assets: int
     cash: bool
     max_turnover: float | None
+    max_tracking_error: float | None
 
     @property
     def needs_integers(self) -> bool:

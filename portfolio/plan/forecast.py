@@ -55,11 +55,13 @@ class PlanForecast:
         """The moments of its first stage, whose length a tree does not state."""
         nodes = tree.at_depth(1)
         chance = tree.probability[nodes]
-        growth = chance @ tree.growth[nodes]
-        surprises = tree.growth[nodes] - growth
+        growth = tree.growth_with_cash[nodes]
+        if tree.benchmark_growth is not None:
+            growth = growth * tree.benchmark_growth[nodes, None]
+        means = chance @ growth
+        surprises = (growth - means)[:, :-1]
         covariance = (surprises.T * chance) @ surprises
-        cash_rate = chance @ tree.cash_growth[nodes] - 1
-        return cls._labelled(tree.assets, growth - 1, covariance, cash_rate, "stage")
+        return cls._labelled(tree.assets, means[:-1] - 1, covariance, means[-1] - 1, "stage")
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -13,12 +13,21 @@ from typing import Any
 import pandas as pd
 
 from portfolio.decision import Planner
-from portfolio.decision.inputs import assumptions_of, cash_rate_of, input_fingerprints
+from portfolio.decision.inputs import (
+    assumptions_of,
+    cash_rate_of,
+    input_fingerprints,
+    with_benchmark_read,
+)
 from portfolio.decision.planner import Scenarios
 from portfolio.decision.problem_builder import ProblemBuilder
-from portfolio.forecasts import from_assumptions
+from portfolio.forecasts import adjusted, from_assumptions
 from portfolio.market import LONG_RUN, Market, as_market, load_inflation, trading_days
+from portfolio.market.benchmark import load_benchmark
+from portfolio.market.signals import read_signals
 from portfolio.plan.account import NO_QUOTES, OpeningPositions, Quotes, open_account
+from portfolio.plan.forecast import PlanForecast
+from portfolio.scenarios import relative_to
 from portfolio.scenarios.build import ScenarioSource
 from portfolio.scenarios.tree import CASH, Tree
 from portfolio.scenarios.tree_file import tree_text
@@ -44,6 +53,8 @@ class PlanInputs:
     as_of: str | None
     data: dict[str, Any]
     notes: tuple[str, ...]
+    benchmark_weights: pd.Series | None = None
+    forecast: PlanForecast
 
     @property
     def outlook(self) -> ScenarioSource | None:
@@ -74,11 +85,14 @@ def prepare(
     elif prices is None and assets is None and settings.needs_no_prices:
         inputs = _from_assumptions(settings, day or datetime.date.today())
     else:
-        inputs = _from_prices(as_market(prices, assets), settings, day)
+        market = as_market(prices, assets)
+        settings = with_benchmark_read(settings, market, prices)
+        inputs = _from_prices(market, settings, day)
     account = open_account(
         holdings, settings, inputs.data["assets"], inputs.quotes, leave_unmatched=leave_unmatched
     )
-    fingerprints = inputs.data["fingerprints"] | input_fingerprints(settings)
+    tables = input_fingerprints(settings, inputs.data["assets"], inputs.as_of)
+    fingerprints = inputs.data["fingerprints"] | tables
     inputs = replace(inputs, data=inputs.data | {"fingerprints": fingerprints})
     return inputs if account is None else _with_account(inputs, account)
 
@@ -146,6 +160,8 @@ def _from_prices(market: Market, settings: Settings, day: datetime.date | None) 
         terms=planner.terms,
         tree=scenarios.multi_stage,
         scenarios=scenarios,
+        forecast=_stated_forecast(scenarios, planner.terms),
+        benchmark_weights=scenarios.outlook.forecast.benchmark_weights,
         seed=planner.seed(date),
         quotes=Quotes.last_of(past, market),
         as_of=f"{date:%Y-%m-%d}",
@@ -171,6 +187,11 @@ def _from_assumptions(settings: Settings, day: datetime.date) -> PlanInputs:
     forecast = from_assumptions(
         assumed, years, real_cash_growth**years, inflation=expected_inflation
     )
+    signals = read_signals(settings.signals, assumed.assets)
+    benchmark = None
+    if settings.benchmark is not None:
+        benchmark = load_benchmark(settings.benchmark, assumed.assets)
+    forecast = adjusted(forecast, day, signals=signals, benchmark=benchmark)
     source = ScenarioSource(forecast, settings.seed, settings.scenarios)
     kind = KINDS[settings.policy]
     options = settings.scenario_options
@@ -178,11 +199,15 @@ def _from_assumptions(settings: Settings, day: datetime.date) -> PlanInputs:
     terms = ProblemBuilder.of(settings, assumed.assets, day, assumed=True)
 
     notes = [*assumed.notes, *inflation.notes, *cash_rate.notes]
+    notes += [note for signal in signals for note in signal.notes]
+    notes += benchmark.notes if benchmark else ()
     notes += [*terms.notes, *source.describe(), *kind.describe(scenarios.multi_stage, options)]
     return PlanInputs(
         terms=terms,
         tree=scenarios.multi_stage,
         scenarios=scenarios,
+        forecast=_stated_forecast(scenarios, terms),
+        benchmark_weights=forecast.benchmark_weights,
         seed=settings.seed,
         quotes=Quotes(None, "There are no share prices, so orders are in money."),
         as_of=f"{day:%Y-%m-%d}",
@@ -203,6 +228,8 @@ def _from_tree(tree: Tree, settings: Settings) -> PlanInputs:
     stored = settings.to_dict()
     if settings.assumptions is not None or stored["inflation"]:
         raise InputError("A tree has its own returns. Leave out --assumptions and --inflation.")
+    if settings.signals:
+        raise InputError("A tree has its own returns and no dates. Leave out --signal.")
     horizon_differs = (settings.stages or settings.years) and settings.horizon != tree.stages
     if settings.branching or horizon_differs:
         raise InputError(
@@ -216,10 +243,20 @@ def _from_tree(tree: Tree, settings: Settings) -> PlanInputs:
     notes += KINDS[settings.policy].describe(tree, settings.scenario_options)
     notes.append("A given tree is the only source of scenarios, so there are no fresh ones.")
     fingerprint = _digest(tree_text(tree))
+    benchmark_weights = None
+    if settings.benchmark is None and tree.benchmark_growth is not None:
+        notes.append("The tree measures wealth against the benchmark that it was made with.")
+    if settings.benchmark is not None:
+        benchmark = load_benchmark(settings.benchmark, tree.assets)
+        benchmark_weights = benchmark.weights(None, tree.assets)
+        tree = relative_to(tree, benchmark_weights)
+        notes.append(f"Wealth is measured against the benchmark, {benchmark.description}.")
     return PlanInputs(
         terms=terms,
         tree=tree,
         scenarios=None,
+        forecast=PlanForecast.of_tree(tree),
+        benchmark_weights=benchmark_weights,
         seed=settings.seed,
         quotes=NO_QUOTES,
         as_of=None,
@@ -231,6 +268,12 @@ def _from_tree(tree: Tree, settings: Settings) -> PlanInputs:
         },
         notes=tuple(notes),
     )
+
+
+def _stated_forecast(scenarios: Scenarios, terms: ProblemBuilder) -> PlanForecast:
+    if scenarios.outlook.generator is not None:
+        return PlanForecast.of_tree(scenarios.multi_stage)
+    return PlanForecast.of(scenarios.outlook.forecast, terms.annualiser)
 
 
 def _digest(text: str) -> str:

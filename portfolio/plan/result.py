@@ -74,6 +74,10 @@ class PlanResult:
     """The scenarios planned on: a tree, or a fan of paths."""
     forecast: PlanForecast | None = None
     """The yearly `means`, `volatilities` and `covariance` that were used; None in older files."""
+    benchmark_weights: pd.Series | None = None
+    """The benchmark's weights today. With one, all wealth in the result is over the benchmark's."""
+    tracking_error: float | None = None
+    """The next period's predicted tracking error against the benchmark, annualised."""
     nodes: pd.DataFrame
     """By node: `parent, stage, probability` (as seen from today) and `wealth` on arrival."""
     scores: pd.DataFrame
@@ -121,6 +125,16 @@ class PlanResult:
     def today(self) -> pd.Series:
         """The weights to hold now: the only decision that is carried out."""
         return self.weights.iloc[0].rename("weight")
+
+    @property
+    def active_weights(self) -> pd.Series | None:
+        """Today's weights less the benchmark's, with a row for each asset in either."""
+        if self.benchmark_weights is None:
+            return None
+        outside = self.benchmark_weights.index.difference(self.today.index)
+        names = [*self.today.index[:-1], *outside, self.today.index[-1]]
+        active = self.today.sub(self.benchmark_weights, fill_value=0.0)
+        return active[names].rename("active_weight")
 
     @property
     def description(self) -> PolicyDescription:
@@ -203,19 +217,23 @@ class PlanResult:
 
     @property
     def _decimals(self) -> int:
-        return 4 if self.per_unit or not self.money else 0 if self.money["unit"] >= 1000 else 2
+        if self.per_unit or not self.money:
+            return 4
+        return 0 if self.money["unit"] >= 1000 else 2
 
     def _shown(self) -> list[tuple[str, pd.DataFrame]]:
         shown = [("Weights today", self.today[self.today >= SMALLEST_SHOWN].to_frame().round(4))]
         if self.orders is not None:
             trades = self.orders.set_index("asset").query("action in ('buy', 'sell')")
             trades = trades.loc[:, "action":"cost"].dropna(axis=1, how="all").rename_axis(None)
-            shown += [("Orders", trades.round(4))] if len(trades) else []
+            if len(trades):
+                shown.append(("Orders", trades.round(4)))
         if self.money is None:
             shown.append(("Final wealth", self.scores.dropna(axis=1, how="all").round(4)))
         if self.money is not None or len(self.baselines):
             by_chance = self.settings.get("objective") == "goal"
-            figures = self.outcomes[[*["objective"] * (not by_chance), "goal_chance"]].round(4)
+            columns = ["goal_chance"] if by_chance else ["objective", "goal_chance"]
+            figures = self.outcomes[columns].round(4)
             amounts = self.outcomes[["mean", "p5", "p50", "p95"]].round(self._decimals)
             table = figures.join(amounts).dropna(axis=1, how="all")
             shown.append((f"Outcomes, {'per unit' if self.per_unit else 'in money'}", table))
@@ -227,13 +245,19 @@ class PlanResult:
         Args:
             folder: Where to write them.
         """
-        stages, chances = self.stage_weights, self.policy_chances
+        stages = self.stage_weights
+        chances = self.policy_chances
+        benchmark = self.benchmark_weights
+        active = self.active_weights
         plan = {
             "format": FORMAT,
             "assets": list(self.weights.columns),
             **{name: getattr(self, name) for name in _SCALARS},
             "gain_bp": self.gain_bp,
             "forecast": None if self.forecast is None else self.forecast.to_dict(),
+            "tracking_error": self.tracking_error,
+            "benchmark_weights": None if benchmark is None else benchmark.to_dict(),
+            "active_weights": None if active is None else active.to_dict(),
             "scores": _stored(self.scores).to_dict("index"),
             "baselines": _stored(self.baselines).to_dict("index"),
             "constant_mix": None if self.constant_mix is None else self.constant_mix.tolist(),
@@ -280,16 +304,21 @@ class PlanResult:
     def _read(cls, folder: Path) -> PlanResult:
         plan = json.loads((folder / PLAN).read_bytes())
         check_format(folder / PLAN, plan["format"], FORMAT)
-        orders, stages = None, plan["stage_weights"]
+        orders = None
+        stages = plan["stage_weights"]
+        benchmark = plan.get("benchmark_weights")
         if plan["order_totals"] is not None:
             orders = read_table(folder / ORDERS, text=("asset", "action"))[ORDER_COLUMNS]
-        tree, nodes = read_tree(folder / TREE), read_table(folder / WEALTH).set_index("node")
+        tree = read_tree(folder / TREE)
+        nodes = read_table(folder / WEALTH).set_index("node")
         if len(nodes) != tree.nodes or len(plan["weights"]) != tree.decisions:
             raise ValueError("they differ in their number of nodes")
         scores = pd.DataFrame.from_dict(plan["scores"], orient="index", dtype=float)
-        table, chances = None, plan.get("policy_chances")
+        table = None
+        chances = plan.get("policy_chances")
         if chances is not None:
-            rows, chances = read_table(folder / POLICY).to_numpy(float), np.array(chances, float)
+            rows = read_table(folder / POLICY).to_numpy(float)
+            chances = np.array(chances, float)
             table = policy_table(rows[:, 0], rows[:, 1], rows[:, 2:], plan["assets"])
             if len(table) != len(chances):
                 raise ValueError(f"{POLICY} lacks rows")
@@ -306,6 +335,8 @@ class PlanResult:
             weights=weight_table(plan["weights"], plan["assets"], "node"),
             stage_weights=stages and weight_table(stages, plan["assets"], "stage"),
             tree=tree,
+            benchmark_weights=None if benchmark is None else pd.Series(benchmark, dtype=float),
+            tracking_error=plan.get("tracking_error"),
             forecast=PlanForecast.from_dict(plan["forecast"]) if plan.get("forecast") else None,
             nodes=nodes,
             scores=scores.astype({"scenarios": int}),

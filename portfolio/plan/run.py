@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -15,9 +16,8 @@ from threadpoolctl import threadpool_limits
 
 from portfolio.decision import frontiers
 from portfolio.decision.solver_choice import named_solver
-from portfolio.model import Evaluation, Problem
+from portfolio.model import Evaluation, Problem, next_period
 from portfolio.plan import prospects, solve_for, spread
-from portfolio.plan.forecast import PlanForecast
 from portfolio.plan.orders import make_orders
 from portfolio.plan.preparation import HoldingsSource, PlanInputs, prepare
 from portfolio.plan.result import PlanResult
@@ -205,7 +205,9 @@ def _result(
         policy=settings.policy,
         as_of=inputs.as_of,
         tree=problem.tree,
-        forecast=_forecast(inputs),
+        forecast=inputs.forecast,
+        benchmark_weights=inputs.benchmark_weights,
+        tracking_error=_tracking_error(inputs, solution),
         nodes=spread.node_table(solution.own.outcomes),
         scores=pd.DataFrame.from_dict(scores, orient="index"),
         fan=spread.fan(solution.own.outcomes),
@@ -238,10 +240,9 @@ def _fresh_paths(inputs: PlanInputs, *, many: bool) -> Tree | None:
     return inputs.outlook.paths(stages, max(paths, 2), stream=FRESH)
 
 
-def _forecast(inputs: PlanInputs) -> PlanForecast:
-    if inputs.outlook is None or inputs.outlook.generator is not None:
-        return PlanForecast.of_tree(inputs.tree)
-    return PlanForecast.of(inputs.outlook.forecast, inputs.terms.annualiser)
+def _tracking_error(inputs: PlanInputs, solution: Solution) -> float | None:
+    a_stage = next_period(solution.problem, solution.own).tracking_error
+    return None if a_stage is None else a_stage * math.sqrt(inputs.terms.annualiser.stages_a_year)
 
 
 def _frontiers(inputs: PlanInputs, problem: Problem, submit: Submit, steps: Steps) -> pd.DataFrame:
