@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from portfolio.backtest.result import BacktestResult
     from portfolio.backtest.run import run_backtest
     from portfolio.market import load_market
+    from portfolio.market.signals import Signal
     from portfolio.model import Outcomes, RiskMeasure
     from portfolio.plan.result import PlanResult
     from portfolio.plan.run import make_plan
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
     from portfolio.scenarios import ScenarioRequest, Tree, read_tree
     from portfolio.settings import Settings
     from portfolio.support.errors import DriftfolioError, InputError
+    from portfolio.sweep.result import SweepResult
+    from portfolio.sweep.run import run_sweep
     from portfolio.tasks import Runner
 
 __all__ = [
@@ -41,12 +44,15 @@ __all__ = [
     "Runner",
     "ScenarioRequest",
     "Settings",
+    "Signal",
+    "SweepResult",
     "Tree",
     "load_market",
     "make_plan",
     "read_tree",
     "run_backtest",
     "run_cohorts",
+    "run_sweep",
     "write_report",
 ]
 
@@ -62,6 +68,9 @@ _MODULE_OF = {
     "Runner": "tasks",
     "ScenarioRequest": "scenarios",
     "Settings": "settings",
+    "Signal": "market.signals",
+    "SweepResult": "sweep.result",
+    "run_sweep": "sweep.run",
     "Tree": "scenarios",
     "load_market": "market",
     "make_plan": "plan.run",

@@ -22,7 +22,7 @@ class RuleError(ValueError):
 class Particles:
     """What a rule sees. Each array is a copy, shaped (..., particles, dimensions).
 
-    Attributes:
+    Args:
         positions: Where the particles were last evaluated.
         velocities: The step that brought each one there. It is zero at first.
         best: The best position that each particle has seen.

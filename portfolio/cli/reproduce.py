@@ -9,7 +9,7 @@ import click
 from portfolio.cli import terminal
 from portfolio.cli.config import check_replaceable, config_option, warn_if_changed
 from portfolio.cli.options import data_options, market_from, out_option, report_option
-from portfolio.cli.parsing import Command, group, version_option
+from portfolio.cli.parsing import SOLVER, Command, group, version_option
 from portfolio.cli.studies import runner_from, save_study_settings, worker_options
 from portfolio.reproduce.design import FULL, QUICK
 from portfolio.support.files import check_writable, staged
@@ -30,6 +30,7 @@ from portfolio.support.files import check_writable, staged
     click.option("--quick", is_flag=True, help="Small problems and budgets: seconds, not minutes."),
     click.option(
         "--method",
+        type=SOLVER,
         multiple=True,
         metavar="NAME=FILE:CLASS",
         help="Enter a swarm.Rule of your own, with the same tuning and tests. It may repeat.",
