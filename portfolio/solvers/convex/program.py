@@ -113,7 +113,8 @@ class Program:
         found += turnover.constraints(self.rules, self, 10 * _DUST + spare_turnover, overrun)
         if self.problem.tracking:
             overrun = cp.Variable(nonneg=True) if elastic else 0.0
-            price = price + _TRACKING_PRICE * overrun
+            # The turnover limit wins: a unit of it removes less than a unit of tracking error.
+            price = _TRACKING_PRICE * (price + overrun)
             found += self.problem.tracking.constraints(self.money[0], overrun, self._cap_tangents)
         return found, price
 
