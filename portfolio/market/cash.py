@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
@@ -14,6 +13,7 @@ from portfolio.market import bundled
 from portfolio.market.inflation import Inflation
 from portfolio.market.market import Date, Dates, Market, day_numbers, fingerprint_of, iso
 from portfolio.market.rates import from_discount, read_rates
+from portfolio.market.reading.sources import name_of
 from portfolio.market.series import Series, tabulate
 from portfolio.market.yahoo import Downloads, UnavailableError
 from portfolio.support.errors import InputError, did_you_mean
@@ -134,7 +134,7 @@ def load_cash_rate(spec: object, market: Market, *, offline: bool = False) -> Ca
     if isinstance(spec, Real):
         return CashRate.constant(float(spec))
     rates, notes, real = read_rates(spec)
-    name = f"'{Path(spec).name}'" if isinstance(spec, str | os.PathLike) else "your table"
+    name = name_of(spec)
     first_price = day_numbers(market.prices.index[:1])[0]
     if len(rates.days) > 50 and rates.days[-1] < first_price - 365:
         raise InputError(

@@ -27,6 +27,7 @@ _EXCHANGES |= dict.fromkeys(["DE", "PA", "AS", "MI", "MC", "BR", "HE", "VI", "LS
 # The likeliest causes of a wrong result come first, as only the first few findings are printed.
 _URGENCY = [
     "currency",
+    "dividends",
     "total_loss",
     "bad_price",
     "duplicate_date",

@@ -6,31 +6,45 @@ import hashlib
 import json
 import math
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from portfolio.market import flow_signs
+from portfolio.market.reading import vocabulary
 from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.reading.numbers import is_missing, is_number
+from portfolio.market.reading.other_columns import check_other_columns
+from portfolio.market.reading.qualifiers import (
+    MULTIPLES,
+    PRICE_BASES,
+    Meaning,
+    meanings_in_prose,
+    parse_header,
+)
 from portfolio.market.reading.records import TOTALS, Records, read_records, single_source
 from portfolio.market.reading.sources import blamed
-from portfolio.market.reading.vocabulary import word, words
+from portfolio.market.reading.vocabulary import fold, word, words
 from portfolio.support.errors import InputError
 
-_COLUMNS = {
-    "year": words("year years yr calendar_year plan_year jahr année año anno ano jaar år rok"),
-    "amount": words(
-        """amount amounts flow flows cash_flow net_flow net_cash_flow net_amount betrag montant
-        importe importo bedrag belopp kwota"""
-    ),
-}
-_KNOWN = frozenset().union(*_COLUMNS.values())
-_WITHDRAWAL = words("withdrawal withdraw outflow out entnahme auszahlung retrait")
-_SHORTER_PERIOD = re.compile(r"month|week|quarter", re.IGNORECASE)
-_LAST_YEAR = 9999
+_YEAR = words(
+    """year years yr calendar_year plan_year start_year first_year from_year year_from from start
+    jahr année año anno ano jaar år rok"""
+)
+_LAST_YEAR = words("end_year last_year final_year to_year year_to until_year until through to end")
+_HARMLESS = words(
+    """age ages your_age my_age spouse_age balance end_balance ending_balance closing_balance
+    opening_balance running_total cumulative cumulative_amount cumulative_flow
+    date category type kind event goal purpose who owner
+    account currency"""
+)
+_EACH_YEAR = frozenset({Meaning.YEARLY})
+_UNDERSTOOD = MULTIPLES | PRICE_BASES | _EACH_YEAR
+_PLAIN_FORM = "Give a year's amounts under the header year,amount, with withdrawals negative."
+_LATEST, _LONGEST = 9999, 200
 
 
 @dataclass(frozen=True)
@@ -41,6 +55,7 @@ class Flows:
         years: Distinct and rising, as they were written: counted from 1, or calendar years.
         amounts: The net money of each year.
         notes: Sentences on how the table was read.
+        real: Whether the amounts are in today's money. None if the table does not say.
     """
 
     years: tuple[int, ...]
@@ -55,94 +70,171 @@ class Flows:
         return hashlib.sha256(content.encode()).hexdigest()[:16]
 
 
-def read_flows(source: Any) -> Flows:
+@dataclass(frozen=True)
+class _Columns:
+    """`money` holds the columns of amounts: a net one, one for each direction, or all three."""
+
+    year: int
+    last_year: int | None
+    money: list[int]
+
+
+def read_flows(source: object) -> Flows:
     """Read the table `year,amount`. The rows of one year add up.
+
+    A column `end_year` repeats an amount in each year up to that one. Amounts may go without signs
+    if a column `type` says which way each goes, or if they stand under `deposit` and `withdrawal`.
 
     Args:
         source: A path, a DataFrame, a Series or dict of amounts by year, or a `Flows`, which is
             returned as it is.
 
     Raises:
-        InputError: If a column is missing, a cell is blank, or a year is not a whole number.
+        InputError: If a column is missing or not understood, a cell is blank, or a year is not a
+            whole number.
     """
     if isinstance(source, Flows):
         return source
-    if isinstance(source, pd.DataFrame) and source.shape[1] == 1 and not _starts_at_0(source):
-        source = source.rename_axis(str(source.index.name or "year"))
-    elif isinstance(source, Mapping | pd.Series):
-        source = pd.DataFrame(list(source.items()), columns=list(_COLUMNS))
-    opened = single_source(source, "flows")
+    opened = single_source(_as_table(source), "flows")
     with blamed(f"the flows in {opened.label}"):
-        records = read_records(opened, lambda label: word(label) in _KNOWN)
-        year, amount = _columns(records)
-        rows = records.grid.rows(records.body)
-        records = records.keep([_is_data(row, year, amount) for row in rows])
+        records = read_records(opened, lambda label: _is_year(label) or flow_signs.is_money(label))
+        columns = _columns(records)
+        records = records.keep([_is_data(row, columns) for row in records.rows])
         if not len(records.body):
             raise InputError("It has no rows of data.")
-        years, amounts = _years(records, year), _amounts(records, amount)
-        distinct = sorted(set(years.tolist()))
-        totals = tuple(math.fsum(amounts[years == each]) for each in distinct)
-        unused = [text for k, text in enumerate(records.labels) if text and k not in (year, amount)]
-        notes = [f"Columns of the flows that are not used: {listed(unused)}."] * bool(unused)
-        return Flows(tuple(distinct), totals, (*records.notes, *notes))
+        return _flows(records, columns)
 
 
-def _starts_at_0(table: pd.DataFrame) -> bool:
-    return table.index.equals(pd.RangeIndex(len(table)))
+def _as_table(source: object) -> object:
+    if isinstance(source, Mapping | pd.Series):
+        name = str(getattr(source, "name", ""))
+        label = name if flow_signs.is_money(name) else "amount"
+        return pd.DataFrame(list(source.items()), columns=["year", label])
+    if isinstance(source, pd.DataFrame) and not any(map(_is_year, map(str, source.columns))):
+        counts_rows = source.index.equals(pd.RangeIndex(len(source)))
+        return source if counts_rows else source.rename_axis(str(source.index.name or "year"))
+    return source
 
 
-def _columns(records: Records) -> tuple[int, int]:
-    found = {name: records.find(group) for name, group in _COLUMNS.items()}
-    for name, columns in found.items():
-        if len(columns) > 1:
-            raise InputError(f"It has two columns for the {name}. Keep one.")
-    if found["year"] and found["amount"]:
-        return found["year"][0], found["amount"][0]
-    filled = [k for k in range(len(records.labels)) if any(records.texts(k))]
-    if not any(records.labels) and len(filled) == 2 and is_number(records.texts(filled[0])[0]):
-        return filled[0], filled[1]
-    raise InputError("It needs the header year,amount, with a negative amount for a withdrawal.")
+def _flows(records: Records, columns: _Columns) -> Flows:
+    first_years = _years(records, columns.year)
+    last_years = _last_years(records, columns, first_years)
+    figures = {column: _money(records, column, columns) for column in columns.money}
+    amounts, sign_column, notes = flow_signs.signed_amounts(records, figures)
+    stated = {meaning for k in columns.money for meaning in records.parsed_header(k).meanings}
+    used = [k for k in (columns.year, columns.last_year, sign_column) if k is not None]
+    notes += check_other_columns(
+        records,
+        [*used, *columns.money],
+        what="flows",
+        harmless=_HARMLESS,
+        # Beside a single year, 'yearly' may mean that the amount repeats.
+        assumed=stated - {Meaning.YEARLY} if columns.last_year is None else stated | _EACH_YEAR,
+        expected=["year", "end_year", "amount"],
+        remedy=_PLAIN_FORM,
+    )
+    if columns.last_year is not None:
+        until = quoted(records.labels[columns.last_year])
+        notes.append(f"Each of the flows is paid in every year up to and including its {until}.")
+
+    by_year = defaultdict(list)
+    for first, last, amount in zip(first_years, last_years, amounts, strict=True):
+        for year in range(first, last + 1):
+            by_year[year].append(amount)
+    years = sorted(by_year)
+    totals = tuple(math.fsum(by_year[year]) for year in years)
+    return Flows(tuple(years), totals, (*records.notes, *notes), _are_real(records, stated))
 
 
-def _is_data(row: list[str], year: int, amount: int) -> bool:
+def _is_year(label: str) -> bool:
+    return word(label) in _YEAR
+
+
+def _columns(records: Records) -> _Columns:
+    if not any(records.labels):
+        filled = [k for k in range(len(records.labels)) if any(records.texts(k))]
+        if len(filled) == 2 and is_number(records.texts(filled[0])[0]):
+            return _Columns(filled[0], None, [filled[1]])
+    last_years = [k for k, label in enumerate(records.labels) if fold(label) in _LAST_YEAR]
+    years = [k for k in records.find(_YEAR) if k not in last_years]
+    money = [k for k, label in enumerate(records.labels) if flow_signs.is_money(label)]
+    if not years or not money:
+        raise InputError(
+            "It needs the header year,amount, with a negative amount for a withdrawal."
+        )
+    for found in years, last_years:
+        if len(found) > 1:
+            shown = listed([records.labels[k] for k in found])
+            raise InputError(f"It has two columns for the year: {shown}. Keep one.")
+    if "age" in parse_header(records.labels[years[0]]).asides:
+        raise InputError("Its years are ages. Count them from 1, or give calendar years.")
+    last_year = next((k for k in last_years if any(records.texts(k))), None)
+    running = [k for k in money if records.parsed_header(k).says(Meaning.CUMULATIVE)]
+    if len(running) == len(money):
+        records.parsed_header(money[0]).require(_UNDERSTOOD, _PLAIN_FORM)
+    return _Columns(years[0], last_year, [k for k in money if k not in running])
+
+
+def _is_data(row: list[str], columns: _Columns) -> bool:
     """Totals and footnotes are not."""
-    if row[year][:1].isdigit():
+    if row[columns.year][:1].isdigit():
         return True
-    return is_number(row[amount]) and not any(word(cell) in TOTALS for cell in row)
+    has_amount = any(is_number(row[k]) for k in columns.money)
+    return has_amount and not any(word(cell) in TOTALS for cell in row)
 
 
-def _years(records: Records, column: int) -> np.ndarray:
+def _years(records: Records, column: int) -> list[int]:
     texts = records.texts(column)
     if all(is_number(text) or is_missing(text) for text in texts):
         years = records.numbers(column).values
-        wrong = ~((years == np.floor(years)) & (np.abs(years) <= _LAST_YEAR))
+        wrong = ~((years == np.floor(years)) & (np.abs(years) <= _LATEST))
     else:
         wrong = np.array([not is_number(text) for text in texts])
     if wrong.any():
         row = int(wrong.argmax())
+        name = records.labels[column].lower() or "year"
         raise InputError(
-            f"The year on {records.place(row)} is {quoted(texts[row].removesuffix('e0'))}. Give "
-            "each row one whole year, such as 5 or 2035."
+            f"The {name} on {records.place(row)} is {quoted(texts[row].removesuffix('e0'))}. Give "
+            "each row one whole year there, such as 5 or 2035."
         )
-    return years.astype(int)
+    return [int(year) for year in years]
 
 
-def _amounts(records: Records, column: int) -> np.ndarray:
-    numbers, label = records.numbers(column), records.labels[column]
-    if _SHORTER_PERIOD.search(label):
-        raise InputError(f"The column {quoted(label)} is not by the year. Give a year's amounts.")
-    if numbers.currency and " and " in numbers.currency:
-        raise InputError(f"The amounts are in {numbers.currency}. Give them in one currency.")
-    rows = records.grid.rows(records.body)
-    withdrawal = np.array([any(word(cell) in _WITHDRAWAL for cell in row) for row in rows])
-    faults = {
-        "is blank. Write 0, or delete the row.": np.isnan(numbers.values),
-        "is a percentage. Give money.": numbers.percent,
-        "is called a withdrawal but is positive. Give it a minus sign.": (
-            withdrawal & (numbers.values > 0)
-        ),
-    }
-    for fault, wrong in faults.items():
-        if wrong is not None and wrong.any():
-            raise InputError(f"The amount on {records.place(int(wrong.argmax()))} {fault}")
-    return numbers.values
+def _last_years(records: Records, columns: _Columns, first_years: list[int]) -> list[int]:
+    if columns.last_year is None:
+        return first_years
+    last_years = _years(records, columns.last_year)
+    for row, (first, last) in enumerate(zip(first_years, last_years, strict=True)):
+        if not 0 <= last - first <= _LONGEST:
+            raise InputError(
+                f"The flow on {records.place(row)} runs from year {first} to year {last}. Give its "
+                "first and its last year, both counted from 1 or both of the calendar."
+            )
+    return last_years
+
+
+def _money(records: Records, column: int, columns: _Columns) -> np.ndarray:
+    """A column's amounts in whole units, with their signs as written and NaN for a blank."""
+    header = records.parsed_header(column)
+    header.require(_UNDERSTOOD, _PLAIN_FORM, names=flow_signs.NAMES)
+    header.require_agreement(records.captions, PRICE_BASES | _EACH_YEAR)
+    if columns.last_year is not None and re.search("(?i)total", header.label):
+        raise InputError(f"{quoted(header.label)} may be for all the years together. {_PLAIN_FORM}")
+    numbers = records.numbers(column)
+    if numbers.percent is not None:
+        place = records.place(int(numbers.percent.argmax()))
+        raise InputError(f"The amount on {place} is a percentage. Give money.")
+    named = {text for k in records.find(vocabulary.CURRENCY) for text in records.texts(k) if text}
+    for currencies in " and ".join(sorted(named)), numbers.currency or "":
+        if " and " in currencies:
+            raise InputError(f"The amounts are in {currencies}. Give them in one currency.")
+    return numbers.values * header.multiple
+
+
+def _are_real(records: Records, stated: set[Meaning]) -> bool | None:
+    """What the headers say of inflation, or else what the titles do."""
+    in_titles = {meaning for text in records.captions for meaning in meanings_in_prose(text)}
+    said = stated & PRICE_BASES or in_titles & PRICE_BASES
+    if len(said) > 1:
+        raise InputError("Its amounts are called both real and nominal. Give all in today's money.")
+    return Meaning.REAL in said if said else None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 
 from portfolio.market.market import Date, Dates, day_numbers, fingerprint_of, iso
 from portfolio.market.price_index import DAYS_A_YEAR, read_price_index
+from portfolio.market.reading.sources import name_of
 from portfolio.market.series import tabulate
 from portfolio.support.errors import InputError
 
@@ -148,7 +148,7 @@ def load_inflation(spec: object) -> Inflation:
     if (rate := _constant(spec)) is not None:
         return Inflation(rate, f"{rate:.2%} a year")
     index, notes = read_price_index(spec)
-    name = f"'{Path(spec).name}'" if isinstance(spec, str | os.PathLike) else "your table"
+    name = name_of(spec)
     fingerprint = fingerprint_of(tabulate({"level": index})[0].round(9))
     return Inflation(
         0.0, f"the inflation in {name}", fingerprint, tuple(notes), index.days, index.values

@@ -6,7 +6,6 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,11 +21,12 @@ from portfolio.market.returns import UNITS
 from portfolio.market.series import Series, tabulate
 from portfolio.market.yahoo import YAHOO, download_prices
 from portfolio.support.errors import InputError
+from portfolio.support.files import printable
 
 
 def load_market(
     assets: str | Sequence[str] | None = None,
-    prices: Any = None,
+    prices: object = None,
     *,
     offline: bool = False,
     price_column: str | None = None,
@@ -65,8 +65,10 @@ def load_market(
             "Give --prices, or leave them out."
         )
     if wanted and not given:
-        series, currency, notes, splits = download_prices(wanted, currency, offline=offline)
-        market = _market(series, YAHOO, notes, [])
+        series, currency, notes, findings, splits = download_prices(
+            wanted, currency, offline=offline
+        )
+        market = _market(series, YAHOO, notes, findings)
         market = replace(market, currency=currency, downloaded=True, splits=splits, named=True)
         return market.in_next_shares()
 
@@ -81,10 +83,10 @@ def load_market(
         sample = _market(series, bundled.SOURCE, [bundled.NOTE], [])
         return replace(sample, currency=stated, is_sample=True, findings=_in_one(sample.findings))
     market = _market(series, _described(prices), files.notes, files.findings + mixed, bool(returns))
-    return replace(market, currency=stated, named=bool(wanted))
+    return replace(market, currency=stated, named=bool(wanted), real=tuple(files.real))
 
 
-def as_market(prices: Any, assets: Sequence[str] | None) -> Market:
+def as_market(prices: object, assets: Sequence[str] | None) -> Market:
     """`prices` itself if it is loaded already."""
     if not isinstance(prices, Market):
         return load_market(assets, prices)
@@ -104,12 +106,12 @@ def _in_one(findings: tuple[Finding, ...]) -> tuple[Finding, ...]:
     return (Finding("jump", None, None, message),)
 
 
-def _described(prices: Any) -> str:
+def _described(prices: object) -> str:
     if isinstance(prices, list | tuple):
         more = f" and {len(prices) - 3} more" if len(prices) > 3 else ""
         return ", ".join(dict.fromkeys(map(_described, prices[:3]))) + more
     if isinstance(prices, str | os.PathLike):
-        return os.fsencode(Path(prices).absolute().name).decode(errors="replace")
+        return printable(Path(prices).absolute().name)
     return "a pandas table" if isinstance(prices, pd.DataFrame | pd.Series) else "your own tables"
 
 
@@ -127,10 +129,11 @@ def _market(
         )
     if not series:
         raise InputError("There are no prices: every cell is empty.")
-    sound, lost = {}, checks.total_losses(series, from_returns=from_returns)
+    lost = checks.total_losses(series, from_returns=from_returns)
+    sound = {}
     for name, each in series.items():
         sound[name], found = checks.without_bad_prices(name, each, lost.get(name))
-        findings = findings + found if found else findings
+        findings = findings + found
         if np.isnan(sound[name].values).all():
             raise InputError(f"{quoted(name)} has no price above zero. Leave it out with --assets.")
     prices, unadjusted = tabulate(sound)

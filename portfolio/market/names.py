@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.reading.sizes import check_assets
@@ -11,13 +10,31 @@ from portfolio.support.errors import InputError, did_you_mean
 
 CASH = "CASH"
 
+_INFLATION = re.compile(
+    r"\b(?:inflation|inflaci[oó]n|inflazione|inflatie|teuerung|inflationsrate|consumer prices?"
+    r"|cpi[huw]?|cpiauc\w+|hicp|rpi)\b"
+)
+# These make it an investment that has to do with inflation, or another asset's figure.
+_NOT_INFLATION_ITSELF = re.compile(
+    r"link|protect|adj|hedg|indexed|sensitiv|focus|benefi|manag|strateg|swap|bond|gilt|tips|treas"
+    r"|securit|fund|etf|stock|equit|asset|card|holding|\b(?:after|before|net|ex|plus|inc)\b|\+"
+    r"|^\w+\.[a-z]{1,2}$"
+)
+
 
 def key(name: str) -> str:
     """Neither case nor a Mac's way of storing accents makes two names different."""
     return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
-def asset_list(assets: Any) -> list[str]:
+def is_inflation(name: str) -> bool:
+    """Whether a row or column such as 'U.S. Inflation' or 'CPI' is inflation, which is no asset."""
+    text = key(name).replace("_", " ")
+    outside_brackets = re.sub(r"\(.*?\)", "", text)
+    return bool(_INFLATION.search(outside_brackets) and not _NOT_INFLATION_ITSELF.search(text))
+
+
+def asset_list(assets: object) -> list[str]:
     if assets is None:
         return []
     if not isinstance(assets, Iterable):

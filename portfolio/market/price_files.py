@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 from unicodedata import normalize
 
-from portfolio.market import names
+from portfolio.market import names, price_headers
 from portfolio.market.market import Finding
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.date_columns import NoDatesError
@@ -15,6 +14,7 @@ from portfolio.market.reading.dated import dated_tables
 from portfolio.market.reading.dialect import Dialect
 from portfolio.market.reading.grid import Grid, listed, quoted
 from portfolio.market.reading.layouts import Layout, Offer
+from portfolio.market.reading.qualifiers import Meaning
 from portfolio.market.reading.sizes import check_assets
 from portfolio.market.reading.sources import Source, blamed, sources_in
 from portfolio.market.reading.vocabulary import price_rank, word
@@ -28,12 +28,16 @@ _UNRANKED = 9
 
 @dataclass(eq=False)
 class PriceFiles:
-    """Gathers the `wanted` assets, or all of them, with notes on how each table was read."""
+    """Gathers the `wanted` assets, or all of them, with notes on how each table was read.
+
+    `real` collects the assets whose header says that they are after inflation.
+    """
 
     wanted: Sequence[str]
     dialect: Dialect
     returns: bool | str = False
     findings: list[Finding] = field(default_factory=list)
+    real: list[str] = field(default_factory=list)
     _series: dict[str, Series] = field(default_factory=dict)
     _offered: dict[str, None] = field(default_factory=dict)
     _notes: dict[str, list[str]] = field(default_factory=dict)
@@ -46,7 +50,7 @@ class PriceFiles:
             for note, labels in self._notes.items()
         ]
 
-    def read(self, given: Any) -> dict[str, Series]:
+    def read(self, given: object) -> dict[str, Series]:
         sources = _sources(given)
         keys = {names.key(name) for name in self.wanted}
         # A folder may hold thousands of files that are not asked for.
@@ -57,6 +61,11 @@ class PriceFiles:
                 self._read_source(source, keys, only=len(sources) == 1)
         if not self._offered:
             raise InputError("None of the files holds dated prices. Check the path.")
+        if not self._series and all(map(names.is_inflation, self._offered)):
+            raise InputError(
+                f"There is only {listed(list(self._offered))}, and inflation is no asset. Give it "
+                "to --inflation. If it is an asset after all, name it with --assets."
+            )
         return self._chosen()
 
     def _read_source(self, source: Source, keys: set[str], *, only: bool) -> None:
@@ -81,10 +90,22 @@ class PriceFiles:
                 offers = [replace(offers[0], name=source.stem)]
             self._offered |= dict.fromkeys(offer.name for offer in offers)
             offers = [offer for offer in offers if not keys or names.key(offer.name) in keys]
+            if not keys:
+                offers = self._without_inflation(source, offers)
             check_assets(len(self._series.keys() | {offer.name for offer in offers}))
             self._take(source, offers)
             for layout, _ in layouts if offers else ():
                 self._note(source, *layout.table.notes, *layout.notes)
+
+    def _without_inflation(self, source: Source, offers: list[Offer]) -> list[Offer]:
+        left_out = [offer.name for offer in offers if names.is_inflation(offer.name)]
+        if left_out:
+            self._note(
+                source,
+                f"Left out, as inflation is no asset: {listed(left_out)}. --inflation takes it off "
+                "the returns, and --assets can name it as an asset.",
+            )
+        return [offer for offer in offers if offer.name not in left_out]
 
     def _sheets(
         self, source: Source, *, only: bool
@@ -94,7 +115,8 @@ class PriceFiles:
         if len(grids) > 1 and self._sheet_rank(grids[0]) < _UNRANKED:
             self._note(source, f"Only the sheet {quoted(grids[0].sheet)} is read.")
             grids = grids[:1]
-        sheets, failures = [], []
+        sheets = []
+        failures = []
         for grid in grids:
             try:
                 tables = dated_tables(grid, self.dialect)
@@ -122,40 +144,62 @@ class PriceFiles:
 
     def _take(self, source: Source, offers: list[Offer]) -> None:
         series: dict[str, Series] = {}
-        signed = set()
+        in_percent = set()
+        logarithms = set()
         for offer in offers:
-            quotes, name = offer.read(), offer.name
+            name = offer.name
+            quotes = offer.read()
             rows = Series(quotes.days, quotes.numbers.values, quotes.traded, quotes.currency)
-            if quotes.numbers.percent is not None:
-                signed.add(name)
+            signed = quotes.numbers.percent is not None
+            if signed:
                 rows = replace(rows, values=quotes.numbers.fractions() * 100)
             rows, findings, intraday = one_a_day(name, quotes.seconds, rows)
             self.findings += findings
             if intraday:
                 self._note(source, "It has several times a day, and the last of each day is used.")
-            if not self.returns:
-                _refuse_returns(offer, rows, name in signed)
+            header = price_headers.header_of(offer)
+            if self.returns:
+                price_headers.check_returns(header, offer.captions, rows)
+                if header.says(Meaning.BASIS_POINTS) and not signed:
+                    rows = replace(rows, values=rows.values / 100)
+                if signed or header.says(Meaning.BASIS_POINTS):
+                    in_percent.add(name)
+                if header.says(Meaning.LOG):
+                    logarithms.add(name)
+            else:
+                _refuse_returns(offer, rows, signed)
+                rows = price_headers.in_whole_units(header, rows)
+            if header.says(Meaning.REAL):
+                self.real.append(name)
             self._add(series, name, rows)
         if self.returns:
             hinted = any(vocabulary.says_percent(offer.label) for offer in offers)
-            series = self._compounded(source, series, signed, hinted)
+            series = self._compounded(source, series, in_percent, logarithms, hinted)
         for name, rows in series.items():
             self._add(self._series, name, rows)
 
     def _compounded(
-        self, source: Source, series: dict[str, Series], signed: set[str], hinted: bool
+        self,
+        source: Source,
+        series: dict[str, Series],
+        in_percent: set[str],
+        logarithms: set[str],
+        hinted: bool,
     ) -> dict[str, Series]:
-        """The `signed` have percent signs in their cells; `hinted` means one in the header."""
+        """Some are known to be `in_percent`; `hinted` means only that a header has the sign."""
         if twice := series.keys() & self._series.keys():
             raise InputError(f"Another file has returns of {quoted(min(twice))} too. Keep one.")
         given = self.returns if isinstance(self.returns, str) else None
         indexes: dict[str, Series] = {}
-        for unit, members in ("percent", signed), (given, series.keys() - signed):
+        for unit, members in ("percent", in_percent), (given, series.keys() - in_percent):
             if part := {name: rows for name, rows in series.items() if name in members}:
-                part, reading, findings = compound(part, unit, hinted)
+                certain = members is in_percent
+                part, reading, findings = compound(
+                    part, unit, hinted=hinted, certain=certain, logarithms=logarithms
+                )
                 indexes |= part
                 self.findings += findings
-                self._note(source, f"Read as simple returns in {reading}, and compounded from 100.")
+                self._note(source, f"Read as {reading}, and compounded from 100.")
         return {name: indexes[name] for name in series if name in indexes}
 
     def _add(self, series: dict[str, Series], name: str, rows: Series) -> None:
@@ -178,7 +222,8 @@ class PriceFiles:
     def _chosen(self) -> dict[str, Series]:
         if not self.wanted:
             return self._series
-        chosen, offered = {}, list(self._offered)
+        chosen = {}
+        offered = list(self._offered)
         for name in self.wanted:
             found = names.find(name, offered)
             if found is None or found not in self._series:
@@ -191,7 +236,7 @@ class PriceFiles:
         return chosen
 
 
-def _sources(given: Any) -> list[Source]:
+def _sources(given: object) -> list[Source]:
     if isinstance(given, Mapping):
         return [
             replace(source, stem=str(name), named=True, label=f"the prices of {quoted(str(name))}")

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from portfolio.market.market import iso
 from portfolio.market.reading import vocabulary
+from portfolio.market.reading.calendars import with_one_date_column
 from portfolio.market.reading.dated import DatedTable, dated_tables
 from portfolio.market.reading.dialect import SELF_DESCRIBING
 from portfolio.market.reading.grid import Grid, listed, quoted
+from portfolio.market.reading.qualifiers import PERIODS, RATIO_UNITS, Header, Meaning, parse_header
 from portfolio.market.reading.records import single_source
 from portfolio.market.reading.sources import blamed
 from portfolio.market.reading.vocabulary import word
@@ -22,14 +24,26 @@ from portfolio.support.errors import InputError
 DAYS_A_YEAR = 365.25
 
 # What a header may say. The first three are in order of how firmly they say it.
-_CHANGE = re.compile(r"%|percent|pct|rate|change|fraction|yoy|\bmom\b|_pc[1ha]$", re.IGNORECASE)
-_LEVEL = re.compile(r"index|indice|level|deflator", re.IGNORECASE)
-_INFLATION = re.compile(r"inflaci|inflation|inflazione|inflatie|teuerung", re.IGNORECASE)
-_CPI = re.compile(r"cpi|hicp|\b(rpi|vpi|ipc|pce)", re.IGNORECASE)
-_ANNUAL = re.compile(r"annual|year|yoy|y/y|12.?m|_pc[1a]$", re.IGNORECASE)
-_PERIODIC = re.compile(r"month|quarter|\bmom\b|qoq|m/m|q/q|_pch$", re.IGNORECASE)
-_PERCENT = re.compile(r"_pc[1ha]$", re.IGNORECASE)
-_FRACTION = re.compile(r"fraction|decimal", re.IGNORECASE)
+_CHANGE = re.compile(
+    r"(?i)%|percent|pct|\brates?\b|_rate|rate$|change|fraction|yoy|\bmom\b|\bbps\b|basis point"
+    r"|veränderung|variation|_pc[1ha]$|totl\.?zg|65[79][ns]$|\brch_"
+)
+_LEVEL = re.compile(r"(?i)index|[ií]ndice|level|deflator|= ?100")
+_INFLATION = re.compile(r"(?i)inflaci|inflation|inflazione|inflatie|teuerung")
+_CPI = re.compile(r"(?i)cpi|hicp|\b(rpi|vpi|ipc|pce)|price index|preisindex")
+_VALUE = re.compile(r"(?i)^(obs.?)?(value|valeur|wert)$")
+# The codes are those of FRED, the World Bank, the OECD and Eurostat.
+_ANNUAL = re.compile(
+    r"(?i)(previous|last|prior) year|year (ago|earlier)|vorjahr|_pc[1a]$|659[ns]$|rch_a"
+)
+_PERIODIC = re.compile(
+    r"(?i)(previous|last|prior) (month|quarter|period)|\b1.month|vormonat|_pch$|657[ns]$|rch_m"
+)
+_PERCENT = re.compile(r"(?i)_pc[1ha]$|totl\.?zg|65[79][ns]$|\brch_")
+_OTHER_SPAN = re.compile(r"(?i)\b(?:[2-9].months?|\d+.years?) (?:percent |% )?change|net change")
+_MOVING_BASE = re.compile(r"(?i)(?:previous|preceding|last|prior)[\w ]* ?= ?100")
+_UNDERSTOOD = PERIODS | RATIO_UNITS | {Meaning.NOMINAL, Meaning.COMPOUND, Meaning.ARITHMETIC}
+_PLAIN_FORM = "Give price levels under date,index, or each year's rate under year,inflation %."
 
 # A usual year's inflation is below the first as a fraction, and above the second in percent.
 _SURELY_FRACTION, _SURELY_PERCENT = 0.15, 0.6
@@ -40,26 +54,20 @@ _OVERLAPPING, _SEPARATE = 0.85, 0.7
 _ROWS_FOR_A_TREND, _ROWS_FOR_A_CORRELATION = 12, 36
 
 
-def read_price_index(given: Any) -> tuple[Series, list[str]]:
+def read_price_index(given: object) -> tuple[Series, list[str]]:
     """The price level by date, from an index or from rates; and notes on how it was read."""
     if isinstance(given, pd.Series | pd.DataFrame) and _indexed_by_year(given):
         given = given.rename_axis("year")
     source = single_source(given, "inflation")
     with blamed(source.label):
         table, column, label = _column(source.grids(SELF_DESCRIBING))
-        numbers = table.numbers(column, label)
-        marked = np.zeros(len(table.body), bool) if numbers.percent is None else numbers.percent
-        if (signed := bool(marked.any())) and (bare := ~marked & (abs(numbers.values) > 0)).any():
-            place = table.grid.place(table.body[bare.argmax()])
-            raise InputError(f"The rate on {place} has no percent sign, and others have. Add it.")
-        rows = Series(table.days, numbers.values)
+        values, signed = table.rates(column, label)
+        rows = Series(table.days, values)
         rows, findings, _ = one_a_day(label or "inflation", table.seconds, rows)
-        if len((rows := rows.quoted()).days) < 2:
+        rows = rows.quoted()
+        if len(rows.days) < 2:
             raise InputError("It needs two dates or more. For one rate, give --inflation a number.")
-        if not signed and _is_index(rows, label):
-            index, reading = rows, "a price index"
-        else:
-            index, reading = _chained(rows, label, signed)
+        index, reading = _as_index(rows, label, _title(table, column), signed)
         if (odd := ~((index.values > 0) & np.isfinite(index.values))).any():
             raise InputError(
                 f"Read as {reading}, it gives no positive price level on "
@@ -76,9 +84,35 @@ def read_price_index(given: Any) -> tuple[Series, list[str]]:
     return index, [f"{source.short}: {note}" for note in notes]
 
 
+def _as_index(rows: Series, label: str, title: str, signed: bool) -> tuple[Series, str]:
+    """The price levels, and how they were read. The title counts where the label says little."""
+    says_kind = _CHANGE.search(label) or _LEVEL.search(label)
+    described = label if says_kind else f"{title} {label}".strip()
+    if _MOVING_BASE.search(f"{title} {label}"):
+        raise InputError(f"Its base moves with each period, so it is no price level. {_PLAIN_FORM}")
+    if not says_kind and _is_large_and_steady(rows):
+        described = label  # Whatever a title says of rates, these are none.
+    header = parse_header(described)
+    if not signed and _is_index(rows, described):
+        _refuse_other_measure(parse_header(label), _UNDERSTOOD | {Meaning.CUMULATIVE})
+        return rows, "a price index"
+    _refuse_other_measure(header, _UNDERSTOOD)
+    if _OTHER_SPAN.search(described):
+        raise InputError(f"Its changes are not percent of a year or of one period. {_PLAIN_FORM}")
+    if _is_large_and_steady(rows) and not (signed or header.meanings & RATIO_UNITS):
+        raise _index_or_rates(rows)
+    return _chained(rows, header, signed)
+
+
+def _refuse_other_measure(header: Header, understood: frozenset[Meaning]) -> None:
+    """A label may name both a frequency and a span, as 'monthly, annual rate' does."""
+    replace(header, meanings=header.meanings - PERIODS).require(understood, _PLAIN_FORM)
+
+
 def _indexed_by_year(table: pd.Series | pd.DataFrame) -> bool:
     """Beside a column of dates, whole numbers in the index only count the rows."""
-    labels, index = pd.DataFrame(table).columns, table.index
+    labels = pd.DataFrame(table).columns
+    index = table.index
     if index.dtype.kind not in "iu" or any(word(str(k)) in vocabulary.DATE for k in labels):
         return False
     return bool(((index >= 1800) & (index <= 2200)).all())
@@ -86,17 +120,25 @@ def _indexed_by_year(table: pd.Series | pd.DataFrame) -> bool:
 
 def _column(grids: list[Grid]) -> tuple[DatedTable, int, str]:
     """The one column of numbers, or else the one that is named for prices or for inflation."""
-    found, failures = [], []
+    found = []
+    failures = []
     for grid in grids:
         try:
-            for table in dated_tables(grid, SELF_DESCRIBING):
+            for table in dated_tables(with_one_date_column(grid), SELF_DESCRIBING):
                 found += [(table, k, _label(table, k)) for k in table.columns_of("numbers")]
         except InputError as error:  # FRED's workbooks open with a sheet of notes.
             failures.append(error)
     if not found:
         raise failures[-1] if failures else InputError("It has no numbers beside its dates.")
-    for pattern in "", _CPI, _INFLATION:
-        if len(named := [each for each in found if re.search(pattern, each[2])]) == 1:
+    levels = [each for each in found if not _CHANGE.search(each[2])]
+    for among, pattern in (
+        (found, ""),
+        (found, _CPI),
+        (found, _INFLATION),
+        (levels, _CPI),
+        (found, _VALUE),
+    ):
+        if len(named := [each for each in among if re.search(pattern, each[2])]) == 1:
             return named[0]
     raise InputError(
         f"It is not clear which of {listed([label for *_, label in found])} to use. Keep one, or "
@@ -104,12 +146,26 @@ def _column(grids: list[Grid]) -> tuple[DatedTable, int, str]:
     )
 
 
+def _title(table: DatedTable, column: int) -> str:
+    """What says which kind the figures are: above the header, or alike in every row."""
+    texts = [row[k] for row in table.header for k in (table.date_column, column)]
+    for other in table.columns_of("text"):
+        different = table.distinct(other)[0]
+        texts += different if len(different) == 1 else []
+    lines = dict.fromkeys(line for text in texts for line in text.split("; "))
+    return "; ".join(line for line in lines if _CHANGE.search(line) or _LEVEL.search(line))
+
+
 def _label(table: DatedTable, column: int) -> str:
     """The header, with a row of units under it if there is one."""
     dated = [
         at for at, row in enumerate(table.header) if vocabulary.is_known(row[table.date_column])
     ]
-    rows = table.header[dated[-1] if dated else -1 :]
+    first = dated[-1] if dated else len(table.header) - 1
+    # Without a word for the dates, the header is all the rows that leave their column blank.
+    while not dated and first > 0 and not table.header[first - 1][table.date_column]:
+        first -= 1
+    rows = table.header[first:]
     return " ".join(row[column] for row in rows).strip()
 
 
@@ -118,16 +174,29 @@ def _is_index(rows: Series, label: str) -> bool:
         return False
     if _LEVEL.search(label):
         return True
-    looks = _looks_like_an_index(rows)
-    named = False if _INFLATION.search(label) else True if _CPI.search(label) else None
-    if looks is None and (named is False or (named and len(rows.days) >= _ROWS_FOR_A_TREND)):
-        return bool(named)
-    if looks is not None and named in (None, looks):
-        return looks
-    raise InputError(
+    looks_so = _looks_like_an_index(rows)
+    if _INFLATION.search(label):
+        if not looks_so:
+            return False
+    elif _CPI.search(label):
+        if looks_so or (looks_so is None and len(rows.days) >= _ROWS_FOR_A_TREND):
+            return True
+        if rows.values.min() < 0 and np.median(rows.values) < _INDEX_SIZE:
+            return False
+    elif looks_so is not None:
+        return looks_so
+    raise _index_or_rates(rows)
+
+
+def _index_or_rates(rows: Series) -> InputError:
+    return InputError(
         f"Figures such as {rows.values[-1]:g} may be a price index or rates of inflation. Name "
         "the column 'index', 'inflation %' or 'inflation (fraction)'."
     )
+
+
+def _is_large_and_steady(rows: Series) -> bool:
+    return bool(np.median(rows.values) >= _INDEX_SIZE and _looks_like_an_index(rows))
 
 
 def _looks_like_an_index(rows: Series) -> bool | None:
@@ -144,17 +213,24 @@ def _looks_like_an_index(rows: Series) -> bool | None:
     return False if wandering or values.max() < _SURELY_FRACTION else None
 
 
-def _chained(rows: Series, label: str, signed: bool) -> tuple[Series, str]:
+def _chained(rows: Series, header: Header, signed: bool) -> tuple[Series, str]:
     """Rates compounded into an index that is 1 a period before the first of them ends."""
     months = round(float(np.median(np.diff(rows.days))) * 12 / DAYS_A_YEAR)
     if not 1 <= months <= 12:
         raise InputError("Rates must be by month, quarter or year. Otherwise give a price index.")
-    annual = months == 12 or _are_annual(rows.values, label)
+    stated = _stated_as_annual(header, months)
+    annual = _look_annual(rows.values) if stated is None else stated
     covered = 1.0 if annual else months / 12
-    percent = signed or _in_percent(rows.values, label, covered)
-    rates = rows.values / (100 if percent else 1)
-    told = months == 12 or _ANNUAL.search(label) or _PERIODIC.search(label)
-    if not told and not annual and np.median(rates) > _SURELY_FRACTION * covered:
+    if signed:
+        divisor, unit = 100, "in percent"
+    elif header.says(Meaning.BASIS_POINTS):
+        divisor, unit = 10_000, "in basis points"
+    elif _in_percent(rows.values, header, covered):
+        divisor, unit = 100, "in percent"
+    else:
+        divisor, unit = 1, "0.02 being 2%"
+    rates = rows.values / divisor
+    if stated is None and not annual and np.median(rates) > _SURELY_FRACTION * covered:
         raise _unknown_period()
 
     ends = pd.DatetimeIndex(rows.days.astype("datetime64[D]"))
@@ -171,13 +247,26 @@ def _chained(rows: Series, label: str, signed: bool) -> tuple[Series, str]:
     with np.errstate(over="ignore", invalid="ignore"):
         levels = np.append(1.0, np.cumprod((1 + rates) ** periods))
     kind = "annual rates" if annual else "each period's own rate"
-    return Series(days, levels), f"{kind}, {'in percent' if percent else '0.02 being 2%'}"
+    return Series(days, levels), f"{kind}, {unit}"
 
 
-def _are_annual(rates: np.ndarray, label: str) -> bool:
+def _stated_as_annual(header: Header, months: int) -> bool | None:
+    """Whether each rate is a whole year's, or its own period's. None if nothing says."""
+    if header.says(Meaning.YEARLY) or _ANNUAL.search(header.label):
+        return True
+    stated_years = header.period_years
+    if stated_years is not None and round(12 * stated_years) != months:
+        raise InputError(
+            f"{quoted(header.label)} names another period than its rows have, which are {months} "
+            f"months apart. {_PLAIN_FORM}"
+        )
+    if months == 12:
+        return True
+    return False if stated_years or _PERIODIC.search(header.label) else None
+
+
+def _look_annual(rates: np.ndarray) -> bool:
     """Whether monthly or quarterly rates are those of a whole year."""
-    if _ANNUAL.search(label) or _PERIODIC.search(label):
-        return bool(_ANNUAL.search(label))
     if len(rates) >= _ROWS_FOR_A_CORRELATION and np.ptp(rates[1:]) and np.ptp(rates[:-1]):
         persistence = np.corrcoef(rates[1:], rates[:-1])[0, 1]
         if not _SEPARATE < persistence < _OVERLAPPING:
@@ -192,11 +281,11 @@ def _unknown_period() -> InputError:
     )
 
 
-def _in_percent(rates: np.ndarray, label: str, years: float) -> bool:
+def _in_percent(rates: np.ndarray, header: Header, years: float) -> bool:
     usual = float(np.median(np.abs(rates[rates != 0]))) if rates.any() else 0.0
-    if _FRACTION.search(label):
+    if header.says(Meaning.FRACTION):
         return False
-    if vocabulary.says_percent(label) or _PERCENT.search(label):
+    if header.says(Meaning.PERCENT) or _PERCENT.search(header.label):
         # A spreadsheet stores 3% as 0.03, whatever the header says.
         if not 0 < np.abs(rates).max() < _SURELY_FRACTION * years:
             return True

@@ -50,9 +50,9 @@ _PUBLISHED = re.compile(
 )
 _PER_PERIOD = words("rf")
 _RATE = words(
-    """rate rates yield cash cash_rate interest interest_rate risk_free risk_free_rate rf tbill
-    bills zins zinssatz taux tasa tasso rente"""
+    "rate rates yield cash cash_rate interest interest_rate zins zinssatz taux tasa tasso rente"
 )
+_PLAIN_NAMES = _RATE | words("risk_free risk_free_rate rf tbill tbills tbill_rate bills")
 # 'Monthly average' says how often a rate is quoted, and not what time it is for.
 _FREQUENCY = re.compile(
     r"(?i)\b(?:daily|weekly|monthly|quarterly)(?= (?:av|data|series|treasury|effective fed))"
@@ -188,7 +188,7 @@ def _of_known_series(
     if names & _PER_PERIOD and len(rates) > 1 and header.label.endswith("RF"):
         periods = 365.25 / np.diff(rows.days).mean()
         return (1 + rates) ** periods - 1, "each period's return, in percent"
-    if _PUBLISHED.fullmatch(word(header.label)) and header.label.isupper():
+    if any(map(_PUBLISHED.fullmatch, names)):
         return rates, "effective annual rates in percent"
     return None
 
@@ -230,5 +230,5 @@ def _are_fractions(rows: Series, name: str) -> bool:
     if not np.allclose(values, values.round(2), rtol=0, atol=1e-9) or not values.any():
         return True
     sudden = (np.abs(np.diff(values)) > _LARGEST_STEP) & (np.diff(rows.days) < 40)
-    is_plain_name = not name or parse_header(name).is_one_of(_RATE)
+    is_plain_name = not name or parse_header(name).is_one_of(_PLAIN_NAMES)
     return is_plain_name and not sudden.any()

@@ -1,12 +1,12 @@
 """Telling returns from prices, and compounding returns into an index."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from portfolio.market.market import Finding, iso
-from portfolio.market.reading.grid import quoted
+from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.series import Series
 from portfolio.support.errors import InputError
 
@@ -18,6 +18,8 @@ _CRSP_CODES = (-44.0, -55.0, -66.0, -77.0, -88.0, -99.0)
 # A year's typical move if the numbers are fractions: no market is above the second, and few
 # in percent come out below the first.
 _SURELY_FRACTIONS, _SURELY_PERCENT = 1.0, 3.0
+# Percent a year. Shorter periods get less room, as annual yields are often listed by the month.
+_MOST_YEARLY_BILLS, _MOST_BILLS = 50.0, 20.0
 
 
 def look_like_returns(values: np.ndarray) -> bool:
@@ -46,52 +48,103 @@ def _are_gross(values: np.ndarray) -> bool:
 
 
 def compound(
-    series: Mapping[str, Series], unit: str | None, hinted: bool
+    series: Mapping[str, Series],
+    unit: str | None,
+    *,
+    hinted: bool = False,
+    certain: bool = False,
+    logarithms: Collection[str] = (),
 ) -> tuple[dict[str, Series], str, list[Finding]]:
-    """An index for each series of simple returns, a note on how they were read, and findings."""
-    codes: tuple[float, ...] = _MISSING_CODES + (() if unit == "percent" else _CRSP_CODES)
-    if any((each.values[~np.isin(each.values, codes)] < -1).any() for each in series.values()):
-        codes = _MISSING_CODES  # In percent, -66 may be a real loss.
-    series = {
-        name: replace(each, values=np.where(np.isin(each.values, codes), np.nan, each.values))
-        for name, each in series.items()
-    }
+    """An index for each series of returns, a phrase on how they were read, and findings.
+
+    Args:
+        series: The returns by asset.
+        unit: "percent" or "fraction"; None to tell from their size.
+        hinted: Whether a header says percent.
+        certain: Whether the cells show that they are returns, as by their percent signs.
+        logarithms: The assets whose returns are logarithmic. The others' are simple.
+    """
+    series = _without_codes(series, unit)
     present = {name: each.quoted() for name, each in series.items() if len(each.quoted().days)}
     if present and unit != "percent" and all(_are_gross(each.values) for each in present.values()):
         scale, shift, reading = 1.0, 1.0, "growth factors (1.02 is 2%)"
     else:
-        _refuse_prices(present)
-        percent = (unit or _unit(present, hinted)) == "percent"
-        scale, shift = 100.0 if percent else 1.0, 0.0
-        reading = "percent (2 is 2%)" if percent else "fractions (0.02 is 2%)"
+        if not certain:
+            _refuse_prices(present, unit)
+        if (unit or _unit(present, hinted)) == "percent":
+            scale, shift, reading = 100.0, 0.0, "percent (2 is 2%)"
+        else:
+            scale, shift, reading = 1.0, 0.0, "fractions (0.02 is 2%)"
     findings: list[Finding] = []
-    indexes = {
-        name: _index(name, replace(each, values=each.values / scale - shift), findings)
+    indexes = {}
+    for name in present:
+        returns = series[name].values / scale - shift
+        if name in logarithms:
+            with np.errstate(over="ignore"):
+                returns = np.expm1(returns)
+        indexes[name] = _index(name, replace(series[name], values=returns), findings)
+    kind = "simple returns"
+    if logged := [name for name in present if name in logarithms]:
+        kind = (
+            "log returns" if len(logged) == len(present) else f"returns (log for {listed(logged)})"
+        )
+    return indexes, f"{kind} in {reading}", findings
+
+
+def _without_codes(series: Mapping[str, Series], unit: str | None) -> dict[str, Series]:
+    """With NaN for the numbers that stand for a missing return."""
+    codes: tuple[float, ...] = _MISSING_CODES + _CRSP_CODES
+    others = (each.values[~np.isin(each.values, codes)] for each in series.values())
+    if unit == "percent" or any((values < -1).any() for values in others):
+        codes = _MISSING_CODES  # In percent, -66 may be a real loss.
+    return {
+        name: replace(each, values=np.where(np.isin(each.values, codes), np.nan, each.values))
         for name, each in series.items()
-        if name in present
     }
-    return indexes, reading, findings
 
 
-def _refuse_prices(series: Mapping[str, Series]) -> None:
+def _refuse_prices(series: Mapping[str, Series], unit: str | None) -> None:
+    """Prices are positive and steady. So are the returns of bills, but those are small."""
+    among_returns = any(look_like_returns(each.values) for each in series.values())
     for name, each in series.items():
         values = each.values
-        high = len(values) > 2 and values.min() > 0 and np.median(values) > 2
-        if high and np.median(np.abs(np.diff(values))) < 0.2 * np.median(values):
-            raise InputError(
-                f"{quoted(name)} holds prices, not returns: its values are all positive and "
-                f"near {np.median(values):.4g}. Leave out --returns."
+        usual = np.median(values)
+        high = len(values) > 2 and values.min() > 0 and usual > 2
+        if not (high and np.median(np.abs(np.diff(values))) < 0.2 * usual):
+            continue
+        periods = _periods_a_year(each)
+        like_bills = usual * periods < (_MOST_YEARLY_BILLS if periods < 1.5 else _MOST_BILLS)
+        if like_bills and (unit == "percent" or (unit is None and among_returns)):
+            continue
+        if like_bills:
+            remedy = "Leave out --returns, or give --returns-in percent if they are such returns."
+        elif among_returns:
+            remedy = (
+                "The other columns do hold returns, so choose those with --assets. A column of "
+                "annual interest rates can go to --cash-rate."
             )
+        else:
+            remedy = "Leave out --returns."
+        raise InputError(
+            f"{quoted(name)} holds prices, not returns: its values are all positive and near "
+            f"{usual:.4g}. {remedy}"
+        )
+
+
+def _periods_a_year(series: Series) -> float:
+    return 365.25 / np.diff(series.days).mean() if len(series.days) > 1 else 1.0
 
 
 def _unit(series: Mapping[str, Series], hinted: bool) -> str:
     """A header that says percent is only `hinted`: a spreadsheet stores 2% as 0.02."""
-    sizes, drifts = [0.0], [0.0]
+    sizes = []
+    drifts = []
     for each in series.values():
-        periods = 365.25 / np.diff(each.days).mean() if len(each.days) > 1 else 1.0
+        periods = _periods_a_year(each)
         sizes.append(1.48 * float(np.median(np.abs(each.values))) * np.sqrt(periods))
         drifts.append(float(np.median(each.values)) * periods)
-    size, drift = (np.median(found[1:] or found) for found in (sizes, drifts))
+    size = np.median(sizes or [0.0])
+    drift = np.median(drifts or [0.0])
     ruinous = sum((each.values < -1).sum() for each in series.values())
     if size > _SURELY_PERCENT or ruinous > 2 or (size > _SURELY_FRACTIONS and (ruinous or hinted)):
         return "percent"

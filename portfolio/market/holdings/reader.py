@@ -6,7 +6,6 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import pandas as pd
 
@@ -42,7 +41,9 @@ class Holdings:
     valuation: Valuation | None = None
 
 
-def read_holdings(source: Any, assets: Sequence[str], *, leave_unmatched: bool = False) -> Holdings:
+def read_holdings(
+    source: object, assets: Sequence[str], *, leave_unmatched: bool = False
+) -> Holdings:
     """Read a file, a pandas object or a mapping. The name of the column gives the unit.
 
     A mapping or a Series without such a name holds weights if it sums to 1, and else money. A
@@ -56,7 +57,7 @@ def read_holdings(source: Any, assets: Sequence[str], *, leave_unmatched: bool =
         return _holdings(positions, list(assets), leave_unmatched)
 
 
-def _as_table(source: Any) -> Any:
+def _as_table(source: object) -> object:
     if not isinstance(source, Mapping | pd.Series):
         return source
     series = pd.Series(source)
@@ -68,21 +69,23 @@ def _as_table(source: Any) -> Any:
 
 
 def _holdings(positions: Positions, assets: list[str], leave_unmatched: bool) -> Holdings:
-    table, unit, notes = positions.table, positions.columns.unit, list(positions.notes)
+    table = positions.table
+    unit = positions.columns.unit
+    notes = list(positions.notes)
     if not positions.rows:
         raise InputError("It has no rows with an asset and an amount.")
     held = dict.fromkeys([*assets, CASH], 0.0)
     unmatched = []
     for row in positions.rows:
         amount = row.worth if row.owner == CASH else row.amount
-        if row.value == 0 and (row.owner is None or math.isnan(amount)):
-            continue
+        is_worthless = row.value == 0
         if row.owner is None:
-            unmatched += [_named(row)] if amount else []
-        elif math.isnan(amount):
-            raise InputError(f"{row} has no amount. Give one, or 0.")
-        else:
+            if amount and not is_worthless:
+                unmatched.append(_named(row))
+        elif not math.isnan(amount):
             held[row.owner] += -abs(amount) if row.is_short else amount
+        elif not is_worthless:
+            raise InputError(f"{row} has no amount. Give one, or 0.")
     if unmatched and not leave_unmatched:
         raise InputError(_not_among(unmatched, assets) + table.encoding_hint)
     notes += _how_matched(positions.rows, unmatched)
@@ -120,7 +123,9 @@ def _not_among(rows: list[Row], assets: list[str]) -> str:
 def _how_matched(rows: list[Row], unmatched: list[Row]) -> list[str]:
     notes = []
     for row in rows:
-        if row.owner == CASH and fold(row.name) not in ("", "cash"):
+        if row.owner == CASH and not row.name:
+            notes.append(f"{row.place.capitalize()} of the holdings is counted as cash.")
+        elif row.owner == CASH and fold(row.name) != "cash":
             notes.append(f"{quoted(row.name)} in the holdings is counted as cash.")
         elif row.owner and row.name and names.key(row.name) != names.key(row.owner):
             notes.append(f"{quoted(row.name)} in the holdings is taken to be {quoted(row.owner)}.")

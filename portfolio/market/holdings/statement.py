@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from portfolio.market.holdings import summary, symbols, terms, transactions
-from portfolio.market.holdings.columns import Columns, is_header, is_known
+from portfolio.market.holdings import broker_words, summary, symbols, transactions
+from portfolio.market.holdings.columns import Columns, is_header, is_known, is_section_header
 from portfolio.market.holdings.lots import without_repeats
 from portfolio.market.holdings.rows import Row, read_rows, words_in
 from portfolio.market.holdings.totals import is_confirmed, without_totals
@@ -24,7 +24,15 @@ _UNITS = ("weight", "money", "shares")
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`columns` is None if it has no amounts; `ledger` says why it lists transactions."""
+    """One of the tables of a file.
+
+    Attributes:
+        records: Its header and rows.
+        columns: None if it has no amounts.
+        ledger: What shows that it lists transactions, if it does.
+        assets: Those that it names.
+        titled_otherwise: Whether its title is that of something else than what is held.
+    """
 
     records: Records
     columns: Columns | None
@@ -33,14 +41,14 @@ class Table:
     titled_otherwise: bool
 
     @property
-    def merit(self) -> tuple:
+    def merit(self) -> tuple[int, ...]:
+        """The table of positions is the one for which this is largest."""
         columns = self.columns
-        amounts = (
-            (_UNITS.index(columns.unit), columns.value is not None) if columns else (-1, False)
-        )
-        usable = bool(columns and self.assets and not self.ledger)
+        is_usable = bool(columns and self.assets and not self.ledger)
+        unit_rank = _UNITS.index(columns.unit) if columns else -1
+        has_values = columns is not None and columns.value is not None
         known = sum(map(is_known, self.records.labels))
-        return usable, bool(self.assets), not self.titled_otherwise, *amounts, known
+        return is_usable, bool(self.assets), not self.titled_otherwise, unit_rank, has_values, known
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,70 +66,89 @@ def read_positions(sheets: Sequence[Grid], assets: Sequence[str]) -> Positions:
     if not found:
         raise InputError("It has no rows of data.")
     main = max(found, key=lambda table: table.merit)
-    grid, notes = main.records.grid, []
-    if unread := [t.records.grid.sheet for t in found if t.assets and t.records.grid is not grid]:
-        notes.append(
-            f"Only the sheet {quoted(grid.sheet)} of the holdings is read, and not "
-            f"{listed(list(dict.fromkeys(unread)))}."
-        )
-    others = [table for table in found if table.records.grid is grid and table is not main]
+    sheet = main.records.grid
+    notes = _describe_unread_sheets(found, sheet)
     columns = _columns_of_positions(main, assets, notes)
     rows = read_rows(main.records, columns, assets, notes)
+
     used = {row.at for row in rows}
-    rest = [main.records.keep([at not in used for at in main.records.body])]
+    summaries = [main.records.keep([at not in used for at in main.records.body])]
     further = []
-    for table in others:
+    for table in found:
         records = table.records
+        if table is main or records.grid is not sheet:
+            continue
         if table.ledger or table.titled_otherwise:
             # A line of a summary, a label and a figure, may follow it with no header between.
-            rest.append(records.keep([sum(map(bool, row)) == 2 for row in records.rows]))
+            summaries.append(records.keep([sum(map(bool, row)) == 2 for row in records.rows]))
             if table.assets:
                 notes.append(f"The table on {_place(table)} is not of holdings, and is not read.")
         elif _adds_to(rows, main, table, assets):
             further.append(table)
         else:
-            rest.append(records)
+            summaries.append(records)
+
     parts = [rows, *(_rows(table, assets, notes) for table in further)]
     listed_cash = [row for part in parts for row in part if row.owner == CASH]
-    cash = None if columns.unit == "weight" else summary.further_cash(rest, listed_cash)
-    rows = [row for part in parts for row in _once(part, cash, notes)] + ([cash] if cash else [])
+    cash = None if columns.unit == "weight" else summary.further_cash(summaries, listed_cash)
+    positions = [row for part in parts for row in _once(part, cash, notes)]
+    if cash:
+        positions.append(cash)
     if columns.unit != "weight" and not main.ledger:
-        summary.check_account_value(rest, rows)
-    return Positions(main.records, columns, rows, notes)
+        summary.check_account_value(summaries, positions)
+    return Positions(main.records, columns, positions, notes)
+
+
+def _describe_unread_sheets(tables: list[Table], read: Grid) -> list[str]:
+    with_assets = [table.records.grid for table in tables if table.assets]
+    unread = list(dict.fromkeys(grid.sheet for grid in with_assets if grid is not read))
+    if not unread:
+        return []
+    return [
+        f"Only the sheet {quoted(read.sheet)} of the holdings is read, and not {listed(unread)}."
+    ]
 
 
 def _tables(grid: Grid, assets: Sequence[str]) -> list[Table]:
     """Tables with the same header are one, as those of several accounts or pages are."""
-    merged: dict[tuple, Records] = {}
+    merged: dict[tuple[bool, tuple[str, ...]], Records] = {}
     for records in tables_in(grid, is_known, is_header):
-        key = (_titled_otherwise(records), *records.labels)
+        key = _titled_otherwise(records), tuple(records.labels)
         if earlier := merged.get(key):
             records = replace(earlier, body=np.append(earlier.body, records.body))
         merged[key] = records
-    tables = []
-    for (titled, *_), records in merged.items():
-        if len(records.body):
-            try:
-                columns = Columns.of(records, assets)
-            except InputError:  # It is raised again if this is the best table there is.
-                columns = None
-            cells = [cell for row in records.rows for cell in row]
-            named = records.texts(columns.symbol) if columns else cells
-            found = frozenset(symbols.match(named, assets).values()) - {CASH}
-            ledger = transactions.evidence(records, columns)
-            tables.append(Table(records, columns, ledger, found, titled))
-    return tables
+    return [
+        _table(records, assets, titled_otherwise)
+        for (titled_otherwise, _), records in merged.items()
+        if len(records.body)
+    ]
+
+
+def _table(records: Records, assets: Sequence[str], titled_otherwise: bool) -> Table:
+    try:
+        columns = Columns.of(records, assets)
+        names = records.texts(columns.symbol)
+    except InputError:  # It is raised again if this is the best table there is.
+        columns = None
+        names = [cell for row in records.rows for cell in row]
+    found = frozenset(symbols.match(names, assets).values()) - {CASH}
+    return Table(records, columns, transactions.evidence(records, columns), found, titled_otherwise)
 
 
 def _titled_otherwise(table: Records) -> bool:
+    """Whether a short title ends in a word such as 'Trades' or 'Dividends'."""
+    title = words_in(_title(table))
+    return len(title) < 5 and bool(broker_words.OTHER_TITLES & set(title[-2:]))
+
+
+def _title(table: Records) -> str:
     if table.header is None:
-        return False
+        return ""
+    if is_section_header(table.labels):
+        return table.labels[0]
     above = [row for row in table.grid.rows(range(table.header)[-2:]) if any(row)]
-    titles = [" ".join(row) for row in above[-1:] if sum(map(bool, row)) == 1]
-    if table.labels[1:2] == ["Header"]:
-        titles = table.labels[:1]
-    found = [words_in(title) for title in titles]
-    return any(len(title) < 5 and terms.OTHER_TITLES & set(title[-2:]) for title in found)
+    has_one_cell = above and sum(map(bool, above[-1])) == 1
+    return " ".join(above[-1]) if has_one_cell else ""
 
 
 def _columns_of_positions(main: Table, assets: Sequence[str], notes: list[str]) -> Columns:
@@ -148,25 +175,33 @@ def _adds_to(rows: list[Row], main: Table, table: Table, assets: Sequence[str]) 
     if ours is None:
         return False
     if theirs is None or theirs.unit != ours.unit:
-        if table.assets <= main.assets or (theirs and theirs.unit == "weight"):
-            return False
-        if theirs is None and table.records.labels[1:2] == ["Header"]:
-            return False
-        if theirs is None and table.records.header is None:  # A title that names an asset.
+        if _is_beside_the_point(table, main):
             return False
     elif not table.assets:
-        return ours.unit == "shares" and bool(table.records.find(terms.SYMBOL))
+        return ours.unit == "shares" and bool(table.records.find(broker_words.SYMBOL))
     elif table.assets.isdisjoint(main.assets):
-        if (theirs.value is None) == (ours.value is None):
+        both_or_neither_have_values = (theirs.value is None) == (ours.value is None)
+        if both_or_neither_have_values:
             return True
     else:
-        here, there = _held(rows), _held(_rows(table, assets, []))
+        here = _held(rows)
+        there = _held(_rows(table, assets, []))
         if all(math.isclose(here[asset], there[asset], rel_tol=1e-4) for asset in table.assets):
             return False
     raise InputError(
         f"The tables on {_place(main)} and {_place(table)} both seem to list what is held, and "
         "they differ. Keep one, or put all rows under one header."
     )
+
+
+def _is_beside_the_point(table: Table, main: Table) -> bool:
+    """Whether a table in another unit than the `main` one, or in none, can be passed over."""
+    if table.assets <= main.assets:
+        return True
+    if table.columns:
+        return table.columns.unit == "weight"
+    is_title = table.records.header is None
+    return is_title or is_section_header(table.records.labels)
 
 
 def _rows(table: Table, assets: Sequence[str], notes: list[str]) -> list[Row]:
@@ -185,9 +220,11 @@ def _once(rows: list[Row], cash: Row | None, notes: list[str]) -> list[Row]:
     """Without totals and repeated lots. Where lots are in doubt, the file's total must decide."""
     rows, lots = without_repeats(rows)
     elsewhere = cash.value if cash else 0.0
-    count, doubts = len(rows), {*lots.doubts, *lots.unmarked}
-    readings = (rows, [row for row in rows if row not in doubts]) if doubts else ()
-    if len(confirmed := [each for each in readings if is_confirmed(each, elsewhere)]) == 1:
+    count = len(rows)
+    doubts = {*lots.doubts, *lots.unmarked}
+    readings = [rows, [row for row in rows if row not in doubts]] if doubts else []
+    confirmed = [reading for reading in readings if is_confirmed(reading, elsewhere)]
+    if len(confirmed) == 1:
         rows = confirmed[0]
     elif lots.doubts:
         raise InputError(

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from portfolio.market.holdings import terms, totals
+from portfolio.market.holdings import broker_words, totals
 from portfolio.market.holdings.rows import Row
 from portfolio.market.names import CASH
 from portfolio.market.reading.numbers import is_number
@@ -18,7 +18,7 @@ from portfolio.support.errors import InputError
 
 def further_cash(tables: Sequence[Records], listed: Sequence[Row]) -> Row | None:
     """The cash that `tables` state, unless the positions have it `listed` already."""
-    if any(terms.CASH_NAME.fullmatch(cell) for row in listed for cell in row.cells):
+    if any(broker_words.CASH_NAME.fullmatch(cell) for row in listed for cell in row.cells):
         return None
     stated = _stated_cash(tables)
     if stated is None or not listed:
@@ -34,16 +34,17 @@ def further_cash(tables: Sequence[Records], listed: Sequence[Row]) -> Row | None
 def _stated_cash(tables: Sequence[Records]) -> Row | None:
     balances = [table for table in tables if "balance" in map(word, table.labels)]
     searches: list[tuple[Sequence[Records], Callable[[str], object]]] = [
-        *((tables, _one_of(names)) for names in terms.CASH_BALANCES),
-        (tables, terms.CASH_NAME.fullmatch),
-        (tables, terms.CASH_FUND_SYMBOL.fullmatch),
+        *((tables, _one_of(names)) for names in broker_words.CASH_BALANCES),
+        (tables, broker_words.CASH_NAME.fullmatch),
+        (tables, broker_words.CASH_FUND_SYMBOL.fullmatch),
         (balances, CURRENCIES.__contains__),
     ]
     for among, is_label in searches:
         found = list(_stated(among, is_label))
-        found = [row for row in found if terms.ALL_CURRENCIES & {*map(word, row.cells)}] or found
+        in_base_currency = [row for row in found if _sums_all_currencies(row)]
+        found = in_base_currency or found
         found = [row for row in found if row.value] or found[:1]
-        if len(found) > 1 or (found and np.isnan(found[0].value)):
+        if len(found) > 1 or any(np.isnan(row.value) for row in found):
             raise InputError(
                 f"It is not clear how much cash it states: see "
                 f"{' and '.join(map(str, found[:2]))}. Add a row {CASH} to the positions."
@@ -53,9 +54,16 @@ def _stated_cash(tables: Sequence[Records]) -> Row | None:
     return None
 
 
+def _sums_all_currencies(row: Row) -> bool:
+    return any(word(cell) in broker_words.ALL_CURRENCIES for cell in row.cells)
+
+
 def check_account_value(tables: Sequence[Records], positions: Sequence[Row]) -> None:
+    """Refuse positions that, with or without cash, match neither a stated value nor their sum."""
     stated = [
-        row for row in _stated(tables, _one_of(terms.ACCOUNT_VALUE)) if not np.isnan(row.value)
+        row
+        for row in _stated(tables, _one_of(broker_words.ACCOUNT_VALUE))
+        if not np.isnan(row.value)
     ]
     worth = sum(row.worth for row in positions)
     currencies = {row.currency for row in (*stated, *positions)} - {None}
@@ -63,7 +71,8 @@ def check_account_value(tables: Sequence[Records], positions: Sequence[Row]) -> 
         return
     values = [row.value for row in stated]
     invested = sum(row.worth for row in positions if row.owner != CASH)
-    if not np.isclose([[worth], [invested]], [*values, sum(values)], rtol=totals.TOLERANCE).any():
+    candidates = [*values, sum(values)]
+    if not any(totals.is_among(held, candidates, totals.TOLERANCE) for held in (worth, invested)):
         raise totals.mismatch(values[0], stated[0].place, positions)
 
 
@@ -74,20 +83,38 @@ def _one_of(names: frozenset[str]) -> Callable[[str], bool]:
 def _stated(tables: Sequence[Records], is_label: Callable[[str], object]) -> Iterator[Row]:
     """Each figure with such a label before it or over it. NaN if it may be one of several."""
     for table in tables:
-        current = table.find(terms.CURRENT)
-        over = [k for k, label in enumerate(table.labels) if is_label(label)]
         for at, cells in enumerate(table.rows):
-            numbers = [k for k, cell in enumerate(cells) if is_number(cell)]
-            before = next((k for k, cell in enumerate(cells) if is_label(cell)), None)
-            if before is None:
-                name, found = "".join(table.labels[k] for k in over[:1]), over[:1]
-            else:
-                name, found = cells[before], [k for k in numbers if k > before]
-                found = [k for k in found if k in current][:1] or found
-            if found and found[0] in numbers:
-                alone = table.keep([k == at for k in range(len(table.body))])
-                value = float(alone.numbers(found[0]).values[0])
-                value = value if len({cells[k] for k in found}) == 1 else np.nan
-                currency = next(filter(None, map(currency_of, [cells[found[0]], *cells])), None)
-                place, row = table.place(at), int(table.body[at])
-                yield Row(row, place, cells, name, None, value, value, currency=currency)
+            name, columns = _labelled_figures(table, cells, is_label)
+            if not columns:
+                continue
+            alone = table.keep([k == at for k in range(len(table.body))])
+            value = float(alone.numbers(columns[0]).values[0])
+            if len({cells[k] for k in columns}) > 1:
+                value = np.nan
+            currency = next(filter(None, map(currency_of, [cells[columns[0]], *cells])), None)
+            yield Row(
+                at=int(table.body[at]),
+                place=table.place(at),
+                cells=cells,
+                name=name,
+                owner=None,
+                amount=value,
+                value=value,
+                currency=currency,
+            )
+
+
+def _labelled_figures(
+    table: Records, cells: list[str], is_label: Callable[[str], object]
+) -> tuple[str, list[int]]:
+    """A label in the row or in the header, and the columns of the figures that it may mean."""
+    numeric = [k for k, cell in enumerate(cells) if is_number(cell)]
+    for at, cell in enumerate(cells):
+        if is_label(cell):
+            after = [k for k in numeric if k > at]
+            current = [k for k in table.find(broker_words.CURRENT) if k in after]
+            return cell, current[:1] or after
+    for column, label in enumerate(table.labels):
+        if is_label(label):
+            return label, [column] if column in numeric else []
+    return "", []

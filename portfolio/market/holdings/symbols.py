@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from portfolio.market import names
-from portfolio.market.holdings import terms
+from portfolio.market.holdings import broker_words
 from portfolio.market.names import CASH
 from portfolio.market.reading.vocabulary import fold
 
@@ -28,22 +28,26 @@ def match(symbols: Iterable[str], assets: Sequence[str]) -> dict[str, str]:
     claims: dict[str, list[str]] = {}
     for symbol in dict.fromkeys(filter(None, symbols)):
         alike = spellings.get(_hyphenated(symbol), [])
-        if found := names.find(symbol, alike) or (alike[0] if len(alike) == 1 else None):
+        found = alike[0] if len(alike) == 1 else names.find(symbol, alike)
+        if found:
             sure[symbol] = found
-        elif terms.CASH_NAME.fullmatch(symbol):
+        elif broker_words.CASH_NAME.fullmatch(symbol):
             sure[symbol] = CASH
-        else:
-            root, exchange = _listing(symbol)
-            fits = [a for a, own in roots.get(root, []) if own == exchange or "" in (own, exchange)]
-            if root and len(fits) == 1:
-                claims.setdefault(fits[0], []).append(symbol)
-    taken = set(sure.values())
-    return sure | {
-        symbol: asset
-        for asset, claimants in claims.items()
-        if asset not in taken and len(set(map(names.key, claimants))) == 1
-        for symbol in claimants
-    }
+        elif loose := _only_listing(symbol, roots):
+            claims.setdefault(loose, []).append(symbol)
+    matched = dict(sure)
+    for asset, claimants in claims.items():
+        is_one_symbol = len(set(map(names.key, claimants))) == 1
+        if is_one_symbol and asset not in sure.values():
+            matched |= dict.fromkeys(claimants, asset)
+    return matched
+
+
+def _only_listing(symbol: str, roots: dict[str, list[tuple[str, str]]]) -> str | None:
+    """The one asset with the same root, on the same exchange or with either left unsaid."""
+    root, exchange = _listing(symbol)
+    fits = [asset for asset, own in roots.get(root, []) if own == exchange or "" in (own, exchange)]
+    return fits[0] if root and len(fits) == 1 else None
 
 
 def _hyphenated(symbol: str) -> str:
@@ -55,6 +59,6 @@ def _listing(symbol: str) -> tuple[str, str]:
     """The symbol without punctuation or leading zeros, and its exchange if it names one."""
     for pattern in _PREFIXED, _SUFFIXED:
         found = pattern.fullmatch(symbol)
-        if found and (exchange := terms.EXCHANGES.get(fold(found["exchange"]))):
+        if found and (exchange := broker_words.EXCHANGES.get(fold(found["exchange"]))):
             return fold(found["root"]).lstrip("0"), exchange
     return fold(symbol).lstrip("0"), ""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,18 +21,20 @@ _ROUNDING = 0.001
 
 def without_totals(rows: list[Row], cash: float, notes: list[str]) -> list[Row]:
     """The positions, which must agree with every total. `cash` is stated elsewhere."""
-    sums, totals = _Sums(rows, cash), set()
+    sums = _Sums(rows, cash)
+    totals = set()
     for row in filter(_may_be_total, rows):
-        # A fund may be called Total Bond Market, but then it has shares.
-        label = row.total_label if row.owner is None else ""
-        sure = is_total(label) or bool(label and math.isnan(row.amount))
-        last = row is rows[-1] and not row.name
-        tolerance = TOLERANCE if sure or last else _ROUNDING
-        if sums.explain(row, tolerance) or ((sure or last) and sums.cannot_tell(row, sure)):
+        is_sure = _is_surely_total(row)
+        is_last_and_unnamed = row is rows[-1] and not row.name
+        if is_sure or is_last_and_unnamed:
+            is_a_total = sums.explain(row, TOLERANCE) or sums.cannot_tell(row, is_sure)
+        else:
+            is_a_total = sums.explain(row, _ROUNDING)
+        if is_a_total:
             totals.add(row)
             if not row.total_label:
                 notes.append(f"{row.place.capitalize()} of the holdings is taken as a total.")
-        elif sure:
+        elif is_sure:
             raise mismatch(row.value, row.place, sums.positions)
     return [row for row in rows if row not in totals]
 
@@ -57,6 +60,13 @@ def _may_be_total(row: Row) -> bool:
     return bool(row.total_label) or not row.name or math.isnan(row.amount)
 
 
+def _is_surely_total(row: Row) -> bool:
+    """A fund may be called Total Bond Market, but then it has shares."""
+    if row.owner is not None or not row.total_label:
+        return False
+    return is_total(row.total_label) or math.isnan(row.amount)
+
+
 class _Sums:
     """What a total may be the sum of: a stretch of rows next to it, or the rows that it names."""
 
@@ -70,34 +80,36 @@ class _Sums:
         worth = np.array([row.worth for row in self.positions])
         invested = np.where([row.owner == CASH for row in self.positions], 0.0, worth)
         self._priced = not np.isnan(worth).any()
-        self._running = np.cumsum(
-            np.column_stack([np.zeros(2), np.nan_to_num([worth, invested])]), 1
-        )
-        self._shares = np.cumsum(np.nan_to_num([0.0, *(row.amount for row in self.positions)]))
+        # Running sums, from 0 before the first position. Money is summed with and without cash.
+        self._running = np.array([_running_sum(worth), _running_sum(invested)])
+        self._shares = _running_sum(np.array([row.amount for row in self.positions]))
+        # A stretch starts and ends at a possible total, or where the section or account changes.
         groups = [(row.section, row.account) for row in self.positions]
         changes = [k for k in range(1, len(groups)) if groups[k] != groups[k - 1]]
-        self._cuts = np.union1d(
-            np.searchsorted(self._at, [row.at for row in suspects]), [0, *changes, len(groups)]
-        ).astype(int)
+        at_suspects = np.searchsorted(self._at, [row.at for row in suspects])
+        self._cuts = np.union1d(at_suspects, [0, *changes, len(groups)]).astype(int)
 
     def explain(self, row: Row, tolerance: float) -> bool:
+        """Whether `row` is the sum of some positions: in money, or in shares if it has no value."""
         here = int(np.searchsorted(self._at, row.at))
         cuts = np.append(self._cuts, self._start_of_run(here))
         if math.isnan(row.value):
-            spans = np.abs(self._shares[cuts] - self._shares[here])[np.abs(cuts - here) > 1]
-            return _among(row.amount, spans, _ROUNDING)
-        spans = np.abs(self._running[:, cuts] - self._running[:, [here]])
-        extra = sum(other.value for other in self._uncounted if other.name and other is not row)
-        return (
-            _among(row.value, spans, tolerance)
-            or self.is_whole(row.value, tolerance)
-            or bool(row.total_label and _among(row.value, spans + extra, tolerance))
-            or _among(row.value, self._named_by(row), tolerance)
-        )
+            several_rows_away = cuts[np.abs(cuts - here) > 1]
+            shares = np.abs(self._shares[several_rows_away] - self._shares[here])
+            return is_among(row.amount, shares, _ROUNDING)
+        stretches = np.abs(self._running[:, cuts] - self._running[:, [here]])
+        if is_among(row.value, stretches, tolerance) or self.is_whole(row.value, tolerance):
+            return True
+        if not row.total_label:
+            return False
+        uncounted = sum(other.value for other in self._uncounted if other.name)
+        if is_among(row.value, stretches + uncounted, tolerance):
+            return True
+        return is_among(row.value, self._named_by(row), tolerance)
 
     def is_whole(self, value: float, tolerance: float) -> bool:
-        whole = self._running[:, -1]
-        return self._priced and _among(value, [*whole, whole[0] + self._cash], tolerance)
+        worth, invested = self._running[:, -1]
+        return self._priced and is_among(value, [worth, invested, worth + self._cash], tolerance)
 
     def cannot_tell(self, row: Row, sure: bool) -> bool:
         """Without values, or with values in several currencies, there is nothing to add up."""
@@ -114,13 +126,19 @@ class _Sums:
 
     def _named_by(self, total: Row) -> list[float]:
         """As 'Total bonds' names the rows with 'Bond' in some column."""
-        label, sums = fold("".join(total.cells)), dict[tuple[int, str], float]()
-        for row in self.positions if total.total_label else ():
+        label = fold("".join(total.cells))
+        sums: dict[tuple[int, str], float] = defaultdict(float)
+        for row in self.positions:
             for column, cell in enumerate(row.cells):
-                if (text := fold(cell)) and not is_number(cell) and text in label:
-                    sums[column, text] = sums.get((column, text), 0.0) + row.worth
+                text = fold(cell)
+                if text and not is_number(cell) and text in label:
+                    sums[column, text] += row.worth
         return list(sums.values())
 
 
-def _among(value: float, sums: np.ndarray | list[float], tolerance: float) -> bool:
+def _running_sum(values: np.ndarray) -> np.ndarray:
+    return np.append(0.0, np.cumsum(np.nan_to_num(values)))
+
+
+def is_among(value: float, sums: np.ndarray | list[float], tolerance: float) -> bool:
     return bool(np.isclose(sums, value, rtol=tolerance, atol=1e-9).any())

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from portfolio.market.holdings import terms
-from portfolio.market.holdings.columns import AMOUNTS, Columns, figures
+from portfolio.market.holdings import broker_words
+from portfolio.market.holdings.columns import Columns, figures
 from portfolio.market.holdings.rows import words_in
 from portfolio.market.reading import vocabulary
 from portfolio.market.reading.date_spelling import is_date
@@ -13,12 +13,12 @@ from portfolio.market.reading.grid import quoted
 from portfolio.market.reading.numbers import is_number
 from portfolio.market.reading.records import Records
 
-_EVENTS = {"buy": terms.BUYS, "sale": terms.SALES, "other": terms.OTHER_EVENTS}
+_EVENTS = {"buy": broker_words.BUYS, "sale": broker_words.SALES, "other": broker_words.OTHER_EVENTS}
 
 
 def are_orders(table: Records) -> bool:
     """A plan's own orders, which also give the positions after them."""
-    return bool(table.find(AMOUNTS[0][1] | AMOUNTS[1][1]))
+    return bool(table.find(broker_words.SHARES_AFTER | broker_words.VALUE_AFTER))
 
 
 def evidence(table: Records, columns: Columns | None) -> str | None:
@@ -29,7 +29,7 @@ def evidence(table: Records, columns: Columns | None) -> str | None:
         events = list(map(_event, table.texts(column)))
         at = next(events.index(kind) for kind in ("sale", "other", "buy") if kind in events)
         return f"{quoted(table.texts(column)[at])} on {table.place(at)}"
-    if found := table.find(terms.LEDGER):
+    if found := table.find(broker_words.LEDGER):
         return f"the column {quoted(table.labels[found[0]])}"
     if columns is None:
         return None
@@ -51,52 +51,60 @@ def add_up_to_positions(table: Records, columns: Columns) -> bool:
 
 def _event(text: str) -> str | None:
     """'Market buy' and 'YOU SOLD ACME' are events; a link that reads 'Buy / Sell' is none."""
-    found = {part for part in words_in(text)[:2] if len(part) > 1 or len(text) == 1}
+    first_words = words_in(text)[:2]
+    # B and S are events only if they stand alone.
+    found = {each for each in first_words if len(each) > 1 or len(text) == 1}
     kinds = [kind for kind, group in _EVENTS.items() if found & group]
-    return kinds[0] if kinds and kinds[:2] != ["buy", "sale"] else None
+    if not kinds or ("buy" in kinds and "sale" in kinds):
+        return None
+    return kinds[0]
 
 
 def _action_column(table: Records) -> int | None:
-    named = table.find(terms.ACTION)
-    dated = bool(table.find(vocabulary.DATE)) or any(any(map(is_date, r)) for r in table.rows[:5])
-    # Without dates, only an asset with several rows tells trades from a column of advice.
-    repeats = dated or any(
-        len(set(table.texts(k))) < len(table.body) for k in table.find(terms.SYMBOL)
-    )
+    """The column that says of each row whether it is a purchase, a sale or another event."""
+    named = table.find(broker_words.ACTION)
+    first_cells = [cell for row in table.rows[:5] for cell in row]
+    is_dated = bool(table.find(vocabulary.DATE)) or any(map(is_date, first_cells))
+    symbols = [table.texts(k) for k in table.find(broker_words.SYMBOL)]
+    assets_repeat = any(len(set(texts)) < len(texts) for texts in symbols)
     for column in [*named, *range(len(table.labels))]:
         texts = [text for text in table.texts(column) if text]
+        is_advice = "hold" in map(str.lower, texts) or "rating" in table.labels[column].lower()
+        if is_advice:
+            continue
         events = [_event(text) for text in texts if column in named or len(text) > 1]
-        trades, others = events.count("buy") + events.count("sale"), events.count("other")
-        advice = "hold" in map(str.lower, texts) or "rating" in table.labels[column].lower()
-        if not advice and (
-            (trades and (column in named or (2 * (trades + others) > len(texts) and repeats)))
-            or (dated and column in named and 2 * others > len(texts))
-        ):
+        trades = events.count("buy") + events.count("sale")
+        others = events.count("other")
+        if column in named:
+            if trades or (is_dated and others > len(texts) / 2):
+                return column
+        # Without dates, only an asset with several rows tells trades from a column of advice.
+        elif trades and trades + others > len(texts) / 2 and (is_dated or assets_repeat):
             return column
     return None
 
 
 def _several_days(table: Records, columns: Columns) -> str | None:
     """Lots have dates too, but all are valued at one price, and none is a sale."""
-    as_of = table.find(terms.AS_OF)
+    as_of = table.find(broker_words.AS_OF)
     dates = as_of or table.find(vocabulary.DATE)
     if not dates:
         return None
     with np.errstate(all="ignore"):
         prices = figures(table, columns.value) / figures(table, columns.amount)
-    accounts = table.find(terms.ACCOUNT)
+    accounts = table.find(broker_words.ACCOUNT)
     # An action in a language that we lack is a word that differs between an asset's rows.
-    actions = table.find(terms.ACTION)
+    actions = table.find(broker_words.ACTION)
     first: dict[tuple[str, ...], int] = {}
     for at, row in enumerate(table.rows):
-        if not row[columns.symbol] or not (is_date(row[dates[0]]) or is_number(row[dates[0]])):
+        date = row[dates[0]]
+        if not row[columns.symbol] or not (is_date(date) or is_number(date)):
             continue
         earlier = first.setdefault(tuple(row[k] for k in (columns.symbol, *accounts)), at)
         other = table.rows[earlier]
-        repriced = abs(prices[at] - prices[earlier]) > 0.01 * abs(prices[earlier])
-        if row[dates[0]] != other[dates[0]] and (
-            as_of or repriced or any(row[k] != other[k] for k in actions)
-        ):
+        is_repriced = abs(prices[at] - prices[earlier]) > 0.01 * abs(prices[earlier])
+        actions_differ = any(row[k] != other[k] for k in actions)
+        if date != other[dates[0]] and (as_of or is_repriced or actions_differ):
             return f"{quoted(row[columns.symbol])} on {table.place(earlier)} and {table.place(at)}"
     return None
 
@@ -104,9 +112,10 @@ def _several_days(table: Records, columns: Columns) -> str | None:
 def _every_asset_on_every_day(table: Records, columns: Columns) -> str | None:
     """Lots would have a cost, and would hardly all be bought on the same days."""
     dates = table.find(vocabulary.DATE)
-    if not dates or table.find(terms.COST | terms.PRICE | terms.ACCOUNT):
+    if not dates or table.find(broker_words.COST | broker_words.PRICE | broker_words.ACCOUNT):
         return None
     pairs = {(row[columns.symbol], row[dates[0]]) for row in table.rows if is_date(row[dates[0]])}
-    assets, days = len({asset for asset, _ in pairs}), len({day for _, day in pairs})
+    assets = len({asset for asset, _ in pairs})
+    days = len({day for _, day in pairs})
     full = min(assets, days) > 1 and len(pairs) == assets * days
     return f"the column {quoted(table.labels[dates[0]])}" if full else None

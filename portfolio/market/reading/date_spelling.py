@@ -68,6 +68,11 @@ def is_date(text: str) -> bool:
     return spell(text) is not None
 
 
+def month_named(text: str) -> int | None:
+    """From 1 for 'Jan', 'January' or 'janv.', to 12."""
+    return _MONTHS.get(fold(text))
+
+
 def spell(text: str) -> Spelled | None:
     """None if `text` is not written like a date. A plain number never is."""
     if iso := _ISO.fullmatch(text):

@@ -16,7 +16,7 @@ from portfolio.market.reading.date_spelling import with_octobers_restored
 from portfolio.market.reading.dates import DAY, settle, speller
 from portfolio.market.reading.dialect import Dialect
 from portfolio.market.reading.grid import TEXT, Grid, distinct, emptied
-from portfolio.market.reading.numbers import NumberReader, Numbers, is_missing, is_number
+from portfolio.market.reading.numbers import NumberReader, Numbers, is_missing, is_number, is_unit
 from portfolio.market.reading.rows import body_rows, check_widths, first_row, header_rows
 from portfolio.market.reading.vocabulary import word
 from portfolio.support.errors import InputError
@@ -78,9 +78,11 @@ class DatedTable:
 
     @property
     def captions(self) -> list[str]:
-        """The titles above the header: the rows that have a single cell."""
-        rows = [[cell for cell in row if cell] for row in self.header[:-1]]
-        return [cells[0] for cells in rows if len(cells) == 1]
+        """The text around the header: titles, which have a single cell, and a row of units."""
+        rows = [[cell for cell in row if cell] for row in self.header]
+        titles = [cells[0] for cells in rows[:-1] if len(cells) == 1]
+        units = [cell for cells in rows[1:] if all(map(is_unit, cells)) for cell in cells]
+        return list(dict.fromkeys(titles + units))
 
     @cached_property
     def kinds(self) -> dict[int, str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -44,6 +44,7 @@ class Offer:
     name: str
     label: str
     read: Callable[[], Quotes]
+    captions: Sequence[str] = ()
 
 
 @dataclass(eq=False)
@@ -58,6 +59,7 @@ class Layout:
         heads = headings(table, alone=self.alone)
         self._labels = {k: head.field or head.asset for k, head in heads.items()}
         self._numbers = cache(lambda column: table.numbers(column, self._labels[column]))
+        self._captions = table.captions
         self._with_delistings = cache(self._delisted)
         symbols = self._symbol_column()
         numeric = [k for k in table.columns_of("numbers") if k != symbols and not self._is_index(k)]
@@ -217,7 +219,7 @@ class Layout:
                 self._currency(price, rows),
             )
 
-        return Offer(name, self._labels[price], read)
+        return Offer(name, self._labels[price], read, self._captions)
 
     def _delisted(self, column: int) -> Numbers:
         """CRSP keeps what a holder got on delisting apart from the last period's return."""

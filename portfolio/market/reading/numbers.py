@@ -70,6 +70,9 @@ class Numbers:
     percent: np.ndarray | None = None
     currency: str | None = None
 
+    def without_percent_sign(self) -> np.ndarray:
+        return self.values if self.percent is None else self.values[~self.percent]
+
     def fractions(self, bare_are_percent: bool = False) -> np.ndarray:
         marked = False if self.percent is None else self.percent
         return np.where(marked | np.bool_(bare_are_percent), self.values / 100, self.values)

@@ -116,6 +116,7 @@ _HARMLESS = frozenset(map(fold, CURRENCIES)) | words(
     long term run lt horizon next forward historical average avg mean my our own optional
     us dollar dollars euro euros pounds local base currency hedged unhedged rounded"""
 )
+_FIGURES = words("return returns ret price prices index close level")
 # Outside its brackets, most words of an asset's name say nothing of the figures.
 _IN_A_NAME = re.compile(
     r"""\b(?:real|nominal|excess|log|cumulative|cum|annuali[sz]ed)(?=\ (?:total\ )?(?:ret|pri|clo))
@@ -218,8 +219,9 @@ class Header:
             if alternatives & self.meanings:
                 settled |= alternatives
         for caption in captions:
+            unsettled = meanings_in_prose(caption) - settled
             for meaning in Meaning:
-                if meaning in meanings_in_prose(caption) and meaning not in settled:
+                if meaning in unsettled:
                     raise InputError(
                         f"The text {quoted(caption)} suggests that the figures are {meaning.value}"
                         f", and the header {quoted(self.label)} does not. If they are, say so in "
@@ -262,9 +264,7 @@ def parse_asset_name(label: str) -> Header:
     return replace(parse_header(", ".join(phrases)), label=label)
 
 
-_FIGURES = words("return returns ret price prices index close level")
-
-
+@lru_cache(maxsize=256)
 def meanings_in_prose(text: str) -> frozenset[Meaning]:
     """What a title, a footnote or a cell of text clearly says of the figures near it."""
     whole = parse_header(text)

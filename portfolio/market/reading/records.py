@@ -43,6 +43,12 @@ class Records:
     def find(self, names: frozenset[str]) -> list[int]:
         return [k for k, label in enumerate(self.labels) if {word(label), fold(label)} & names]
 
+    def unnamed_columns(self) -> list[int]:
+        """The filled columns that a header leaves blank, as pandas does above its index."""
+        if not any(self.labels):
+            return []
+        return [k for k, label in enumerate(self.labels) if not label and any(self.texts(k))]
+
     def parsed_header(self, column: int) -> Header:
         """The column's label, with its unit if a row of units stands under the header."""
         label = self.labels[column]

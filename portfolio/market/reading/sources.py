@@ -31,6 +31,7 @@ from portfolio.market.reading.workbooks import (
     read_xml_workbook,
 )
 from portfolio.support.errors import InputError, did_you_mean
+from portfolio.support.files import printable
 
 _TABLES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".prn", ".parquet", ".pq"}
 _TABLES |= {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
@@ -72,7 +73,14 @@ def blamed(label: str) -> Iterator[None]:
         raise type(error)(f"Cannot read {label}. {error}") from error
 
 
-def sources_in(given: Any) -> list[Source]:
+def name_of(given: object) -> str:
+    """What a sentence calls a file or a pandas object."""
+    if isinstance(given, str | os.PathLike):
+        return printable(f"'{Path(given).name}'")
+    return "your table"
+
+
+def sources_in(given: object) -> list[Source]:
     """One source, or one for each table in a folder or a zip archive."""
     if isinstance(given, pd.DataFrame | pd.Series):
         return [Source("the pandas table", "", lambda _: [read_frame(given)])]
@@ -102,7 +110,11 @@ def _sources_at(given: str | os.PathLike[str]) -> list[Source]:
         return [replace(source, found=True) for file in files for source in _sources_at(file)]
     if path.suffix.lower() == ".zip":
         return _members(path)
-    return [Source(f"'{path}'", _stem(path.name), lambda dialect: _grids(_read(path), dialect))]
+    return [
+        Source(
+            printable(f"'{path}'"), _stem(path.name), lambda dialect: _grids(_read(path), dialect)
+        )
+    ]
 
 
 def _not_found(given: str, path: Path) -> str:
@@ -122,7 +134,7 @@ def _is_table(name: str) -> bool:
 
 def _stem(name: str) -> str:
     """Only known endings go: the '.L' of 'VOD.L.csv.gz' is part of the name."""
-    path = PurePosixPath(os.fsencode(name).decode(errors="replace"))
+    path = PurePosixPath(printable(name))
     while path.suffix.lower() in _ENDINGS:
         path = PurePosixPath(path.stem)
     return path.name
@@ -146,9 +158,11 @@ def _read(path: Path) -> bytes:
 
 def _bounded(stream: Any, check: Callable[[int], None] = sizes.check_bytes) -> bytes:
     """Neither a pipe nor a packed stream tells its size in advance."""
-    chunks, size = [], 0
+    chunks = []
+    size = 0
     while chunk := stream.read(_CHUNK):
-        check(size := size + len(chunk))
+        size += len(chunk)
+        check(size)
         chunks.append(chunk.encode() if isinstance(chunk, str) else chunk)
     return b"".join(chunks)
 
@@ -178,7 +192,12 @@ def _members(path: Path) -> list[Source]:
     tables = sorted(name for name in names if _is_table(name.name))
     _check_count(len(tables))
     return [
-        Source(f"'{name}' in '{path}'", _stem(name.name), partial(grids, names[name]), found=True)
+        Source(
+            printable(f"'{name}' in '{path}'"),
+            _stem(name.name),
+            partial(grids, names[name]),
+            found=True,
+        )
         for name in tables
     ]
 

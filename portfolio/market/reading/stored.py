@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from portfolio.market.reading.grid import Grid, cell_text, text_column
+from portfolio.market.reading.grid import Grid, cell_text, listed, text_column
 from portfolio.market.reading.sizes import check_bytes, check_cells
 from portfolio.support.errors import InputError
 
@@ -32,10 +33,17 @@ def read_parquet(content: bytes) -> Grid:
         facts = parquet.read_metadata(pa.BufferReader(content))
         check_cells(facts.num_rows, facts.num_columns)
         check_bytes(sum(facts.row_group(k).total_byte_size for k in range(facts.num_row_groups)))
+        # A column of lists or records holds no figure that a table could use.
+        flat = [column for column in facts.schema if column.path == column.name]
         # Repeated text stays in its dictionary, or a small file could swell past every limit.
-        texts = [field.name for field in facts.schema if field.physical_type == "BYTE_ARRAY"]
-        table = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=texts).read()
-        return read_frame(table.to_pandas())
+        texts = [column.name for column in flat if column.physical_type == "BYTE_ARRAY"]
+        file = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=texts)
+        fields = list(file.schema_arrow)
+        nested = [field.name for field in fields if pa.types.is_nested(field.type)]
+        kept = [field.name for field in fields if field.name not in nested]
+        grid = read_frame(file.read(kept if nested else None).to_pandas())
+    notes = [f"Left out for holding lists or records: {listed(nested)}."] if nested else []
+    return replace(grid, notes=tuple(notes))
 
 
 def read_frame(source: pd.DataFrame | pd.Series) -> Grid:

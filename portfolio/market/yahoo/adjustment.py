@@ -5,6 +5,8 @@ A payout D, on a share that closed at C the day before, multiplies all earlier p
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,8 @@ _AGREEMENT = 1e-4
 # A log-likelihood ratio of 3 is odds of 20 to 1.
 _DECISIVE = 3.0
 _LEAST_VOLATILITY = 1e-3
+# A smaller difference in a year's return may come from rounded payouts.
+_NOTABLE_GAP = 0.0025
 # Smaller splits cannot be told from a day's move.
 _PLAIN_SPLIT = np.log(1.45)
 
@@ -36,9 +40,18 @@ def traded_closes(bars: pd.DataFrame) -> np.ndarray:
     return bars["Close"].to_numpy(dtype=float) * _later_product(np.where(splits > 0, splits, 1.0))
 
 
-def adjusted_closes(symbol: str, bars: pd.DataFrame) -> tuple[np.ndarray, list[str]]:
-    """Closes adjusted for splits and payouts, with each capital gain counted once; and notes."""
-    close, given = bars["Close"].astype(float), bars["Adj Close"].astype(float)
+class Adjusted(NamedTuple):
+    """`notes` tell of repairs. `doubt` is a warning of what could not be settled, or empty."""
+
+    closes: np.ndarray
+    notes: list[str]
+    doubt: str
+
+
+def adjusted_closes(symbol: str, bars: pd.DataFrame) -> Adjusted:
+    """Closes adjusted for splits and payouts, with each capital gain counted once."""
+    close = bars["Close"].astype(float)
+    given = bars["Adj Close"].astype(float)
     before = close.ffill().shift()
     # These, and all that follows from them, are fractions of the close before.
     dividend = (bars["Dividends"] / before).fillna(0.0)
@@ -70,7 +83,32 @@ def adjusted_closes(symbol: str, bars: pd.DataFrame) -> tuple[np.ndarray, list[s
         )
         if days.any()
     ]
-    return adjusted * _later_product(correction.where(twice | never, 1.0).to_numpy()), notes
+    repaired = adjusted * _later_product(correction.where(twice | never, 1.0).to_numpy())
+    return Adjusted(repaired, notes, "" if agrees else _disagreement(symbol, factor, paid))
+
+
+def _disagreement(symbol: str, factor: pd.Series, paid: pd.Series) -> str:
+    """A warning if the payouts that the adjusted closes imply are not those that Yahoo lists.
+
+    In London either may be in pounds where the prices are in pence, so neither is preferred.
+    """
+    factor = factor[np.isfinite(factor) & (factor > 0)]
+    if len(factor) < 2:
+        return ""
+    implied = 1 - factor.shift() / factor
+    gaps = implied.sub(paid, fill_value=0.0)
+    by_year = gaps.groupby(pd.DatetimeIndex(gaps.index).year).sum()
+    worst = by_year.abs().idxmax()
+    if abs(by_year[worst]) < _NOTABLE_GAP:
+        return ""
+    years = (factor.index[-1] - factor.index[0]).days / 365.25
+    mean = by_year.sum() / max(years, 1.0)
+    return (
+        f"Yahoo's adjusted prices of '{symbol}' disagree with its dividends: they return "
+        f"{100 * abs(mean):.1f} points a year {'more' if mean > 0 else 'less'} than its closes and "
+        f"dividends do, and differ most in {worst}, by {100 * abs(by_year[worst]):.1f}. Either may "
+        "be wrong, and the adjusted prices are used. Check them against published returns."
+    )
 
 
 def _evidence_of_inclusion(fall: pd.Series, dividend: pd.Series, gain: pd.Series) -> pd.Series:

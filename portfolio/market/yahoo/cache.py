@@ -24,6 +24,7 @@ class Download:
     """A symbol's whole history, in Yahoo's own currency.
 
     `fetched` is in seconds since 1970, and so is `opens`, the start of the exchange's session.
+    `doubt` is a warning that Yahoo's own figures disagree, or empty.
     """
 
     series: Series
@@ -31,6 +32,7 @@ class Download:
     opens: float = 0.0
     splits: tuple[Split, ...] = ()
     notes: tuple[str, ...] = ()
+    doubt: str = ""
 
     @property
     def age(self) -> float:
@@ -56,7 +58,9 @@ def load(symbol: str) -> Download | None:
         stored = json.loads(path_of(symbol).read_bytes())
         days = np.array(stored["dates"], dtype="datetime64[D]").astype(np.int64)
         adjusted, traded = (np.array(stored[key], dtype=float) for key in ("adjusted", "traded"))
-        opens, notes = float(stored.get("opens", 0)), tuple(map(str, stored.get("notes", ())))
+        opens = float(stored.get("opens", 0))
+        notes = tuple(map(str, stored.get("notes", ())))
+        doubt = str(stored.get("doubt", ""))
         splits = tuple(
             Split(symbol, str(np.datetime64(date, "D")), float(ratio))
             for date, ratio in stored.get("splits", ())
@@ -77,7 +81,7 @@ def load(symbol: str) -> Download | None:
     if not sound:
         raise DamagedError
     series = Series(days, adjusted, traded, stored["currency"])
-    return Download(series, stored["fetched"], opens, splits, notes)
+    return Download(series, stored["fetched"], opens, splits, notes, doubt)
 
 
 def store(symbol: str, download: Download) -> None:
@@ -90,6 +94,7 @@ def store(symbol: str, download: Download) -> None:
         "opens": download.opens,
         "splits": [[split.date, split.ratio] for split in download.splits],
         "notes": download.notes,
+        "doubt": download.doubt,
         "currency": series.currency,
         "dates": series.days.astype("datetime64[D]").astype(str).tolist(),
         "adjusted": series.values.tolist(),

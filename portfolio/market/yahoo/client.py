@@ -9,8 +9,10 @@ import traceback
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from datetime import tzinfo
 from pathlib import Path
 from time import sleep
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -41,7 +43,9 @@ class NoAnswerError(Exception):
 
     def __init__(self, cause: str, remedy: str, retries: int = 0) -> None:
         super().__init__(cause)
-        self.cause, self.remedy, self.retries = cause, remedy, retries
+        self.cause = cause
+        self.remedy = remedy
+        self.retries = retries
 
 
 def fetch(symbol: str) -> cache.Download:
@@ -61,14 +65,15 @@ def fetch(symbol: str) -> cache.Download:
 
 
 @contextmanager
-def _yfinance() -> Iterator[Any]:
+def _yfinance() -> Iterator[ModuleType]:
     """yfinance, raising its errors and not printing them. Both settings are the whole process's."""
     import yfinance as yf
 
     if os.environ.get("PORTFOLIO_CACHE"):
         yf.set_tz_cache_location(str(cache.folder() / "yfinance"))
     logger = logging.getLogger("yfinance")
-    hidden, level = yf.config.debug.hide_exceptions, logger.level
+    hidden = yf.config.debug.hide_exceptions
+    level = logger.level
     yf.config.debug.hide_exceptions = False
     logger.setLevel(logging.CRITICAL)
     # It remembers failed replies too, and would replay them.
@@ -82,7 +87,7 @@ def _yfinance() -> Iterator[Any]:
         logger.setLevel(level)
 
 
-def _ask(yf: Any, symbol: str) -> cache.Download:
+def _ask(yf: ModuleType, symbol: str) -> cache.Download:
     try:
         ticker = yf.Ticker(symbol)
         bars = ticker.history(start=_FIRST_DATE, auto_adjust=False, timeout=_TIMEOUT_SECONDS)
@@ -94,7 +99,7 @@ def _ask(yf: Any, symbol: str) -> cache.Download:
     return download
 
 
-def _general_failure(yf: Any, error: Exception) -> NoAnswerError | None:
+def _general_failure(yf: ModuleType, error: Exception) -> NoAnswerError | None:
     """The failure, if `error` is known to say nothing about the symbol."""
     if any(
         frame.f_globals.get("__name__") == "yfinance.cache" or "load_cookie" in frame.f_code.co_name
@@ -116,7 +121,7 @@ def _general_failure(yf: Any, error: Exception) -> NoAnswerError | None:
     return None
 
 
-def _discard_databases(yf: Any, error: Exception) -> NoAnswerError:
+def _discard_databases(yf: ModuleType, error: Exception) -> NoAnswerError:
     """yfinance keeps time zones and a cookie in SQLite files, and makes them anew if absent."""
     folder = Path(yf.cache._TzDBManager.get_location())
     yf.set_tz_cache_location(str(folder))  # This closes them.
@@ -132,7 +137,7 @@ def _discard_databases(yf: Any, error: Exception) -> NoAnswerError:
     )
 
 
-def _diagnosis(yf: Any, symbol: str, error: Exception) -> Exception:
+def _diagnosis(yf: ModuleType, symbol: str, error: Exception) -> Exception:
     """yfinance calls a symbol 'possibly delisted' whatever went wrong, so ask Yahoo directly."""
     detail = type(error).__name__
     try:
@@ -170,7 +175,7 @@ def _download(symbol: str, bars: pd.DataFrame, facts: Mapping[str, Any]) -> cach
     index = pd.DatetimeIndex(bars.index)
     session = facts.get("currentTradingPeriod", {}).get("regular", {})
     bars = adjustment.with_last_split_applied(bars)
-    adjusted, notes = adjustment.adjusted_closes(symbol, bars)
+    adjusted, notes, doubt = adjustment.adjusted_closes(symbol, bars)
     days = day_numbers(index.tz_localize(None))
     series = Series(days, adjusted, adjustment.traded_closes(bars), facts.get("currency"))
     finished = np.isfinite(adjusted) & (days <= _last_finished_day(index.tz, session.get("end")))
@@ -181,13 +186,14 @@ def _download(symbol: str, bars: pd.DataFrame, facts: Mapping[str, Any]) -> cach
     )
     start = session.get("start")
     opens = start.timestamp() if isinstance(start, pd.Timestamp) else 0.0
-    return cache.Download(series.rows(finished), time.time(), opens, splits, tuple(notes))
+    return cache.Download(series.rows(finished), time.time(), opens, splits, tuple(notes), doubt)
 
 
-def _last_finished_day(zone: Any, close: Any) -> int:
+def _last_finished_day(zone: tzinfo | None, close: object) -> int:
     """Today's bar comes unmarked while the exchange is still open."""
     now = pd.Timestamp(time.time(), unit="s", tz="UTC").tz_convert(zone)
     over = (
         isinstance(close, pd.Timestamp) and close.date() == now.date() and now >= close + _SETTLING
     )
-    return int(day_numbers([now.date()])[0]) - (not over)
+    today = int(day_numbers([now.date()])[0])
+    return today if over else today - 1

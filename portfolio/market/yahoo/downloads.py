@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from portfolio.market.market import Split, iso
+from portfolio.market.market import Finding, Split, iso
 from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.series import Series
 from portfolio.market.yahoo import cache, client
@@ -18,6 +18,9 @@ from portfolio.support.errors import DriftfolioError, InputError
 FRESH_SECONDS = 6 * 3600
 # Two downloads of the same history differ in the seventh digit.
 _NOISE = 1e-5
+# Yahoo withdraws a faulty row now and then.
+_FEW_ROWS = 5
+_SAME_PRICE = 0.01
 _SYMBOL = re.compile(r"[A-Z0-9^][A-Z0-9^.=&_-]{0,31}")
 
 
@@ -31,6 +34,7 @@ class Downloads:
 
     offline: bool = False
     splits: list[Split] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     _failure: client.NoAnswerError | None = None
     _stale: dict[str, dict[str, cache.Download]] = field(default_factory=dict)
     _notes: dict[str, None] = field(default_factory=dict)
@@ -57,10 +61,13 @@ class Downloads:
             return None
         self._notes |= dict.fromkeys(download.notes)
         self.splits += download.splits
+        if download.doubt:
+            self.findings.append(Finding("dividends", symbol, None, download.doubt))
         return download.series
 
     def _find(self, symbol: str) -> cache.Download | None:
-        cached, damaged = None, False
+        cached = None
+        damaged = False
         try:
             cached = cache.load(symbol)
         except cache.DamagedError:
@@ -97,6 +104,19 @@ class Downloads:
     ) -> cache.Download:
         download = client.fetch(symbol)
         if cached is not None:
+            lacking = len(np.setdiff1d(cached.series.days, download.series.days))
+            if lacking > _FEW_ROWS:
+                short = (
+                    f"Yahoo's history of {quoted(symbol)} lacks {lacking:,} days that the cache has"
+                )
+                afresh = (
+                    f"To take only Yahoo's, delete '{cache.path_of(symbol).name}' in the cache."
+                )
+                whole = _with_cached_days(download, cached)
+                if whole is None:
+                    self._notes[f"{short}, and the two cannot be joined. {afresh}"] = None
+                    return self._from_cache(symbol, cached, "Yahoo's answer is incomplete")
+                download = replace(whole, notes=(*whole.notes, f"{short}; they are kept. {afresh}"))
             download = replace(download, series=_without_noise(download.series, cached.series))
         if damaged:
             self._notes[f"The cached copy of {quoted(symbol)} was damaged, and is replaced."] = None
@@ -115,6 +135,39 @@ class Downloads:
 def _is_fresh(cached: cache.Download) -> bool:
     """A split takes effect when the exchange opens, so a copy from before then will not do."""
     return 0 <= cached.age < FRESH_SECONDS and not cached.fetched < cached.opens <= time.time()
+
+
+def _with_cached_days(download: cache.Download, cached: cache.Download) -> cache.Download | None:
+    """`download` with the days that only the cache has. None if they may not fit together.
+
+    Payouts since the cache was written restate all earlier prices alike, so each cached price is
+    scaled as the next one that both have was.
+    """
+    new, old = download.series, cached.series
+    assert new.traded is not None and old.traded is not None
+    shared, in_new, in_old = np.intersect1d(new.days, old.days, return_indices=True)
+    if not len(shared) or new.days[-1] < old.days[-1] or new.currency != old.currency:
+        return None
+    # Another company may have taken over the symbol.
+    if np.isclose(new.traded[in_new], old.traded[in_old], rtol=_SAME_PRICE).mean() < 0.5:
+        return None
+    kept = old.rows(~np.isin(old.days, shared))
+    following = np.minimum(np.searchsorted(shared, kept.days), len(shared) - 1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        restated = kept.values * (new.values[in_new] / old.values[in_old])[following]
+    if kept.traded is None or not np.isfinite(restated).all():
+        return None
+    days = np.append(kept.days, new.days)
+    both = Series(
+        days, np.append(restated, new.values), np.append(kept.traded, new.traded), new.currency
+    )
+    splits = {split.date: split for split in (*cached.splits, *download.splits)}
+    return replace(
+        download,
+        series=both.rows(np.argsort(days)),
+        splits=tuple(splits[date] for date in sorted(splits)),
+        doubt=download.doubt or cached.doubt,
+    )
 
 
 def _without_noise(new: Series, old: Series) -> Series:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from portfolio.market.market import Split, iso
+from portfolio.market.market import Finding, Split, iso
 from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.series import Series
 from portfolio.market.yahoo.downloads import Downloads
@@ -27,10 +28,18 @@ _SUBUNITS = {
 _OLDEST_RATE_DAYS = 7
 
 
-def download_prices(
-    assets: Sequence[str], currency: str | None, *, offline: bool
-) -> tuple[dict[str, Series], str | None, list[str], tuple[Split, ...]]:
-    """Each asset's prices, their common currency, notes, and their splits."""
+class Downloaded(NamedTuple):
+    """Each asset's prices, all in one `currency`."""
+
+    series: dict[str, Series]
+    currency: str | None
+    notes: list[str]
+    findings: list[Finding]
+    splits: tuple[Split, ...]
+
+
+def download_prices(assets: Sequence[str], currency: str | None, *, offline: bool) -> Downloaded:
+    """Convert to `currency`. By default that is dollars if any asset has them, or the first's."""
     if currency is not None and (
         _SUBUNITS.keys() & {currency, currency.upper()} or not re.fullmatch("[A-Za-z]{3}", currency)
     ):
@@ -47,7 +56,8 @@ def download_prices(
     notes = ["Prices are Yahoo's closes, adjusted for splits and dividends."]
     series = {symbol: _in_whole_units(symbol, each, notes) for symbol, each in series.items()}
     own = [each.currency for each in series.values() if each.currency]
-    target = currency.upper() if currency else "USD" if "USD" in own else next(iter(own), None)
+    usual = "USD" if "USD" in own else next(iter(own), None)
+    target = currency.upper() if currency else usual
     for source in dict.fromkeys(code for code in own if code != target):
         symbols = [symbol for symbol, each in series.items() if each.currency == source]
         pair = f"{source}{target}=X"
@@ -64,7 +74,8 @@ def download_prices(
         }
     if unstated := [symbol for symbol, each in series.items() if not each.currency]:
         notes.append(f"Yahoo states no currency for {listed(unstated)}, so it is not converted.")
-    return series, target, notes + downloads.notes, tuple(downloads.splits)
+    notes += downloads.notes
+    return Downloaded(series, target, notes, downloads.findings, tuple(downloads.splits))
 
 
 def _scaled(series: Series, factor: float | np.ndarray, currency: str | None) -> Series:

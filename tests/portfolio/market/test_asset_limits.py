@@ -37,6 +37,13 @@ def test_bounds_costs_and_overlapping_groups(write, text):
     assert read_limits(limits, ASSETS) is limits
 
 
+def test_cash_can_be_limited_and_harmless_columns_pass(write):
+    text = "asset,Min (% of portfolio),Max (bps),group,group_max,Price\n"
+    limits = read_limits(write(text + "Cash,5,2000,safe,0.6,\nTLT,,,safe,,90"), ASSETS)
+    assert limits.bounds == {"CASH": (0.05, 0.2)}
+    assert limits.groups == {"safe": (("CASH", "TLT"), 0.6, 0)}
+
+
 def test_a_frame_indexed_by_asset():
     frame = pd.DataFrame({"max_weight": [0.5, None]}, ["SPY", "TLT"])
     assert read_limits(frame, ASSETS).bounds == {"SPY": (0, 0.5)}
@@ -56,7 +63,15 @@ def test_a_frame_indexed_by_asset():
         ("asset,group,group_max\nSPY,a,0.6\nTLT,a,0.5", "second, different"),
         ("asset,group_max\nSPY,0.6", "no group"),
         ("asset,group,group_max\nSPY,stocks,\n,stock,0.5", "no assets. Did you mean 'stocks'"),
-        ("asset,max\nCASH,0.1", "--no-cash"),
+        ("asset,cost_bps\nCASH,5", "no trading cost"),
+        ("asset,max,max_trade\nSPY,0.5,0.1", "'max_trade' has numbers"),
+        ("asset,max (active)\nSPY,0.05", "the word 'active'"),
+        ("asset,max (over benchmark)\nSPY,0.05", "in excess of"),
+        ("asset,max ($)\nSPY,0.5", "is money"),
+        ("asset,cost (bps per year)\nSPY,20", "by the year"),
+        ("asset,max,locked\nSPY,0.5,yes", "on or off"),
+        ("asset,max,from\nSPY,0.5,2027-01-01", "has dates"),
+        ("asset,min\nSPY,-0.3", "Short positions"),
         ("SPY,0.1,0.5", "needs a header"),
     ],
 )

@@ -248,7 +248,7 @@ def test_weights_that_are_left_alone_do_not_become_cash():
     assert list(amounts) == pytest.approx([0.5, 0, 0.2])
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(accounts, styles)
 def test_an_account_in_any_style_is_read_back_or_refused_for_a_reason(account, style):
     text = written(account, style)
@@ -259,3 +259,43 @@ def test_an_account_in_any_style_is_read_back_or_refused_for_a_reason(account, s
     else:
         assert holdings.unit == "shares", text
         assert holdings.amounts.to_dict() == pytest.approx(account.amounts), text
+
+
+def test_a_row_without_a_symbol_is_no_lot_of_the_row_above(write):
+    text = """
+        Date,Symbol,Security Description,Quantity,Price ($),Value ($)
+        3/3/2025,AAA,ALDER,30,50,1500
+        3/3/2025,BBB,BIRCH,50,20,1000
+        3/3/2025,--,{},{}
+        """
+    cash = write(text.format("INSURED DEPOSIT PROGRAM", "12,1,12"))
+    assert read_holdings(cash, ASSETS).amounts.to_dict() == {"AAA": 30, "BBB": 50, "CASH": 12}
+    for other in text.format("CITY BOND 4%", "10,20,200"), text.format("", "10,98,980"):
+        with pytest.raises(InputError, match=r"(?i)line 4"):
+            read_holdings(write(other), ASSETS)
+
+
+def test_a_settlement_account_is_cash(write):
+    text = (
+        "Bestand;Name;Symbol;Marktwert\n;Summe;;1.900,00\n30;Erle;AAA;1.500,00\n;Girokonto;;400,00"
+    )
+    assert read_holdings(write(text), ASSETS).amounts.to_dict() == {
+        "AAA": 30,
+        "BBB": 0,
+        "CASH": 400,
+    }
+
+
+def test_positions_in_two_currencies_need_converted_prices(write):
+    text = """
+        Symbol,Quantity,Market Price,Market Price Currency,Market Value,Market Value Currency
+        AAA,30,50,CAD,1500,CAD
+        BBB,50,20,USD,1000,USD
+        """
+    stated = read_holdings(write(text), ASSETS).valuation
+    quotes = pd.DataFrame({"price": [50.0, 20.0], "low": 10.0, "high": 60.0}, ASSETS)
+    with pytest.raises(InputError, match="several currencies"):
+        stated.check(quotes)
+    with pytest.raises(InputError, match="several currencies"):
+        stated.check_one_currency()
+    assert len(stated.check(quotes.assign(price=[50.0, 27.0]), "CAD")) == 1

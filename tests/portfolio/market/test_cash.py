@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from price_tables import random_prices
 
-from portfolio.market import load_cash_rate, load_market
+from portfolio.market import CashRate, load_cash_rate, load_inflation, load_market
 from portfolio.support.errors import InputError
 
 
@@ -27,6 +27,12 @@ def test_a_fixed_rate_compounds_over_calendar_days(market):
         ("rate (fraction)", "0.4", 0.4),
         ("DTB3", "5.00", 0.052_30),
         ("DTB3", "0.02", 0.000_203),
+        ("DTB4WK", "0.18", 0.001_827),
+        ("FEDFUNDS", "0.07", 0.0007),
+        ("SOFR (daily)", "0.05", 0.0005),
+        ("rate (bps)", "25", 0.0025),
+        ("rate", "0.1375", 0.1375),
+        ("Rate (continuously compounded, %)", "5", 0.051_271),
         ("DGS3MO", "5.00", 0.050_946),
     ],
 )
@@ -57,6 +63,11 @@ def test_a_period_earns_the_last_rate_quoted_before_it(market):
     ("text", "message"),
     [
         ("date,rate\n2020-01-02,0.5\n2020-01-03,0.4", "may be 0.5% or 50%"),
+        ("date,rate\n2015-11-02,0.06\n2015-12-01,0.18", "may be 0.18% or 18%"),
+        ("date,rate\n2015-11-02,0.01\n2015-12-01,0.06", "may be 0.06% or 6%"),
+        ("date,XYZ1M\n2015-11-02,0.02\n2015-12-01,0.03", "may be 0.03% or 3%"),
+        ("date,rate (monthly)\n2020-01-31,0.3%\n2020-02-29,0.3%", "by the month"),
+        ("date,Spread over bills %\n2020-01-31,0.3\n2020-02-29,0.3", "in excess of"),
         ("date,a,b\n2020-01-02,1,2\n2020-01-03,1,2", "which of 'a', 'b'"),
         ("date,rate\n2020-01-02,3200\n2020-01-03,3210", "not a plausible"),
         ("date,rate\n2020-01-02,2%\n2020-01-03,0.02", "line 3 has no percent sign"),
@@ -66,6 +77,19 @@ def test_a_period_earns_the_last_rate_quoted_before_it(market):
 def test_rates_in_doubt_are_refused(write, market, text, message):
     with pytest.raises(InputError, match=message):
         load_cash_rate(write(text), market)
+
+
+def test_cash_loses_inflation_unless_the_assumptions_are_real():
+    inflation = load_inflation(0.025)
+    year = ["2021-01-01", "2022-01-01"]
+    nominal = CashRate.constant(0.0).beside(inflation, real_assumptions=False)
+    assert nominal.growth(year) == [1]
+    assert "2.44%" in nominal.notes[0]
+    real = CashRate.constant(0.01).beside(inflation, real_assumptions=True)
+    assert real.annual_before(year[0]) == pytest.approx(1.01 * 1.025 - 1)
+    assert real.growth(year) == pytest.approx([1.01 * 1.025], abs=1e-4)
+    assert real.beside(inflation, real_assumptions=True) is real
+    assert not CashRate.constant(0.03).beside(inflation, real_assumptions=False).notes
 
 
 def test_a_mistyped_source(market):

@@ -123,6 +123,13 @@ def test_dates_outside_the_series():
         ("year,index\n2019,100\n2020,0\n", "no positive price level on 2020-12-31"),
         ("year,a,b\n2019,100,100\n2020,102,103\n", "which of 'a', 'b'"),
         ("year,index\n2019,100\n", "two dates"),
+        ("year,CPI (previous year = 100)\n2019,102\n2020,103\n", "base moves"),
+        ("year,cumulative inflation %\n2019,2\n2020,4\n", "cumulative"),
+        ("year,log index\n2019,4.6\n2020,4.63\n", "logarithms"),
+        ("year,monthly inflation %\n2019,0.2\n2020,0.3\n", "another period"),
+        ("month,3-month percent change\n2020-01,0.6\n2020-02,0.7\n", "not percent of a year"),
+        ("year,inflation rate\n2019,100\n2020,102\n2021,105\n", "price index or rates"),
+        ("Country,2019,2020,2021\nA,1%,2%,3%\nB,2%,2%,2%\n", "which of 'A', 'B'"),
     ],
 )
 def test_a_doubtful_table_is_refused(write, content, message):

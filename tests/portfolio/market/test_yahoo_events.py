@@ -174,3 +174,41 @@ def test_a_saved_fingerprint_of_all_the_rates_still_matches(yahoo, tmp_path):
     options = ["--strategies", "equal-weight", "--end", DATES[270].date(), "--out", tmp_path]
     ended = succeeds("backtest", *RUN, *options, "--config", tmp_path / "saved.toml")
     assert "differ in their" not in ended.err
+
+
+@pytest.mark.parametrize(("listed", "adjusted_for"), [(0.02, 0.0002), (0.0002, 0.02), (0.02, 0.02)])
+def test_adjusted_closes_that_disagree_with_the_dividends(yahoo, listed, adjusted_for):
+    days = [60, 150, 240]
+    factor = np.cumprod(1 - np.isin(np.arange(len(DATES)), days) * adjusted_for)
+    close = PRICES["AAA"]
+    dividends = {DATES[day]: listed * close.iloc[day - 1] for day in days}
+    yahoo.add("AAA.L", close * factor[-1] / factor, close=close, dividends=dividends)
+    points = 100 * 3 * abs(listed - adjusted_for) * 365.25 / (DATES[-1] - DATES[0]).days
+    for market in load_market("AAA.L"), load_market("AAA.L", offline=True):
+        found = [each.message for each in market.findings if each.kind == "dividends"]
+        assert len(found) == (listed != adjusted_for)
+        assert all("'AAA.L'" in text and f"{points:.1f} points" in text for text in found)
+
+
+def test_a_short_answer_does_not_cost_the_cache_its_history(yahoo, clock):
+    yahoo.add("AAA", PRICES["AAA"][:280])
+    load_market("AAA")
+    clock(1)
+    # A payout since then has lowered the adjusted closes by 1%.
+    restated = PRICES["AAA"].where(DATES[290] <= DATES, 0.99 * PRICES["AAA"])
+    yahoo.add("AAA", restated[250:], close=PRICES["AAA"][250:])
+    for market in load_market("AAA"), load_market("AAA", offline=True):
+        assert market.prices["AAA"].to_numpy() == pytest.approx(restated.to_numpy(), rel=1e-5)
+        assert "lacks 250 days" in " ".join(market.notes)
+
+
+@pytest.mark.parametrize(
+    "answer", [PRICES["AAA"][290:], PRICES["AAA"][:100], PRICES["BBB"][250:] * 3]
+)
+def test_a_short_answer_that_does_not_fit_leaves_the_cache_alone(yahoo, clock, answer):
+    yahoo.add("AAA", PRICES["AAA"][:280])
+    first = load_market("AAA")
+    clock(1)
+    yahoo.add("AAA", answer)
+    assert "cannot be joined" in " ".join(load_market("AAA").notes)
+    assert load_market("AAA", offline=True).fingerprint == first.fingerprint

@@ -24,6 +24,8 @@ WEIGHT = words(
     """weight weights allocation percent pct fraction percent_of_account of_account of_portfolio
     gewicht gewichtung anteil poids pondération peso weging vikt waga доля"""
 )
+# Of a plan's own orders.csv.
+SHARES_AFTER, VALUE_AFTER = words("shares_after"), words("value_after")
 VAGUE = words("amount holding holdings position positions size share")
 PRICE = (
     vocabulary.CLOSE
@@ -44,6 +46,17 @@ REMARK = words("note notes comment comments remark remarks memo notiz kommentar 
 SYMBOL = vocabulary.SYMBOL | words(
     """symbol_cusip symbol_isin security_id financial_instrument trading_symbol stock_code scrip
     investment_name"""
+)
+# Beside the symbol, these tell one holding from another.
+IDENTITY = words(
+    """name security_name security_description description product investment_name isin cusip wkn
+    sedol security security_id bezeichnung"""
+)
+# In the brackets of a column of amounts, these say that it is not what is held today.
+NOT_HELD = words(
+    """target targets proposed model planned desired ideal benchmark pending unsettled unvested
+    previous prior prev yesterday opening beginning start initial cost book paid purchase change
+    gain loss min max sold bought soll ziel vortag einstand"""
 )
 EXCHANGE_RATE = words("exchange_rate fx_rate fx_rate_to_base fx wechselkurs devisenkurs")
 ACTION = words(
@@ -100,13 +113,16 @@ ALL_CURRENCIES = words("base_currency_summary")
 # Fidelity marks its cash sweep with two stars.
 CASH_NAME = re.compile(
     r"(?i)(?:\W?|[a-z]{3}\W|(?:total|free|available|uninvested|settled|futures) )"
-    r"(?:cash|bargeld|barmittel|liquidität|liquidités|espèces|efectivo|liquidità|contanten|kasse)"
+    r"(?:cash|bargeld|barmittel|liquidität|liquidités|espèces|efectivo|liquidità|contanten|kasse"
+    r"|(?:verrechnungs|referenz|geld|giro|tagesgeld)konto|kontoguthaben"
+    r"|compte espèces|geldrekening)"
     r"(?:\W+(?:&|and|balance|cash|[a-z]{3}\b).*|\W*)|\w+\*\*|pending activity"
 )
 # A US money-market fund's symbol has five letters and ends in XX.
 CASH_FUND_SYMBOL = re.compile("[A-Z]{3}XX")
 CASH_FUND_NAME = re.compile(
     r"(?i)money m(?:ar)?ke?t|cash reserves|settlement fund|\bsweep\b|bank deposit|geldmarkt"
+    r"|deposit (?:progra?m|account)|insured (?:deposit|savings)|preferred deposit"
 )
 # Yahoo's ending for an exchange, then what others call it. None is a class of shares.
 _EXCHANGES = """US O OQ N NYSE NASDAQ ARCA AMEX XNAS XNYS ARCX | L UK LN LSE LON XLON | T JP TYO
