@@ -37,6 +37,7 @@ _PDF = "report.pdf"
 _FIGURES = (
     *("wealth", "drawdown", "rolling_risk", "sharpe", "lead", "forecasts", "yearly_returns"),
     *("monthly_returns", "weights", "frontier", "convergence", "gap"),
+    *("active_return", "tracking_error", "active_weights", "signal_decay"),
     *("final_wealth", "wealth_paths"),
     *("fan", "spread", "tree", "later_weights"),
     *("spending", "spending_sources", "savings", "holdings_map", "taxes", "balances"),

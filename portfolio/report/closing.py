@@ -1,4 +1,4 @@
-"""The last section of a report: strategies, data warnings, the rules applied, and assumptions."""
+"""The last section of a report: data warnings, the rules applied, and assumptions."""
 
 from __future__ import annotations
 
@@ -7,39 +7,15 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from portfolio.policies.registry import BASELINES
 from portfolio.report import facts
 from portfolio.report.description import Block, Bullets, Column, Note, Subheading, Table
 from portfolio.report.graphics.text import lacks_font
 
 _MOST_WARNINGS, _MOST_NOTES, _MOST_ALIKE = 18, 40, 3
-_STRATEGIES = {
-    "dpso": "The multi-stage plan found by a drift particle swarm.",
-    "pso": "The multi-stage plan found by a standard particle swarm.",
-    "ga": "The multi-stage plan found by a genetic algorithm.",
-    "exact": "The multi-stage plan found by cvxpy.",
-    "single-stage": "The best plan one period ahead, with the same estimates, risk, costs and "
-    "limits.",
-    "constant-mix": "The best mix that never changes, for the same objective and estimates.",
-    "glide-path": "The best mix that changes with time but not with wealth, for the same "
-    "objective and estimates.",
-}
 _NO_FONT = (
     "No installed font has some characters of the names, so they are written as code points such "
     "as [U+65E5]. Install a font that has them, such as Noto Sans CJK, and draw the report again."
 )
-
-
-def strategies(names: Sequence[str], settings: facts.Stored) -> Iterator[Block]:
-    """What each built-in strategy among `names` holds."""
-    said = {name: BASELINES[name].description for name in names if name in BASELINES}
-    # Without the setting, a strategy called "mix" is the user's own function.
-    if (words := said.pop("mix", None)) and (shares := facts.mix(settings)):
-        said["mix"] = f"{words} It holds {shares}."
-    said |= _STRATEGIES
-    if items := [f"{name}: {said[name]}" for name in names if name in said]:
-        yield Subheading("Strategies")
-        yield Bullets(items)
 
 
 def data_warnings(data: Mapping[str, Any], *, stored_in: str) -> Iterator[Block]:
@@ -92,4 +68,4 @@ def notes(data: Mapping[str, Any], applied: Sequence[str], *, stored_in: str) ->
 
 def assumptions(items: Sequence[str], *, names: Sequence[str]) -> Iterator[Block]:
     yield Subheading("Assumptions")
-    yield Bullets([*items, *([_NO_FONT] if lacks_font("".join(names)) else [])])
+    yield Bullets([*items, _NO_FONT] if lacks_font("".join(names)) else items)

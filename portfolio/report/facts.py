@@ -25,11 +25,18 @@ PERIOD_NOUNS = {"monthly": "month", "quarterly": "quarter", "yearly": "year"}
 _TAIL_RISKS = {"cvar": "CVaR", "var": "VaR"}
 _MEANS = {
     "implied": "means shrunk toward returns in proportion to risk",
+    "neutral": "means at which equal weights would be best",
     "bayes-stein": "means shrunk toward a common mean",
 }
 _RISK_MODELS = {
     "reverting": "risk starting from its current level and reverting to the long run",
     "flat": "risk at its average over that time",
+}
+SOLVER_WORDS = {
+    "dpso": "a drift particle swarm",
+    "pso": "a standard particle swarm",
+    "ga": "a genetic algorithm",
+    "exact": "an exact solver",
 }
 _MOST_PAYMENTS, _MOST_IN_MIX = 4, 6
 NESTED_CREDIT = (
@@ -98,15 +105,45 @@ def risk(settings: Stored) -> str:
 def objective(settings: Stored) -> str:
     if settings.get("objective") == "goal":
         return f"the highest chance of {goal(settings)}"
+    wealth = "expected final wealth"
+    if settings.get("benchmark"):
+        wealth += " over the benchmark's,"
     if volatility := settings.get("target_volatility"):
         return (
-            f"expected final wealth less a multiple of {risk(settings)}, chosen to bring the next "
+            f"{wealth} less a multiple of {risk(settings)}, chosen to bring the next "
             f"{PERIOD_NOUNS[settings['rebalance']]}'s predicted volatility as near as it can to "
             f"{100 * volatility:g}% a year"
         )
-    text = f"expected final wealth less {settings['risk_aversion']:g} × {risk(settings)}"
-    paid_in = settings.get("deposit") or settings.get("flows")
-    return text + ", for each 1 put in" * bool(paid_in)
+    text = f"{wealth} less {settings['risk_aversion']:g} × {risk(settings)}"
+    if settings.get("deposit") or settings.get("flows"):
+        text += ", for each 1 put in"
+    return text
+
+
+def benchmark(settings: Stored) -> str:
+    """The end of "The benchmark is ..."."""
+    given = settings.get("benchmark")
+    if given == "equal-weight":
+        return "equal weights of the assets"
+    if not isinstance(given, str):
+        return "a table of weights"
+    return _shares(given) or _file(given)
+
+
+def views(settings: Stored) -> list[tuple[str, str]]:
+    """The benchmark and the signals, each under its label, if there are any."""
+    said = []
+    if settings.get("benchmark"):
+        said.append(("Benchmark", f"It is {benchmark(settings)}."))
+    if signals := settings.get("signals"):
+        each = formats.listed([_signal(str(given)) for given in signals], _MOST_IN_MIX)
+        said.append(("Signals", f"Extra expected returns from {each}."))
+    return said
+
+
+def _signal(given: str) -> str:
+    source, _, months = given.removesuffix(" (from Python)").rpartition(":")
+    return f"{_file(source)} (half-life {months} {'month' if months == '1' else 'months'})"
 
 
 def target(settings: Stored) -> str:
@@ -119,10 +156,14 @@ def target(settings: Stored) -> str:
 def goal(settings: Stored) -> str:
     """The end of "The chance of ..."."""
     wanted = target(settings)
-    ending = [f"ending with at least {wanted}"] * bool(wanted)
+    parts = []
     if settings.get("withdraw") or settings.get("solve_for") == "withdrawal" or not wanted:
-        return formats.listed(["paying every withdrawal", *ending])
-    return formats.listed([*["paying any withdrawals"] * bool(settings.get("flows")), *ending])
+        parts.append("paying every withdrawal")
+    elif settings.get("flows"):
+        parts.append("paying any withdrawals")
+    if wanted:
+        parts.append(f"ending with at least {wanted}")
+    return formats.listed(parts)
 
 
 def amount(value: float) -> str:
@@ -133,7 +174,7 @@ def amount(value: float) -> str:
 def years(first: int, last: int | None) -> str:
     """When a yearly payment is made, after a space; empty for the whole of the plan."""
     if last is None:
-        return f" from year {first}" * (first > 1)
+        return f" from year {first}" if first > 1 else ""
     return f" in year {first}" if first == last else f" in years {first} to {last}"
 
 
@@ -145,7 +186,7 @@ def money(settings: Stored, data: Stored | None = None) -> str:
         _payments(settings, "deposit", "deposit"),
         _payments(settings, "withdraw", "withdrawal"),
         f"the flows in {_file(settings['flows'])}" if settings.get("flows") else "",
-        f"a target of {wanted}" * bool(wanted),
+        f"a target of {wanted}" if wanted else "",
         inflation(settings, data),
     ]
     return "; ".join(filter(None, parts))
@@ -155,11 +196,11 @@ def _payments(settings: Stored, name: str, noun: str) -> str:
     if settings.get("solve_for") == noun:
         return f"{noun}s solved for a chance of {100 * settings['chance']:g}%"
     given = [_payment(each) for each in payments(name, settings.get(name))]
-    return f"{noun}s of {formats.listed(given, _MOST_PAYMENTS)}" * bool(given)
+    return f"{noun}s of {formats.listed(given, _MOST_PAYMENTS)}" if given else ""
 
 
 def _payment(payment: Payment) -> str:
-    yearly = " a year" * (payment.first != payment.last)
+    yearly = "" if payment.first == payment.last else " a year"
     return f"{amount(payment.amount)}{yearly}{years(payment.first, payment.last)}"
 
 
@@ -176,8 +217,15 @@ def inflation(settings: Stored, data: Stored | None = None) -> str:
 
 def mix(settings: Stored) -> str:
     """The fixed mix, such as "60% SPY and 40% TLT"; empty if there is none."""
-    pairs = re.findall(r"(.+?)=([-+.e\d]+)(?:,|$)", settings.get("mix") or "")
-    shares = [f"{float(share):.3g}% {formats.brief(name)}" for name, share in pairs]
+    return _shares(settings.get("mix") or "")
+
+
+def _shares(written: str) -> str:
+    """ "A=60,B=40" or "A=0.6,B=0.4" in words; empty for any other text."""
+    pairs = re.findall(r"(.+?)=\s*(\d*\.?\d+(?:e[-+]?\d+)?)\s*%?\s*(?:,|$)", written)
+    total = sum(float(share) for _, share in pairs)
+    scale = 100 if total < 1.01 else 1
+    shares = [f"{scale * float(share):.3g}% {formats.brief(name)}" for name, share in pairs]
     return formats.listed(shares, _MOST_IN_MIX)
 
 
@@ -189,6 +237,7 @@ def limits(settings: Stored) -> str:
         "min_assets": (0, "at least {value} held"),
         "cash": (True, "no cash"),
         "max_turnover": (None, "turnover of at most {percent} a date"),
+        "max_tracking_error": (None, "a predicted tracking error of at most {percent} a year"),
         "limits": (None, "bounds and groups from {value}"),
     }
     parts = ["long only"]
@@ -210,24 +259,33 @@ def horizon(settings: Stored) -> str:
     period, count = settings["rebalance"], settings.get("years")
     if not count or period == "yearly":
         return formats.counted(stages(settings), PERIOD_NOUNS[period])
-    return f"{count:g} year{'s' * (count != 1)} in {period} stages"
+    return f"{_years(count)} in {period} stages"
+
+
+def _years(count: float) -> str:
+    return "1 year" if count == 1 else f"{count:g} years"
 
 
 def scenarios(settings: Stored, data: Stored | None = None) -> str:
     """Where the scenarios come from. `data` tells if there were no prices."""
     if settings.get("scenarios"):
         return f"scenarios by {settings['scenarios']}"
-    given, settings = settings.get("assumptions"), {**FORMAT_1_DEFAULTS, **settings}
+    settings = {**FORMAT_1_DEFAULTS, **settings}
+    given = settings.get("assumptions")
     built_in = given in (None, LONG_RUN_NAME)
     assumed = "the built-in long-run figures" if built_in else f"the assumptions in {_file(given)}"
     if data and data.get("assumed"):
         return f"scenarios of independent, lognormal years from {assumed}"
     lookback = settings["lookback_years"]
-    past = f"up to {lookback:g} year{'s' * (lookback != 1)} of" if lookback < ALL_HISTORY else "all"
+    past = f"up to {_years(lookback)} of" if lookback < ALL_HISTORY else "all"
     means = _MEANS[settings["means"]] if settings["shrink"] else "means not shrunk"
+    if settings.get("benchmark") and settings["shrink"] and settings["means"] != "bayes-stein":
+        means = "means at which the benchmark would be best"
     text = f"scenarios from {past} past prices, with {means}, and "
     text += _RISK_MODELS[settings["risk_model"]]
-    return text + f"; {assumed} replace the estimates that they cover" * bool(given)
+    if given:
+        text += f"; {assumed} replace the estimates that they cover"
+    return text
 
 
 def _file(name: Any) -> str:

@@ -16,6 +16,10 @@ def is_known(value: float | None) -> bool:
     return value is not None and math.isfinite(value)
 
 
+def sign(value: float) -> int:
+    return int(math.copysign(1, value)) if value else 0
+
+
 def number(value: float | None, digits: int = 2, *, signed: bool = False) -> str:
     """1,234.57, with a true minus sign, and with no sign on a value that rounds to zero."""
     if value is None or not is_known(value):
@@ -23,7 +27,9 @@ def number(value: float | None, digits: int = 2, *, signed: bool = False) -> str
     text = f"{abs(value):,.{digits}f}" if abs(value) < 1e12 else f"{abs(value):.1e}"
     if not text.strip("0.,"):
         return text
-    return ("−" if value < 0 else "+" if signed else "") + text
+    if value < 0:
+        return f"−{text}"
+    return f"+{text}" if signed else text
 
 
 def percent(value: float | None, digits: int = 1, *, signed: bool = False) -> str:
@@ -55,22 +61,26 @@ def percents(shares: Sequence[float], digits: int = 1) -> list[str]:
 
 def decimals(scale: float) -> int:
     """Those that suit amounts of money of the size of `scale`."""
-    return sum(scale < limit for limit in (1000, 100, 10))
+    for digits, least in enumerate((1000, 100, 10)):
+        if scale >= least:
+            return digits
+    return 3
 
 
 def compact(value: float | None) -> str:
     """Three significant digits at most, for values of any size: 0.012, 35, 12k, 10⁻⁶."""
     if value is None or not is_known(value):
         return MISSING
-    sign, size = "−" if value < 0 else "", float(f"{abs(value):.3g}")
+    minus = "−" if value < 0 else ""
+    size = float(f"{abs(value):.3g}")
     if size and not 1e-4 <= size < 1e12:
         mantissa, exponent = f"{size:.0e}".split("e")
         factor = "" if mantissa == "1" else f"{mantissa}×"
-        return f"{sign}{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+        return f"{minus}{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
     for unit, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
         if size >= unit:
-            return f"{sign}{size / unit:g}{suffix}"
-    return f"{sign}{size:g}"
+            return f"{minus}{size / unit:g}{suffix}"
+    return f"{minus}{size:g}"
 
 
 def day(moment: date) -> str:
@@ -85,6 +95,11 @@ def brief(name: str, most: int = 40) -> str:
     """A user's name on one line and cut in the middle, so that it cannot swamp a sentence."""
     name = " ".join(name.split())
     return name if len(name) <= most else f"{name[: most - 16].rstrip()}…{name[-15:].lstrip()}"
+
+
+def joined(*sentences: str) -> str:
+    """One paragraph of those that are not empty."""
+    return " ".join(filter(None, sentences))
 
 
 def listed(names: Sequence[str], most: int | None = None) -> str:

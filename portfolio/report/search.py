@@ -23,7 +23,7 @@ def frontier(
     table: pd.DataFrame,
     *,
     settings: facts.Stored,
-    planner: str,
+    colour: str,
     when: str = "",
     found: bool = False,
 ) -> Iterator[Figure]:
@@ -34,15 +34,15 @@ def frontier(
     table = table.dropna(subset=["mean", "volatility"])
     if table.empty:
         return
-    colours = style.pens([planner, "single-stage"])
+    single = style.pens(["single-stage"])["single-stage"].colour
     pens = {
         curve: Pen(
-            colours["single-stage" if "single" in curve else planner].colour,
-            "dashed" if "no limits" in curve else "solid",
+            single if "single" in curve else colour, "dashed" if "no limits" in curve else "solid"
         )
         for curve in table["curve"].unique()
     }
-    aversion, targeted = settings["risk_aversion"], bool(settings.get("target_volatility"))
+    aversion = settings["risk_aversion"]
+    targeted = bool(settings.get("target_volatility"))
     chosen = (table["curve"] == "multi-stage") & (table["risk_aversion"] == aversion)
     chosen &= found or not targeted
     legend = [Key(curve, pen.colour, pen.dashes) for curve, pen in pens.items()]
@@ -51,17 +51,22 @@ def frontier(
         legend.append(Key(f"Risk aversion {why}", style.INK, "ring"))
     label = f"Risk: {facts.risk(settings)}"
     if settings["risk"] == "variance":
-        table, label = table.assign(risk=table["volatility"]), "Standard deviation of final wealth"
+        table = table.assign(risk=table["volatility"])
+        label = "Standard deviation of final wealth"
     percent = settings["risk"] in _SHARES_OF_WEALTH
     table = table.assign(dominated=dominated(table))
-    apart = " A faint dot is not joined, as another of its curve is better on both counts."
+    caption = (
+        "A dot for each risk aversion; higher and further left is better. All are scored on the "
+        "scenarios that the multi-stage plans were fitted to, which flatters those plans."
+    )
+    if table["dominated"].any():
+        caption += " A faint dot is not joined, as another of its curve is better on both counts."
+    if settings.get("benchmark"):
+        caption += " Wealth is measured against the benchmark's."
     yield Figure(
         "frontier",
         f"Efficient frontier {when}".strip(),
-        "A dot for each risk aversion; higher and further left is better. All are scored on the "
-        "scenarios that the multi-stage plans were fitted to, which flatters those plans."
-        + apart
-        * bool(table["dominated"].any()),
+        caption,
         plots.frontier(table, pens, chosen, label=label, percent=percent),
         legend=legend,
     )

@@ -28,6 +28,7 @@ _STRATEGY_COLOURS = {
     "risk-parity": "#882255",
     "minimum-variance": "#117733",
     "inverse-volatility": "#999933",
+    "scaled-equal-weight": "#8c6d31",
     "mix": "#8d96a3",
     "constant-mix": "#44aa99",
     "glide-path": "#aa4499",
@@ -55,9 +56,13 @@ class Pen:
     dashes: str = "solid"
 
 
+BENCHMARK = Pen(INK, "dotted")
+
+
 def pens(names: Iterable[str]) -> dict[str, Pen]:
     """A pen for each name. A built-in strategy has the same one in every report."""
-    chosen, others = {}, 0
+    chosen = {}
+    others = 0
     for name in names:
         if name in _STRATEGY_COLOURS:
             chosen[name] = Pen(_STRATEGY_COLOURS[name])

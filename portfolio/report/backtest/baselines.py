@@ -10,8 +10,7 @@ import pandas as pd
 from portfolio.backtest import series
 from portfolio.backtest.result import BacktestResult
 from portfolio.backtest.significance import LEVEL
-from portfolio.report import formats
-from portfolio.report.backtest.comparison import baselines, compared, subject
+from portfolio.report.backtest.comparison import baselines, compared, subject, who
 from portfolio.report.description import Figure
 from portfolio.report.figures import differences
 from portfolio.report.lineup import Lineup
@@ -41,7 +40,7 @@ def lead(result: BacktestResult, lineup: Lineup) -> Figure:
     return Figure(
         "lead",
         "When was the difference made?",
-        f"How much more money {formats.brief(judged)} had than the baseline, on a log scale. The "
+        f"How much more money {who(result)} had than the baseline, on a log scale. The "
         "shading has the colour of whichever was ahead.",
         differences.lead(leads, judged, lineup.colours, result.wealth.index),
     )

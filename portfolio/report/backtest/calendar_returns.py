@@ -9,7 +9,7 @@ import pandas as pd
 from portfolio.backtest import series
 from portfolio.backtest.result import BacktestResult
 from portfolio.report import formats
-from portfolio.report.backtest.comparison import subject
+from portfolio.report.backtest.comparison import subject, who
 from portfolio.report.description import Figure, keys
 from portfolio.report.figures import calendar
 from portfolio.report.lineup import Lineup
@@ -19,15 +19,17 @@ _MOST_YEARS = 60
 
 
 def by_year(result: BacktestResult, lineup: Lineup) -> Figure:
-    returns, pens = series.yearly_returns(lineup.columns(result.wealth)), lineup.pens
-    partial = _partial_years(result.wealth.index) & set(returns.index)
-    cut = " and of ".join(map(str, sorted(partial)))
+    returns = series.yearly_returns(lineup.columns(result.wealth))
+    pens = lineup.pens
+    caption = "In percent, after costs."
+    if partial := sorted(_partial_years(result.wealth.index) & set(returns.index)):
+        caption += f" The run covers only part of {' and of '.join(map(str, partial))}."
     judged = lineup.labels[subject(result)]
     each = [f"{year} {formats.percent(value)}" for year, value in returns[judged].items()]
     return Figure(
         "yearly_returns",
         "Returns by year",
-        "In percent, after costs." + f" The run covers only part of {cut}." * bool(cut),
+        caption,
         calendar.by_year(returns, pens),
         legend=keys(pens, mark="box") if calendar.is_grouped(returns, pens) else (),
         alt=f"Bars for each strategy. Those of {formats.brief(judged)}: {formats.listed(each)}.",
@@ -42,7 +44,7 @@ def by_month(result: BacktestResult) -> Iterator[Figure]:
     if series.periods_a_year(result.wealth.index) >= 11 and years <= _MOST_YEARS:
         yield Figure(
             "monthly_returns",
-            f"Returns of {formats.brief(judged)} by month",
+            f"Returns of {who(result)} by month",
             "In percent, after costs. The first and last months may be covered only in part.",
             calendar.by_month(returns),
             alt=f"A shaded grid of years by months. The worst is {formats.percent(returns.min())} "

@@ -13,28 +13,34 @@ from portfolio.report.description import Cell, Column, Figure, Key, Table
 from portfolio.report.figures import forecasts as plots
 from portfolio.report.formats import percent
 from portfolio.report.lineup import Lineup
+from portfolio.report.subject import called, own_settings
 
 _MEASURES = ("return", "volatility")
 
 
 def calibration(result: BacktestResult, lineup: Lineup) -> Iterator[Table]:
-    record, target = result.calibration, result.settings.get("target_volatility")
+    record = result.calibration
+    target = result.settings.get("target_volatility")
     if not (names := [name for name in lineup.groups if name in record.index]):
         return
-    period = facts.PERIOD_NOUNS[result.settings["rebalance"]]
+    periods_used = {own_settings(name, result.settings)["rebalance"] for name in names}
+    period = facts.PERIOD_NOUNS[periods_used.pop()] if len(periods_used) == 1 else "period"
     titles = [f"Whole\n{period}s", "Below\nthe range", "Above\nthe range", "Share\noutside"]
-    titles += ["Target\nvolatility"] * bool(target)
+    if target:
+        titles.append("Target\nvolatility")
     titles += ["Predicted\nvolatility", "Realised\nvolatility"]
     rows: list[list[Cell | str]] = []
     for name in names:
         periods, below, above = (int(record[part][name]) for part in ("periods", "below", "above"))
         volatilities = [record["predicted_volatility"][name], result.metrics["volatility"][name]]
+        if target:
+            volatilities.insert(0, target)
         rows.append(
             [
                 lineup.cell(name),
                 *(f"{count:,}" for count in (periods, below, above)),
                 percent((below + above) / periods if periods else None, 0),
-                *map(percent, [target] * bool(target) + volatilities),
+                *map(percent, volatilities),
             ]
         )
     note = (
@@ -56,10 +62,11 @@ def predicted_against_realised(result: BacktestResult, lineup: Lineup) -> Iterat
     shown = {name: lineup.colours[name] for name in wanted if name in returns.index}
     if not shown:
         return
-    period = facts.PERIOD_NOUNS[result.settings["rebalance"]]
     first = next(iter(shown))
+    period = facts.PERIOD_NOUNS[own_settings(first, result.settings)["rebalance"]]
     predicted, realised = map(formats.percent, returns.T[first])
-    record = f"On average {first} predicted a return of {predicted} and made {realised}"
+    who = called(first, subject(result))
+    record = f"On average {who} predicted a return of {predicted} and made {realised}"
     if first in risks.index:
         predicted, realised = map(formats.percent, risks.T[first])
         record += f"; it predicted a volatility of {predicted} and met {realised}"

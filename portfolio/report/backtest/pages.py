@@ -6,14 +6,17 @@ from collections.abc import Iterator, Mapping
 
 from portfolio.backtest.result import SUMMARY, BacktestResult
 from portfolio.backtest.significance import RESAMPLES
-from portfolio.report import closing, facts, formats, search
+from portfolio.report import closing, facts, formats, search, strategies, style
 from portfolio.report.backtest import (
+    active_verdict,
     baselines,
+    benchmark,
     calendar_returns,
     comparison,
     forecasts,
     holdings,
     performance,
+    signals,
     solving,
     tables,
     verdict,
@@ -21,9 +24,8 @@ from portfolio.report.backtest import (
 from portfolio.report.description import Block, Facts, Heading, Paragraph, Report
 from portfolio.report.lineup import Lineup
 from portfolio.report.style import Pen
-from portfolio.report.subject import PLANNERS
+from portfolio.report.subject import own_settings
 from portfolio.scenarios.tree import CASH
-from portfolio.settings import Settings
 
 _ASSUMPTIONS = (
     "A backtest does not predict returns. Assets chosen with hindsight, such as today's members "
@@ -36,7 +38,8 @@ _ASSUMPTIONS = (
 
 
 def describe(result: BacktestResult) -> Report:
-    assets, dates = _assets(result), _dates(result)
+    assets = _assets(result)
+    dates = _dates(result)
     rebalanced = f"rebalanced {result.settings['rebalance']}"
     return Report(
         f"Driftfolio backtest of {facts.assets(assets, 4)}, {dates}",
@@ -49,14 +52,20 @@ def describe(result: BacktestResult) -> Report:
 
 
 def _blocks(result: BacktestResult) -> Iterator[Block]:
-    assets, judged = _assets(result), comparison.subject(result)
+    assets = _assets(result)
+    judged = comparison.subject(result)
     held = result.weights.set_index(["date", "asset", "strategy"])["weight"].unstack(fill_value=0)
     lineup = Lineup.of(result.wealth, held, first=judged)
     yield from map(Paragraph, verdict.paragraphs(result))
-    yield tables.answer(result, lineup)
+    yield from strategies.key(list(result.wealth.columns), result.settings)
+    is_active = active_verdict.applies(result)
+    yield tables.against_benchmark(result, lineup) if is_active else tables.answer(result, lineup)
     # Before the figure, so that however much stands above, they are not pushed off page one.
     yield Facts(_setup(result, len(assets)))
     yield performance.wealth(result, lineup)
+
+    yield from benchmark.section(result, lineup)
+    yield from signals.section(result)
 
     yield Heading("Return and risk")
     yield tables.measures(result, lineup)
@@ -65,6 +74,9 @@ def _blocks(result: BacktestResult) -> Iterator[Block]:
 
     if comparison.baselines(result):
         yield Heading("Against the baselines")
+        if is_active:
+            yield from map(Paragraph, verdict.against_baselines(result))
+            yield tables.answer(result, lineup)
         yield from baselines.sharpe_differences(result, lineup)
         yield baselines.lead(result, lineup)
     if not result.calibration.empty:
@@ -101,44 +113,51 @@ def _setup(result: BacktestResult, assets: int) -> list[tuple[str, str]]:
         ("Data", facts.source(data, assets)),
         ("Costs", facts.sentence(facts.costs(settings), cash, facts.inflation(settings))),
     ]
-    if result.plans.empty:
-        return setup
-    method = f"a {settings['policy']} policy"
-    if branching := " × ".join(map(str, settings.get("branching") or ())):
-        method += f", branching {branching}"
-    if settings["search"] != Settings.search:
-        method += f", by {settings['search']} search"
-    planned = comparison.subject(result) in PLANNERS
-    plan = (f"{facts.horizon(settings)} ahead, with {method}" * planned, facts.scenarios(settings))
-    return [
-        *setup,
-        ("Objective", facts.sentence(facts.objective(settings), facts.limits(settings))),
-        ("Planning", facts.sentence(*plan, facts.seed(settings))),
-    ]
+    if not result.plans.empty:
+        setup.append(
+            ("Objective", facts.sentence(facts.objective(settings), facts.limits(settings)))
+        )
+        setup.append(("Planning", _planning(result)))
+    setup += facts.views(settings)
+    return setup + strategies.with_own_settings(list(result.wealth.columns), settings)
+
+
+def _planning(result: BacktestResult) -> str:
+    settings = result.settings
+    ahead = ""
+    if comparison.is_planned(result):
+        ahead = f"{facts.horizon(settings)} ahead, with a {settings['policy']} policy"
+        if branching := " × ".join(map(str, settings.get("branching") or ())):
+            ahead += f", branching {branching}"
+        if settings["search"] != "nested":
+            ahead += f", by {settings['search']} search"
+    return facts.sentence(ahead, facts.scenarios(settings), facts.seed(settings))
 
 
 def _optimisation(result: BacktestResult, pens: Mapping[str, Pen]) -> Iterator[Block]:
-    when, judged = f"on {formats.day(result.wealth.index[0])}", comparison.subject(result)
+    when = f"on {formats.day(result.wealth.index[0])}"
+    judged = comparison.subject(result)
     yield Heading("Inside the plans")
     yield solving.table(result, pens)
     yield from solving.gaps(result, pens)
     yield from search.convergence(result.convergence, pens, when=when)
     yield from search.frontier(
         result.frontier,
-        settings=result.settings,
-        planner=judged if judged in PLANNERS else PLANNERS[0],
+        settings=own_settings(judged, result.settings),
+        colour=pens[judged].colour if comparison.is_planned(result) else style.ACCENT,
         when=when,
     )
 
 
 def _closing(result: BacktestResult) -> Iterator[Block]:
     yield Heading("Notes and assumptions")
-    yield from closing.strategies(list(result.wealth.columns), result.settings)
+    yield from strategies.described(list(result.wealth.columns), result.settings)
     yield from closing.data_warnings(result.data, stored_in=SUMMARY)
     yield from closing.notes(result.data, result.notes, stored_in=SUMMARY)
     names = [*result.wealth.columns, *_assets(result)]
-    nested = result.settings["search"] == "nested" and not result.convergence.empty
-    items = [*_ASSUMPTIONS, *_bootstrap(result), *[facts.NESTED_CREDIT] * nested]
+    items = [*_ASSUMPTIONS, *_bootstrap(result)]
+    if result.settings["search"] == "nested" and not result.convergence.empty:
+        items.append(facts.NESTED_CREDIT)
     yield from closing.assumptions(items, names=names)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from portfolio.backtest import series
 from portfolio.backtest.result import BacktestResult
-from portfolio.report import facts, formats
+from portfolio.report import facts, formats, style
 from portfolio.report.description import Figure, keys
 from portfolio.report.figures import performance as plots
 from portfolio.report.lineup import Lineup
@@ -25,11 +25,15 @@ _FREQUENCIES = {
 
 def wealth(result: BacktestResult, lineup: Lineup) -> Figure:
     table, pens = lineup.columns(result.wealth), lineup.pens
+    hidden = _hidden_lines(table)
+    if result.benchmark is not None:
+        table = table.assign(**{"the benchmark": result.benchmark})
+        pens["the benchmark"] = style.BENCHMARK
     ends = [f"{formats.brief(name)} {formats.number(table[name].iloc[-1])}" for name in pens]
     return Figure(
         "wealth",
         "Wealth",
-        "What 1 invested was worth after costs, on a log scale." + _hidden_lines(table),
+        "What 1 invested was worth after costs, on a log scale." + hidden,
         plots.wealth(table, pens),
         legend=[] if plots.names_lines(pens) else keys(pens),
         alt=f"A line for each strategy through time. At the end: {formats.listed(ends)}.",

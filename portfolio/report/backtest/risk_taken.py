@@ -5,7 +5,9 @@ from __future__ import annotations
 from portfolio.backtest.metrics import EQUAL_VOLATILITY
 from portfolio.backtest.result import BacktestResult
 from portfolio.report import formats
-from portfolio.report.formats import brief, is_known, percent
+from portfolio.report.backtest.comparison import subject
+from portfolio.report.formats import is_known, percent
+from portfolio.report.subject import called
 
 # Volatilities that differ by less than this share, or this much a year, count as the same risk.
 _SAME_RISK, _SAME_VOLATILITY = 0.02, 0.0005
@@ -23,7 +25,7 @@ def behind_money(result: BacktestResult, strategy: str, other: str, gain: float)
     if not is_known(own - theirs):
         return f"{said}, so their money does not compare."
     if gain and (gain > 0) == riskier:
-        survives = (own - theirs) * (1 if gain > 0 else -1) > _SAME_GROWTH
+        survives = (own - theirs) * formats.sign(gain) > _SAME_GROWTH
         what = "the extra money" if gain > 0 else "the gap in money"
         said += f", {'which may explain part of' if survives else 'and that explains'} {what}"
     return (
@@ -36,7 +38,7 @@ def mostly_in_cash(result: BacktestResult, names: list[str]) -> str:
     """A sentence on those of `names` that kept most of their money in cash; maybe empty."""
     shares = result.metrics["cash_share"]
     idle = [
-        f"{brief(name)} was {_share(shares[name])} in cash"
+        f"{called(name, subject(result))} was {_share(shares[name])} in cash"
         for name in names
         if shares[name] >= _MOSTLY
     ]
@@ -47,7 +49,8 @@ def against_target(result: BacktestResult, names: list[str]) -> str:
     """The target volatility beside the predicted and the realised; empty without a target."""
     predicted, realised = result.calibration["predicted_volatility"], result.metrics["volatility"]
     each = [
-        f"{name} predicted {percent(predicted[name])} and realised {percent(realised[name])}"
+        f"{called(name, subject(result))} predicted {percent(predicted[name])} and realised "
+        f"{percent(realised[name])}"
         for name in dict.fromkeys(names)
         if name in predicted
     ]

@@ -11,6 +11,7 @@ from portfolio.report.figures import search as plots
 from portfolio.report.figures.scales import GAP_FLOOR_BP
 from portfolio.report.formats import number
 from portfolio.report.style import Pen
+from portfolio.report.subject import own_settings
 
 
 def gaps(result: BacktestResult, pens: Mapping[str, Pen]) -> Iterator[Figure]:
@@ -20,22 +21,41 @@ def gaps(result: BacktestResult, pens: Mapping[str, Pen]) -> Iterator[Figure]:
         return
     level = [name for name, rows in by_name.items() if rows["gap_bp"].max() <= GAP_FLOOR_BP]
     shown = {name: rows for name, rows in by_name.items() if name not in level} or by_name
-    left_out = f" Left out for never exceeding it: {formats.listed(level)}."
-    unbounded = [name for name in result.plans.index if name not in by_name]
+    caption = (
+        "The most that any other plan could have added to the objective on that date's scenarios, "
+        f"in basis points (bp), or hundredths of a percent. {search.FLOOR_NOTE}"
+    )
+    if len(shown) < len(by_name):
+        caption += f" Left out for never exceeding it: {formats.listed(level)}."
+    if unbounded := [name for name in result.plans.index if name not in by_name]:
+        caption += f" There is no bound for {formats.listed(unbounded)}."
     yield Figure(
         "gap",
         "Gap to the bound at each date",
-        "The most that any other plan could have added to the objective on that date's scenarios. "
-        + search.FLOOR_NOTE
-        + left_out * (len(shown) < len(by_name))
-        + f" There is no bound for {formats.listed(unbounded)}." * bool(unbounded),
+        caption,
         plots.gaps(shown, pens, result.wealth.index),
         legend=keys({name: pens[name] for name in shown}, mark="dot"),
     )
 
 
 def table(result: BacktestResult, pens: Mapping[str, Pen]) -> Table:
-    solved, means = result.decisions.dropna(subset=["objective"]), result.plans
+    solved = result.decisions.dropna(subset=["objective"])
+    means = result.plans
+    note = (
+        "Objectives are means over the dates. A plan is fitted to its own scenarios and never "
+        "sees the fresh ones, so a fall shows how much its own flatter it."
+    )
+    if "single-stage" in means.index and len(means) > 1:
+        note += " Single-stage looks one period ahead, so its objective is not comparable."
+    # A volatility target sets the risk aversion, and so the objective's scale, anew on each date.
+    targeted = [
+        name for name in pens if own_settings(name, result.settings).get("target_volatility")
+    ]
+    if targeted:
+        means = means.drop(index=targeted, errors="ignore").reindex(means.index)
+        note += (
+            " With a target volatility the objective changes from date to date, and has no mean."
+        )
     titles = (
         *("Dates\nsolved", "Median\ngap, bp", "Largest\ngap, bp", "Median\nseconds"),
         *("Objective on\nown scenarios", "Objective on\nfresh scenarios"),
@@ -44,7 +64,7 @@ def table(result: BacktestResult, pens: Mapping[str, Pen]) -> Table:
         [Column("Strategy", "left"), *map(Column, titles)],
         [
             [
-                Cell(name, swatch=pen.colour),
+                Cell(formats.brief(name, 32), swatch=pen.colour),
                 f"{len(rows):,}",
                 number(rows["gap_bp"].dropna().median(), 3),
                 number(rows["gap_bp"].max(), 3),
@@ -55,8 +75,5 @@ def table(result: BacktestResult, pens: Mapping[str, Pen]) -> Table:
             for name, pen in pens.items()
             if len(rows := solved[solved["strategy"] == name])
         ],
-        note="Objectives are means over the dates. A plan is fitted to its own scenarios and never "
-        "sees the fresh ones, so a fall shows how much its own flatter it."
-        + " Single-stage looks one period ahead: its objective cannot be set against the others'."
-        * ("single-stage" in means.index and len(means) > 1),
+        note=note,
     )

@@ -9,10 +9,11 @@ from portfolio.backtest.metrics import CVAR_TAIL, EQUAL_VOLATILITY
 from portfolio.backtest.result import BacktestResult
 from portfolio.backtest.significance import LEVEL
 from portfolio.report import style
+from portfolio.report.backtest.active_verdict import active_return
 from portfolio.report.backtest.comparison import Comparison, baselines, compared, subject
 from portfolio.report.backtest.performance import period
 from portfolio.report.description import Cell, Column, Table
-from portfolio.report.formats import MISSING, is_known, number, percent
+from portfolio.report.formats import MISSING, brief, is_known, joined, number, percent
 from portfolio.report.lineup import Lineup
 
 _MEASURES: dict[str, tuple[str, Callable[[float], str]]] = {
@@ -37,18 +38,38 @@ def answer(result: BacktestResult, lineup: Lineup) -> Table:
     names = ["final_wealth", "cagr", "volatility", *_RISK_TAKEN, "max_drawdown", "sharpe"]
     columns, rows = _measured(result, lineup, names)
     for baseline in against:
-        columns.append(Column(f"Sharpe ratio less\n{baseline}'s"))
+        columns.append(Column(f"Sharpe ratio less\n{brief(baseline, 24)}'s"))
         for name, row in zip(lineup.groups, rows, strict=True):
             row.append(_difference(compared(result, name, baseline)))
     scaled = (
         "Growth at equal risk is the growth a year after scaling the return over cash to a "
         f"volatility of {EQUAL_VOLATILITY:.0%}."
     )
-    brackets = (
-        f"In brackets: a {LEVEL:.0%} interval by paired block bootstrap. A difference is bold if "
-        "its interval excludes zero; otherwise it could be luck."
-    ) * bool(against and result.comparisons["low"].notna().any())
-    return Table(columns, rows, note=" ".join(filter(None, [scaled, brackets, lineup.remark])))
+    brackets = ""
+    if against and result.comparisons["low"].notna().any():
+        brackets = (
+            f"In brackets: a {LEVEL:.0%} interval by paired block bootstrap. A difference is bold "
+            "if its interval excludes zero; otherwise it could be luck."
+        )
+    return Table(columns, rows, note=joined(scaled, brackets, lineup.remark))
+
+
+def against_benchmark(result: BacktestResult, lineup: Lineup) -> Table:
+    """Page one's answer when there is a benchmark."""
+    columns, rows = _measured(result, lineup, ["final_wealth", "cagr", "turnover"])
+    titles = ["Active return\na year", "Tracking error\npredicted", "Tracking error\nrealised"]
+    columns += map(Column, [*titles, "Information\nratio"])
+    predicted = result.tracking["predicted"]
+    for name, row in zip(lineup.groups, rows, strict=True):
+        row.append(_active_return(active_return(result, name)))
+        row.append(Cell(percent(predicted.get(name), 2)))
+        row.append(Cell(percent(result.metrics["tracking_error"][name], 2)))
+        row.append(Cell(number(result.metrics["information_ratio"][name])))
+    note = (
+        f"Tracking errors are for a year. In brackets: a {LEVEL:.0%} interval, which takes the "
+        "periods to be independent. An active return is bold if its interval excludes zero."
+    )
+    return Table(columns, rows, note=joined(note, lineup.remark))
 
 
 def measures(result: BacktestResult, lineup: Lineup) -> Table:
@@ -84,4 +105,13 @@ def _difference(found: Comparison | None) -> Cell:
     if not is_known(found.difference):
         return Cell(MISSING, colour=style.MUTED)
     difference, low, high = found.in_figures()
-    return Cell(difference, bold=found.excludes_zero, aside=f"({low} to {high})" * found.tested)
+    aside = f"({low} to {high})" if found.tested else ""
+    return Cell(difference, bold=found.excludes_zero, aside=aside)
+
+
+def _active_return(found: Comparison) -> Cell:
+    mean, low, high = (
+        percent(x, 2, signed=True) for x in (found.difference, found.low, found.high)
+    )
+    aside = f"({low} to {high})" if found.tested else ""
+    return Cell(mean, bold=found.excludes_zero, aside=aside)

@@ -28,7 +28,13 @@ WIDTH = 499.28
 _TEMPLATES = Path(__file__).with_name("templates")
 # A picture may be squeezed to this share of its height, to fit at the foot of a page.
 _LEAST_SHARE = 0.64
-_STYLE = {name: value for name, value in vars(style).items() if name.isupper() and name[0] != "_"}
+_STYLE = {
+    name: getattr(style, name)
+    for name in (
+        *("TITLE", "HEADING", "DECK", "LEAD", "BODY", "SMALL", "TINY", "LEADING", "DASH_PATTERNS"),
+        *("INK", "MUTED", "FAINT", "RULE", "GRID", "WASH", "PAPER", "ACCENT"),
+    )
+}
 _WIDEST_KEY = 200.0
 
 Json = dict[str, Any]

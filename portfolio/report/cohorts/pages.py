@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from portfolio.backtest.cohorts.result import COHORTS, CohortResult
-from portfolio.report import closing, facts
+from portfolio.report import closing, facts, strategies
 from portfolio.report.cohorts import pictures, tables, verdict
 from portfolio.report.description import Block, Facts, Heading, Paragraph, Report
 from portfolio.report.lineup import Lineup
@@ -40,6 +40,7 @@ def _blocks(result: CohortResult) -> Iterator[Block]:
     reached = result.by_start("reached").fillna(0.0)
     lineup = Lineup.of(result.paths, reached, first=verdict.subject(result))
     yield from map(Paragraph, verdict.paragraphs(result))
+    yield from strategies.key(list(lineup.colours), result.settings)
     yield tables.record(result, lineup)
     yield Facts(_setup(result))
     if result.count == 1:
@@ -48,14 +49,13 @@ def _blocks(result: CohortResult) -> Iterator[Block]:
         yield pictures.final_wealth(result, lineup)
         yield Heading("From start to end")
         yield pictures.wealth_paths(result, lineup)
-    yield pictures.first_weights(result)
-    if result.count > 1:
         yield Heading("Cohort by cohort")
         yield tables.by_cohort(result, lineup)
+    yield from pictures.first_weights(result)
 
     names = list(lineup.colours)
     yield Heading("Notes and assumptions")
-    yield from closing.strategies(names, result.settings)
+    yield from strategies.described(names, result.settings)
     yield from closing.data_warnings(result.data, stored_in=COHORTS)
     yield from closing.notes(result.data, result.notes, stored_in=COHORTS)
     yield from closing.assumptions(_ASSUMPTIONS, names=[*names, *result.settings["assets"]])
@@ -73,4 +73,6 @@ def _setup(result: CohortResult) -> list[tuple[str, str]]:
         ("Costs", facts.sentence(facts.costs(settings), f"cash earns {facts.cash(settings)}")),
         ("Objective", facts.sentence(facts.objective(settings), facts.limits(settings))),
         ("Planning", facts.sentence(plan, facts.scenarios(settings), facts.seed(settings))),
+        *facts.views(settings),
+        *strategies.with_own_settings(list(result.metrics.index), settings),
     ]

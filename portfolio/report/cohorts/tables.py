@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from portfolio.backtest.cohorts.naming import cohort_year
 from portfolio.backtest.cohorts.result import CohortResult
 from portfolio.report import style
 from portfolio.report.cohorts import verdict
@@ -11,7 +12,9 @@ from portfolio.report.lineup import Lineup
 
 
 def record(result: CohortResult, lineup: Lineup) -> Table:
-    metrics, money, notes = result.metrics, verdict.in_money(result), []
+    metrics = result.metrics
+    money = verdict.in_money(result)
+    notes = []
     shown = {}
     if result.has_goal:
         counts = verdict.reached(result)
@@ -46,20 +49,25 @@ def record(result: CohortResult, lineup: Lineup) -> Table:
 
 
 def by_cohort(result: CohortResult, lineup: Lineup) -> Table:
-    judged, money = verdict.subject(result), verdict.in_money(result)
+    judged = verdict.subject(result)
+    money = verdict.in_money(result)
     final, reached, ruin, chance = map(
         result.by_start, ("final_wealth", "reached", "ruin_year", "predicted_chance")
     )
     predicts = bool(chance[judged].notna().any())
-    titles = [f"Predicted\nfor {brief(judged, 24)}"] * predicts
+    titles = [f"Predicted\nfor {brief(judged, 24)}"] if predicts else []
     titles += [",\n".join(brief(name, 24) for name in names) for names in lineup.groups.values()]
     rows = []
     for start in final.index:
-        row: list[Cell | str] = [f"{start:%Y}", *[percent(chance[judged][start], 0)] * predicts]
+        row: list[Cell | str] = [str(cohort_year(start))]
+        if predicts:
+            row.append(percent(chance[judged][start], 0))
         for name in lineup.groups:
             year, missed = ruin[name][start], reached[name][start] == 0
             text = f"out in year {year:.0f}" if is_known(year) else money(final[name][start])
             row.append(Cell(text, bold=missed, colour=style.WARNING if missed else style.INK))
         rows.append(row)
-    note = "Final wealth after costs." + " A bold red entry missed the goal." * result.has_goal
+    note = "Final wealth after costs."
+    if result.has_goal:
+        note += " A bold red entry missed the goal."
     return Table([Column("Start", "left"), *map(Column, titles)], rows, note=note)

@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from portfolio.backtest.cohorts.naming import cohort_year
 from portfolio.backtest.cohorts.result import CohortResult
 from portfolio.report import facts, formats
-from portfolio.report.formats import brief, counted, is_known, listed, percent
-from portfolio.report.subject import PLANNERS, subject_among
+from portfolio.report.formats import brief, counted, is_known, joined, listed, percent
+from portfolio.report.subject import called, planners_among, subject_among
 
 _SAME_MONEY, _SAME_RISK = 0.001, 0.02
+_MOST_SPANS = 8
 
 
 def subject(result: CohortResult) -> str:
     return subject_among(list(result.metrics.index), result.settings)
+
+
+def who(result: CohortResult) -> str:
+    """The subject in a sentence."""
+    return called(subject(result), subject(result))
 
 
 def in_money(result: CohortResult) -> Callable[[float], str]:
@@ -36,32 +43,43 @@ def sentences(result: CohortResult) -> list[str]:
 
 
 def headline(result: CohortResult) -> str:
-    judged, money = subject(result), in_money(result)
-    who = "the plan" if judged in PLANNERS else brief(judged)
-    median = result.metrics["median"]
+    judged = subject(result)
+    ending = in_money(result)(result.metrics["median"][judged])
     if result.count == 1:
-        outcome = ""
-        if result.has_goal:
-            outcome = f"{'reached' if reached(result)[judged] else 'missed'} its goal and "
-        start = result.cohorts["start"].iloc[0]
-        return f"Started in {start:%Y}, {who} {outcome}ended with {money(median[judged])}."
-    score, shown = (reached(result), str) if result.has_goal else (median, money)
-    said = f"Over {result.count} cohorts, {who} ended with a median of {money(median[judged])}"
+        opening = f"Started in {cohort_year(result.cohorts['start'].iloc[0])}, {who(result)}"
+        if not result.has_goal:
+            return f"{opening} ended with {ending}."
+        verb = "reached" if reached(result)[judged] else "missed"
+        return f"{opening} {verb} its goal and ended with {ending}."
     if result.has_goal:
-        said = f"After costs, {who} reached the goal in {score[judged]} of {result.count} cohorts"
-    if (others := score.drop(_plans(result))).empty:
-        return f"{said}."
-    best = "the best baseline, " * (len(others) > 1) + brief(str(others.idxmax()))
-    several = len(others) > 1
-    if several and others.nunique() == 1:
-        best, several = "every baseline", False
-    how = "in" if result.has_goal else "with"
-    joint = "but" if others.max() > score[judged] else "and"
-    said += f", {joint} {best}{',' * several} {how} {shown(others.max())}"
+        counts = reached(result)
+        said = f"After costs, {who(result)} reached the goal in {counts[judged]} of {result.count}"
+        return f"{said} cohorts{_best_baseline(result, counts, 'in', str)}."
+    said = f"Over {result.count} cohorts, {who(result)} ended with a median of {ending}"
+    return f"{said}{_best_baseline(result, result.metrics['median'], 'with', in_money(result))}."
+
+
+def _best_baseline(
+    result: CohortResult, scores: pd.Series, how: str, shown: Callable[[float], str]
+) -> str:
+    """The end of the headline, such as ", but the best baseline, glide-path, in 4"."""
+    judged = subject(result)
+    others = scores.drop(_plans(result))
+    if others.empty:
+        return ""
+    best = str(others.idxmax())
+    if len(others) == 1:
+        name = brief(best)
+    elif others.nunique() == 1:
+        name = "every baseline"
+    else:
+        name = f"the best baseline, {brief(best)},"
+    joint = "but" if others[best] > scores[judged] else "and"
+    said = f", {joint} {name} {how} {shown(others[best])}"
     risk = result.metrics["volatility"]
-    if not result.has_goal and risk[judged] * (1 - _SAME_RISK) > risk[str(others.idxmax())]:
+    if not result.has_goal and risk[judged] * (1 - _SAME_RISK) > risk[best]:
         said += " at less risk"
-    return f"{said}."
+    return said
 
 
 def evidence(result: CohortResult) -> str:
@@ -81,63 +99,103 @@ def paragraphs(result: CohortResult) -> list[str]:
     said = [_goal(result, judged), _money(result, judged), _ruin(result, judged)]
     if not result.has_goal:
         said.append(_risk(result, judged))
-    if judged not in PLANNERS:
+    if not _is_planned(result):
         said.append("No multi-stage plan was run, so nothing here shows whether one pays.")
     elif result.metrics.drop(_plans(result)).empty:
         said.append("No baseline was run to compare it with.")
     return list(filter(None, said))
 
 
+def _is_planned(result: CohortResult) -> bool:
+    return bool(planners_among([subject(result)], result.settings))
+
+
 def _plans(result: CohortResult) -> list[str]:
-    """The subject, and the same plan by any other solver: all that is no baseline."""
-    return [name for name in result.metrics.index if name in (subject(result), *PLANNERS)]
+    """The subject, and any other multi-stage plan: all that is no baseline."""
+    planners = planners_among(list(result.metrics.index), result.settings)
+    return list(dict.fromkeys([subject(result), *planners]))
 
 
 def _goal(result: CohortResult, judged: str) -> str:
     if not result.has_goal:
         return ""
-    record, counts = result.metrics.T[judged], reached(result)
-    said = [f"Reaching the goal means {facts.goal(result.settings)}."]
+    said = []
+    if result.count > 1:
+        said.append("A cohort follows one start year through the returns that really came.")
+    said.append(f"Reaching the goal means {facts.goal(result.settings)}.")
     if result.settings["objective"] != "goal":
         said.append("The plan weighed mean against risk, and did not aim at that chance.")
-    chance = percent(record["predicted_chance"], 0) * is_known(record["predicted_chance"])
     if result.count == 1:
-        said += [f"At its start, {brief(judged)} predicted a chance of {chance}."] * bool(chance)
-        others = counts.drop(_plans(result))
-        for verb, count in ("reached", 1), ("missed", 0):
-            if names := [brief(name) for name in others.index[others == count]]:
-                said.append(f"The goal was {verb} by {listed(names)}.")
-        return " ".join(said)
-    said.append(
-        f"With {brief(judged)}, {counts[judged]} of the cohorts did so, or "
-        f"{percent(record['reached'], 0)}"
-        + f", where it had predicted {chance} on average" * bool(chance)
-        + "."
-    )
+        return joined(*said, *_goal_of_one(result, judged))
+    return joined(*said, *_goal_of_many(result, judged))
+
+
+def _goal_of_one(result: CohortResult, judged: str) -> Iterator[str]:
+    if is_known(chance := result.metrics["predicted_chance"][judged]):
+        yield f"At its start, {who(result)} predicted a chance of {percent(chance, 0)}."
+    others = reached(result).drop(_plans(result))
+    for verb, count in ("reached", 1), ("missed", 0):
+        if names := [brief(name) for name in others.index[others == count]]:
+            yield f"The goal was {verb} by {listed(names)}."
+
+
+def _goal_of_many(result: CohortResult, judged: str) -> Iterator[str]:
+    record = result.metrics.T[judged]
+    counts = reached(result)
+    said = f"With {who(result)}, {counts[judged]} of the cohorts did so"
+    said += f", or {percent(record['reached'], 0)}"
+    if is_known(record["predicted_chance"]):
+        said += f", where it had predicted {percent(record['predicted_chance'], 0)} on average"
+    yield f"{said}."
     words = ("less often than", "as often as", "more often than")
     if ranked := _ranked(result, counts, str, words, same=0.0):
-        said.append(f"That is {ranked}.")
-    return " ".join(said)
+        yield f"That is {ranked}."
+    outcomes = result.by_start("reached")[judged]
+    if 0 < counts[judged] < result.count:
+        failed = outcomes.index[outcomes == 0]
+        noun = "cohort" if len(failed) == 1 else "cohorts"
+        yield f"The {noun} that missed it started in {_years(failed)}."
+
+
+def _years(starts: pd.Index) -> str:
+    """Cohorts by name, such as "1929, 1937 and 1964 to 1969"."""
+    spans: list[list[int]] = []
+    for year in map(cohort_year, starts):
+        if spans and year == spans[-1][-1] + 1:
+            spans[-1].append(year)
+        else:
+            spans.append([year])
+    names = []
+    for span in spans:
+        names += [f"{span[0]} to {span[-1]}"] if len(span) > 2 else map(str, span)
+    if len(names) > _MOST_SPANS:
+        names[_MOST_SPANS - 1 :] = ["later years that the table of cohorts marks"]
+    return listed(names)
 
 
 def _money(result: CohortResult, judged: str) -> str:
-    metrics, money = result.metrics, in_money(result)
+    metrics = result.metrics
+    money = in_money(result)
     words = ("less than", "the same as", "more than")
-    median, worst = (
-        _ranked(result, metrics[name], money, words, same=_SAME_MONEY)
-        for name in ("median", "worst")
-    )
     own = money(metrics["median"][judged])
+    median = _ranked(result, metrics["median"], money, words, same=_SAME_MONEY)
     if result.count == 1:
-        return f"The final wealth of {brief(judged)}, {own}, was {median}." * bool(median)
+        return f"The final wealth of {who(result)}, {own}, was {median}." if median else ""
     final = result.by_start("final_wealth")[judged]
     lowest = final.index[final == final.min()]
-    when = counted(len(lowest), "cohort") if len(lowest) > 1 else f"the cohort of {lowest[0]:%Y}"
-    said = f"The median final wealth of {brief(judged)} was {own}{': ' * bool(median)}{median}. "
-    said += f"Its worst was {money(final.min())}, in {when}{': ' * bool(worst)}{worst}."
-    if result.settings["objective"] == "goal" and judged in PLANNERS:
+    when = counted(len(lowest), "cohort") if len(lowest) > 1 else f"the cohort of {_years(lowest)}"
+    worst = _ranked(result, metrics["worst"], money, words, same=_SAME_MONEY)
+    said = joined(
+        _explained(f"The median final wealth of {who(result)} was {own}", median),
+        _explained(f"Its worst was {money(final.min())}, in {when}", worst),
+    )
+    if result.settings["objective"] == "goal" and _is_planned(result):
         said += " A plan that aims at a chance gives up gains when ahead, and gambles when behind."
     return said
+
+
+def _explained(claim: str, detail: str) -> str:
+    return f"{claim}: {detail}." if detail else f"{claim}."
 
 
 def _ruin(result: CohortResult, judged: str) -> str:
@@ -147,20 +205,21 @@ def _ruin(result: CohortResult, judged: str) -> str:
     ruined = years.count()
     if not ruined.any():
         return "No strategy ran out of money in any cohort."
-    own = f"The money of {brief(judged)} never ran out"
-    if ruined[judged] and result.count == 1:
-        own = f"The money of {brief(judged)} ran out in year {years[judged].min():.0f}"
-    elif ruined[judged]:
-        own = (
-            f"The money of {brief(judged)} ran out in {counted(ruined[judged], 'cohort')}, at the "
-            f"earliest in year {years[judged].min():.0f}"
-        )
+    said = f"The money of {who(result)} "
+    if not ruined[judged]:
+        said += "never ran out."
+    elif result.count == 1:
+        said += f"ran out in year {years[judged].min():.0f}."
+    else:
+        said += f"ran out in {counted(ruined[judged], 'cohort')}, "
+        said += f"at the earliest in year {years[judged].min():.0f}."
     alike = defaultdict(list)
     for name in ruined.index[ruined > 0].drop(judged, errors="ignore"):
         first = f"year {years[name].min():.0f}"
         alike[first if result.count == 1 else counted(ruined[name], "cohort")].append(brief(name))
-    others = [f"in {when} for {listed(names)}" for when, names in alike.items()]
-    return f"{own}." + f" Money ran out {'; '.join(others)}." * bool(others)
+    if others := [f"in {when} for {listed(names)}" for when, names in alike.items()]:
+        said += f" Money ran out {'; '.join(others)}."
+    return said
 
 
 def _risk(result: CohortResult, judged: str) -> str:
@@ -189,8 +248,11 @@ def _ranked(
     parts = []
     for sign, opening in zip((-1, 0, 1), words, strict=True):
         group = others[side == sign].sort_values(ascending=False, kind="stable")
-        names = [brief(str(name)) + f" ({shown(x)})" * bool(sign) for name, x in group.items()]
+        if group.empty:
+            continue
+        named = {brief(str(name)): figure for name, figure in group.items()}
         if len(group) == len(others) > 1 and len(set(map(shown, group))) == 1:
-            names = ["every baseline" + f" ({shown(group.iloc[0])})" * bool(sign)]
-        parts += [f"{opening} {listed(names)}"] * bool(names)
+            named = {"every baseline": group.iloc[0]}
+        names = [f"{name} ({shown(figure)})" if sign else name for name, figure in named.items()]
+        parts.append(f"{opening} {listed(names)}")
     return "; ".join(parts)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from portfolio.report import formats, style
 from portfolio.report.figures import scales
-from portfolio.report.figures.chart import Chart, Plot
+from portfolio.report.figures.chart import Chart, Plot, columns_for
 from portfolio.report.graphics.text import shorten, text_width
 from portfolio.scenarios.tree import CASH
 
@@ -19,7 +19,7 @@ _ONE_COLUMN, _TWO_COLUMNS, _VALUE_WIDTH = 14, 44, 34.0
 def bars(weights: pd.Series, colour: str, before: pd.Series | None = None) -> Plot:
     """A bar for each asset, with a dot where it stood `before`."""
     names = list(weights.index)
-    columns = 1 if len(names) <= _ONE_COLUMN else 2 if len(names) <= _TWO_COLUMNS else 3
+    columns = columns_for(len(names), one=_ONE_COLUMN, two=_TWO_COLUMNS)
     rows = -(-len(names) // columns)
     largest = max(weights.max(), 0.0 if before is None else before.max())
 

@@ -78,6 +78,13 @@ class Plot:
         return chart.finish()
 
 
+def columns_for(count: int, *, one: int, two: int) -> int:
+    """One column for up to `one` things, two for up to `two`, and three for more."""
+    if count <= one:
+        return 1
+    return 2 if count <= two else 3
+
+
 def our_settings() -> AbstractContextManager[None]:
     """A context in which the report's matplotlib settings hold, and none of the caller's."""
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}

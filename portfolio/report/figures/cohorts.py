@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from portfolio.backtest.cohorts.naming import cohort_year
 from portfolio.report import style
 from portfolio.report.figures import scales
 from portfolio.report.figures.chart import Chart, Plot
@@ -27,7 +28,7 @@ def final_wealth(
     final: pd.DataFrame, missed: pd.DataFrame, pens: Mapping[str, Pen], target: float | None
 ) -> Plot:
     """Both tables are start dates by strategies. The dots of those that `missed` are hollow."""
-    years = pd.DatetimeIndex(final.index).year.to_numpy()
+    years = np.array([cohort_year(start) for start in final.index])
     # A line must not bridge years in which no cohort started.
     gaps = np.flatnonzero(np.diff(years) > np.diff(years).min()) + 1
 
@@ -54,7 +55,7 @@ def paths(
     wealth: pd.DataFrame, missed: pd.DataFrame, pens: Mapping[str, Pen], target: float | None
 ) -> Plot:
     """`wealth` has a row for each start and years since, and a panel is drawn for each column."""
-    columns = 1 if len(pens) == 1 else 2 if len(pens) in (2, 4) else 3
+    columns = 2 if len(pens) == 4 else min(len(pens), 3)
     opacity = float(np.clip(3 / len(missed) ** 0.5, 0.35, 1.0))
 
     def draw(chart: Chart) -> None:

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from portfolio.report import formats, style
 from portfolio.report.figures import scales
@@ -14,13 +12,11 @@ from portfolio.report.figures.chart import Chart, Plot
 from portfolio.report.graphics.text import shorten
 from portfolio.report.style import Pen
 
-# A total loss has no place on a log scale.
-_DEEPEST = -0.999
-
 
 def intervals(table: pd.DataFrame, pens: Mapping[str, Pen]) -> Plot:
     """`table` has `strategy, baseline, difference, low, high, excludes_zero`."""
-    names, against = list(table["strategy"].unique()), table.groupby("baseline", sort=False)
+    names = list(table["strategy"].unique())
+    against = table.groupby("baseline", sort=False)
     # One scale for both, or a tiny difference would look as large as a real one.
     reach = 1.1 * max(0.01, table["low"].abs().max(), table["high"].abs().max())
 
@@ -46,15 +42,15 @@ def lead(
     leads: Mapping[str, pd.Series], judged: str, pens: Mapping[str, Pen], dates: pd.Index
 ) -> Plot:
     """A panel for each baseline, shaded in its colour where `judged` was behind it."""
-    low = max(min(-0.001, *(each.min() for each in leads.values())), _DEEPEST)
-    high = max(0.001, *(each.max() for each in leads.values()))
+    low = min(each.min() for each in leads.values())
+    high = max(each.max() for each in leads.values())
 
     def draw(chart: Chart) -> None:
         for axes, (baseline, ahead) in zip(chart.grid(), leads.items(), strict=True):
-            _ratio_scale(axes, low, high)
+            scales.ratio_scale(axes, low, high)
             scales.date_ticks(axes, dates)
             ahead = ahead.iloc[scales.thinned(ahead.to_numpy(), round(axes.bbox.width))]
-            x, y = scales.days(ahead.index), ahead.to_numpy().clip(min=_DEEPEST)
+            x, y = scales.days(ahead.index), ahead.to_numpy().clip(min=scales.DEEPEST_LOSS)
             for side, name in ((y >= 0, judged), (y < 0, baseline)):
                 shade = style.tint(pens[name].colour, 0.55)
                 axes.fill_between(x, y, where=side.tolist(), interpolate=True, color=shade, lw=0)
@@ -64,19 +60,3 @@ def lead(
             axes.set_title(f"Against {baseline}: {last} at the end")
 
     return Plot(draw, height=160, panels=len(leads), columns=len(leads))
-
-
-def _ratio_scale(axes: Axes, low: float, high: float) -> None:
-    """Twice as much lies as far above zero as half as much lies below it."""
-    bottom, top = np.log2([1 + low, 1 + high])
-    margin = 0.05 * (top - bottom)
-    axes.set_yscale("function", functions=(lambda y: np.log1p(y.clip(min=-1 + 1e-9)), np.expm1))
-    axes.set_ylim(2 ** (bottom - margin) - 1, 2 ** (top + margin) - 1)
-    if top - bottom < 2:
-        scales.plain_ticks(axes.yaxis, most=6, percent=True)
-        return
-    step = np.ceil((top - bottom) / 5)
-    ticks = (
-        2 ** (step * np.arange(np.floor(bottom / step + 0.4), np.ceil(top / step - 0.4) + 1)) - 1
-    )
-    scales.named_ticks(axes.yaxis, ticks, [formats.percent(tick, 0) for tick in ticks])

@@ -30,14 +30,17 @@ class Frame:
     """
 
     def __init__(self, axes: Axes) -> None:
-        self.axes, self._title = axes, axes.get_title()
+        self.axes = axes
+        self._title = axes.get_title()
         self._across, self._up = _ticks(axes.xaxis), _ticks(axes.yaxis)
         widest = max(map(_width, self._up.values()), default=0.0)
         lines = max((label.count("\n") + 1 for label in self._across.values()), default=0)
-        self._beside, self._under = widest + 5, 4 + _LINE * lines
-        self.left = max(_GUTTER, self._beside) + 15 * bool(axes.get_ylabel())
+        # The room that the ticks' labels take.
+        self._beside = widest + 5
+        self._under = 4 + _LINE * lines
+        self.left = max(_GUTTER, self._beside) + (15 if axes.get_ylabel() else 0)
         self.above = 15.0 if self._title else 3.0
-        self.below = self._under + 13 * bool(axes.get_xlabel())
+        self.below = self._under + (13 if axes.get_xlabel() else 0)
         axes.set_axis_off()
         axes.title.set_visible(False)
 
@@ -57,7 +60,8 @@ class Frame:
                 canvas.rule(box.left, y, box.width, style.GRID)
             x = box.left - _LABEL_GAP
             canvas.text(x, y + 2.6, label, size=style.TINY, colour=style.MUTED, align="right")
-        x, y, name = box.left - self._beside - 6, box.top + box.height / 2, self.axes.get_ylabel()
+        name = self.axes.get_ylabel()
+        x, y = box.left - self._beside - 6, box.top + box.height / 2
         canvas.text(x, y, name, size=style.SMALL, colour=style.MUTED, align="centre", angle=90)
 
     def _draw_across(self, canvas: Canvas, box: Box) -> None:
@@ -74,7 +78,8 @@ class Frame:
                 y = box.bottom + 11 + row * _LINE
                 canvas.text(x, y, line, size=style.TINY, colour=style.MUTED, align="centre")
         canvas.rule(box.left, box.bottom, box.width, style.FAINT, 0.6)
-        x, y, name = box.left + box.width / 2, box.bottom + self._under + 10, self.axes.get_xlabel()
+        name = self.axes.get_xlabel()
+        x, y = box.left + box.width / 2, box.bottom + self._under + 10
         canvas.text(x, y, name, size=style.SMALL, colour=style.MUTED, align="centre")
 
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from portfolio.report import style
 from portfolio.report.figures import scales
-from portfolio.report.figures.chart import Chart, Plot
+from portfolio.report.figures.chart import Chart, Plot, columns_for
 from portfolio.report.graphics.text import shorten
 from portfolio.report.style import Pen
 from portfolio.scenarios.tree import CASH
@@ -39,7 +39,7 @@ def stacked(
             scales.date_ticks(axes, dates)
             shares = table.reindex(columns=list(colours), fill_value=0.0).to_numpy()
             tops = np.repeat(shares.cumsum(axis=1), 2, axis=0).T
-            x = np.repeat(_edges(table, dates), 2)
+            x = np.repeat(scales.step_edges(table.index, dates), 2)
             # From the top layer down, each to the floor, so that no seam shows between two.
             for top, colour in zip(tops[::-1], reversed(list(colours.values())), strict=True):
                 steps = Path(np.column_stack([x, [0, *top, 0]]))
@@ -57,7 +57,8 @@ def shaded(tables: Mapping[str, pd.DataFrame], pens: Mapping[str, Pen], dates: p
 
     def draw(chart: Chart) -> None:
         for axes, (name, table) in zip(chart.grid(), shown.items(), strict=True):
-            _shade(axes, table.to_numpy(), _edges(table, dates), pens[name].colour)
+            edges = scales.step_edges(table.index, dates)
+            _shade(axes, table.to_numpy(), edges, pens[name].colour)
             axes.set_title(name)
             axes.grid(visible=False)
             names = [
@@ -72,14 +73,8 @@ def shaded(tables: Mapping[str, pd.DataFrame], pens: Mapping[str, Pen], dates: p
     return Plot(draw, height, panels=len(shown), columns=columns, rigid=True)
 
 
-def _edges(table: pd.DataFrame, dates: pd.Index) -> NDArray[np.float64]:
-    """Each row of weights is shown until the next one, and the last until the run ends."""
-    starts = scales.days(table.index)
-    return np.append(starts, max(scales.days(dates)[-1], starts[0] + 1))
-
-
 def _layout(panels: int) -> tuple[int, int]:
-    columns = 1 if panels <= 3 else 2 if panels <= 10 else 3
+    columns = columns_for(panels, one=3, two=10)
     return -(-panels // columns), columns
 
 

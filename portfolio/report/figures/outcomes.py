@@ -82,7 +82,9 @@ def paths(
     return Plot(draw, height=290)
 
 
-def spread(leaves: pd.DataFrame, scores: pd.DataFrame, colour: str, goal: float | None) -> Plot:
+def spread(
+    leaves: pd.DataFrame, scores: pd.DataFrame, colour: str, goal: float | None, unit: str
+) -> Plot:
     """A histogram of `wealth` by `probability`, under a bar for each row of percentiles."""
     low, high = leaves["wealth"].min(), leaves["wealth"].max()
     chance, edges = np.histogram(
@@ -109,6 +111,6 @@ def spread(leaves: pd.DataFrame, scores: pd.DataFrame, colour: str, goal: float 
         scales.plain_ticks(axes.yaxis, percent=True)
         axes.set_yticks([tick for tick in axes.get_yticks() if 0 <= tick <= top * 1.02])
         scales.plain_ticks(axes.xaxis, most=9)
-        axes.set_xlabel("For each 1 invested")
+        axes.set_xlabel(unit.capitalize())
 
     return Plot(draw, height=200)

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from portfolio.report import formats, style
 from portfolio.report.figures import scales
-from portfolio.report.figures.chart import Chart, Plot
+from portfolio.report.figures.chart import Chart, Plot, columns_for
 from portfolio.report.graphics.text import legible, shorten, text_width
 from portfolio.report.style import Pen
 
@@ -60,8 +60,9 @@ def _label_end(axes: Axes, height: float, label: str, colour: str) -> None:
 
 def drawdowns(falls: pd.DataFrame, pens: Mapping[str, Pen]) -> Plot:
     """A panel for each column, all on one scale."""
-    columns = 1 if len(pens) <= 2 else 2 if len(pens) <= 8 else 3
-    days, deepest = scales.days(falls.index), min(1.1 * falls.min().min(), -0.01)
+    columns = columns_for(len(pens), one=2, two=8)
+    days = scales.days(falls.index)
+    deepest = min(1.1 * falls.min().min(), -0.01)
 
     def draw(chart: Chart) -> None:
         for axes, (name, pen) in zip(chart.grid(), pens.items(), strict=True):

@@ -18,6 +18,8 @@ from portfolio.report.style import Pen
 _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600)
 # Gaps are drawn on a log scale, and below this they are the convex solver's own rounding.
 GAP_FLOOR_BP = 0.001
+# A total loss has no place on a log scale.
+DEEPEST_LOSS = -0.999
 # The room that a label along the x axis needs to look uncrowded, in points.
 _DATE_ROOM, _NUMBER_ROOM = 36.0, 34.0
 _LOG_STEPS = ((1, 1.5, 2, 3, 4, 5, 7), (1, 2, 5), (1, 3), (1,))
@@ -80,6 +82,29 @@ def gap_scale(axes: Axes, gaps: pd.Series) -> None:
     log_ticks(axes.yaxis, low / 1.01, high * 1.01, most=min(decades, 8))
     axes.set_ylim(low / 1.6, high * 1.3)
     axes.set_ylabel("Gap, bp")
+
+
+def ratio_scale(axes: Axes, low: float, high: float) -> None:
+    """For gains and losses: twice as much lies as far above zero as half as much lies below it."""
+    low = max(min(-0.001, low), DEEPEST_LOSS)
+    high = max(0.001, high)
+    bottom, top = np.log2([1 + low, 1 + high])
+    margin = 0.05 * (top - bottom)
+    axes.set_yscale("function", functions=(lambda y: np.log1p(y.clip(min=-1 + 1e-9)), np.expm1))
+    axes.set_ylim(2 ** (bottom - margin) - 1, 2 ** (top + margin) - 1)
+    if top - bottom < 2:
+        plain_ticks(axes.yaxis, most=6, percent=True)
+        return
+    step = np.ceil((top - bottom) / 5)
+    doublings = step * np.arange(np.floor(bottom / step + 0.4), np.ceil(top / step - 0.4) + 1)
+    ticks = 2**doublings - 1
+    named_ticks(axes.yaxis, ticks, [formats.percent(tick, 0) for tick in ticks])
+
+
+def step_edges(starts: pd.Index, dates: pd.Index) -> NDArray[np.float64]:
+    """For values that each hold from their start to the next, and the last until `dates` end."""
+    edges = days(starts)
+    return np.append(edges, max(days(dates)[-1], edges[0] + 1))
 
 
 def days(dates: pd.Index | pd.Series) -> NDArray[np.float64]:

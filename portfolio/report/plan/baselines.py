@@ -49,12 +49,14 @@ def comparison(result: PlanResult) -> str:
     """Whether the plan beats, ties with or loses to the best baseline; empty if there is none."""
     if result.baselines.empty:
         return ""
-    plan, rivals = result.outcomes.iloc[0], others(result)
+    plan = result.outcomes.iloc[0]
+    rivals = others(result)
     same = [phrase(name) for name in result.baselines.index if name not in rivals.index]
-    opening = f"The plan has the same outcomes as {formats.listed(same)}. " * bool(same)
+    opening = f"The plan has the same outcomes as {formats.listed(same)}. " if same else ""
     if rivals.empty:
         return opening.strip()
-    best, name = rivals.iloc[0], phrase(str(rivals.index[0]))
+    best = rivals.iloc[0]
+    name = phrase(str(rivals.index[0]))
     lead = plan["objective"] - best["objective"]
     if by_chance(result):
         name += f", whose chance is {words.chance(best['goal_chance'])}"
@@ -85,12 +87,19 @@ def table(result: PlanResult) -> tuple[list[str], list[list[str]]]:
         columns["Objective"] = [number(value, 4) for value in outcomes["objective"]]
     if result.goal_chance is not None:
         columns["Chance of\nthe goal"] = list(map(words.chance, outcomes["goal_chance"]))
+    if _can_run_out(result):
+        columns["Money\nruns out"] = list(map(words.chance, outcomes["ruin_chance"]))
     amounts = {"missed_by": "Average\nmiss"} if result.goal_chance is not None else {"mean": "Mean"}
     amounts |= {"p5": "Bad\ncase", "p50": "Median", "p95": "Good\ncase"}
     for name, title in amounts.items():
         if name in outcomes and outcomes[name].notna().any():
             columns[title] = [words.money(result, value) for value in outcomes[name]]
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
+
+
+def _can_run_out(result: PlanResult) -> bool:
+    withdraws = result.money is not None and min(result.money["flows"], default=0) < 0
+    return withdraws and "ruin_chance" in result.outcomes
 
 
 def constant_mix(result: PlanResult) -> str:
@@ -101,8 +110,14 @@ def constant_mix(result: PlanResult) -> str:
 
 def key(result: PlanResult) -> str:
     """What the columns of `table` mean."""
-    wealth = "final wealth" + " for each 1 invested" * result.per_unit
+    wealth = "final wealth"
+    if words.is_relative(result):
+        wealth += " over the benchmark's"
+    elif result.per_unit:
+        wealth += " for each 1 invested"
     text = f"The bad and good cases are the 5th and 95th percentiles of {wealth}."
+    if _can_run_out(result):
+        text += " The money runs out if a withdrawal cannot be paid in full."
     if "Average\nmiss" in table(result)[0]:
         text += " The average miss is the money lacking on the paths that fail."
     if not by_chance(result):

@@ -5,23 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from portfolio.plan.result import PlanResult
-from portfolio.report import facts, formats, style
+from portfolio.report import facts, style
 from portfolio.report.description import Cell, Column, Figure, Key, Table
 from portfolio.report.figures import outcomes
 from portfolio.report.formats import number, percent
 from portfolio.report.plan import baselines
-from portfolio.report.plan.words import horizon, stage_noun
+from portfolio.report.plan.words import horizon, is_relative, stage_noun, target_missed
 
 _LABELS = {"own": "Own", "fresh": "Fresh"}
 
 
 def fan(result: PlanResult, colour: str) -> Figure:
     low, median, high = (number(result.fan[name].iloc[-1]) for name in ("p5", "p50", "p95"))
+    caption = "What 1 invested may be worth after costs"
+    if is_relative(result):
+        caption = "What you may have after costs, for each 1 that the benchmark would have"
+    caption += ", on the plan's own scenarios" + (" and a log scale." if is_wide(result) else ".")
     return Figure(
         "fan",
         "Fan of wealth",
-        "What 1 invested may be worth after costs, on the plan's own scenarios"
-        + (" and a log scale." if is_wide(result) else "."),
+        caption,
         outcomes.fan(result.fan, colour, wealth_by_stage(result)),
         legend=[
             Key("Median", colour),
@@ -58,9 +61,13 @@ def spread(result: PlanResult, colour: str) -> Figure:
         f"Wealth after {horizon(result)}",
         "Columns give the chance of each outcome on the plan's own scenarios. The bars above them "
         "span the 5th to 95th percentile and the middle half, with a dot at the median.",
-        outcomes.spread(leaves, percentiles, colour, result.settings.get("goal")),
+        outcomes.spread(leaves, percentiles, colour, result.settings.get("goal"), _unit(result)),
         legend=goal_key(result),
     )
+
+
+def _unit(result: PlanResult) -> str:
+    return "for each 1 of the benchmark's" if is_relative(result) else "for each 1 invested"
 
 
 def scores(result: PlanResult) -> Table:
@@ -73,19 +80,20 @@ def scores(result: PlanResult) -> Table:
         "p50": ("Median", 3),
         "p95": ("95th\npercentile", 3),
     }
-    has_goal = result.goal_chance is not None
-    titles = ["Count", *(title for title, _ in figures.values()), *["Goal\nchance"] * has_goal]
-    rows: list[list[Cell | str]] = [
-        [
-            Cell(_LABELS[str(name)], bold=True),
-            formats.number(score["scenarios"], 0),
-            *(number(score[column], digits) for column, (_, digits) in figures.items()),
-            *[percent(score["goal_chance"])] * has_goal,
-        ]
-        for name, score in result.scores.iterrows()
-    ]
+    if target_missed(result):
+        del figures["objective"]
+    titles = ["Count", *(title for title, _ in figures.values())]
+    if result.goal_chance is not None:
+        titles.append("Goal\nchance")
+    rows = []
+    for name, score in result.scores.iterrows():
+        row: list[Cell | str] = [Cell(_LABELS[str(name)], bold=True), number(score["scenarios"], 0)]
+        row += [number(score[column], digits) for column, (_, digits) in figures.items()]
+        if result.goal_chance is not None:
+            row.append(percent(score["goal_chance"]))
+        rows.append(row)
     note = (
-        f"Final wealth for each 1 invested; risk is {facts.risk(result.settings)}. A plan is "
+        f"Final wealth {_unit(result)}; risk is {facts.risk(result.settings)}. A plan is "
         "fitted to its own scenarios, so they flatter it"
     )
     fresh = "; it never saw the fresh ones." if "fresh" in result.scores.index else "."

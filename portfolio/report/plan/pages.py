@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from portfolio.plan.result import PlanResult
-from portfolio.report import facts, formats, search, style
+from portfolio.report import facts, formats, style
 from portfolio.report.description import Block, Facts, Heading, Highlights, Note, Paragraph, Report
 from portfolio.report.formats import percent
 from portfolio.report.plan import baselines, future, outlook, setup, today, verdict, words
@@ -23,25 +23,25 @@ _ASSUMPTIONS = (
 def describe(result: PlanResult) -> Report:
     dated = f" for {formats.day(date.fromisoformat(result.as_of))}" if result.as_of else ""
     headline, *paragraphs = verdict.sentences(result)
-    names, in_money = facts.assets(result.tree.assets, 8), result.money is not None
+    names = facts.assets(result.tree.assets, 8)
+    in_money = result.money is not None
     return Report(
         f"Driftfolio plan{dated}: {facts.assets(result.tree.assets, 4)}",
         headline,
         list(goal_pages.blocks(result) if in_money else _blocks(result, paragraphs)),
         kicker=f"Driftfolio plan{dated}",
-        deck=baselines.comparison(result) if in_money else "",
-        subtitle=f"{names}  ·  {words.horizon(result)} ahead  ·  solved by {result.solver}",
+        deck=baselines.comparison(result) if in_money else verdict.largest_holdings(result),
+        subtitle=f"{names}  ·  {words.horizon(result)} ahead  ·  found by {words.solver(result)}",
     )
 
 
 def _blocks(result: PlanResult, paragraphs: list[str]) -> Iterator[Block]:
-    pens = style.pens([result.solver])
-    colour = pens[result.solver].colour
+    colour = style.pens([result.solver])[result.solver].colour
     yield Highlights(_highlights(result))
     yield from map(Paragraph, paragraphs)
     yield from map(Note, result.solver_notes)
     settings = Facts(setup.described(result))
-    trades = [today.weights(result, colour), *today.orders(result)]
+    trades = [today.weights(result, colour), *today.orders(result), *today.active_weights(result)]
     # A long list of holdings must not push the settings off page one.
     yield from [settings, *trades] if today.is_long(result) else [*trades, settings]
 
@@ -55,17 +55,20 @@ def _blocks(result: PlanResult, paragraphs: list[str]) -> Iterator[Block]:
     yield future.tree(result, colour)
     yield from future.later_weights(result)
     yield from setup.frontier(result)
-    yield from search.convergence(result.convergence.assign(strategy=result.solver), pens)
+    yield from setup.convergence(result)
     yield from setup.closing_section(result, _ASSUMPTIONS)
 
 
 def _highlights(result: PlanResult) -> list[tuple[str, str]]:
     score = result.scores.iloc[-1]
+    change = "Expected lead over benchmark" if words.is_relative(result) else "Expected change"
     items = [
-        (percent(score["mean"] - 1, signed=True), "Expected change"),
+        (percent(score["mean"] - 1, signed=True), change),
         (percent(score["p5"] - 1, signed=True), "Bad case (5th percentile)"),
         (percent(score["p95"] - 1, signed=True), "Good case (95th percentile)"),
     ]
+    if result.tracking_error is not None:
+        return [*items, (percent(result.tracking_error), "Predicted tracking error")]
     if result.goal_chance is not None:
         return [*items, (percent(result.goal_chance), "Chance of the goal")]
     return [*items, (percent(score["volatility"]), "Standard deviation")]

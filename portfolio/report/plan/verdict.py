@@ -3,10 +3,19 @@
 from __future__ import annotations
 
 from portfolio.plan.result import PlanResult
+from portfolio.report import facts
 from portfolio.report.formats import number, percent
 from portfolio.report.plan import baselines
 from portfolio.report.plan.goal import verdict as goal_verdict
-from portfolio.report.plan.words import chance, held, holdings, horizon
+from portfolio.report.plan.words import (
+    chance,
+    held,
+    holdings,
+    horizon,
+    is_relative,
+    stage_noun,
+    target_missed,
+)
 
 _MOST_NAMED, _LONGEST_HEADLINE = 4, 90
 
@@ -15,7 +24,8 @@ def sentences(result: PlanResult) -> list[str]:
     """The headline, then paragraphs on the outlook, any baselines, and how far to trust it."""
     if result.money is not None:
         return goal_verdict.sentences(result)
-    said = _headline(result), _outlook(result), baselines.comparison(result), trust(result)
+    comparison = "" if target_missed(result) else baselines.comparison(result)
+    said = _headline(result), _outlook(result), _tracking(result), comparison, trust(result)
     return list(filter(None, said))
 
 
@@ -28,11 +38,33 @@ def _headline(result: PlanResult) -> str:
     return f"The plan puts {holdings(result.today, 0)}."
 
 
+def largest_holdings(result: PlanResult) -> str:
+    """What to hold, if the headline has no room to name it."""
+    if _headline(result) != f"The plan puts {holdings(result.today, 0)}.":
+        return ""
+    return f"Today, hold {holdings(result.today, _MOST_NAMED)}."
+
+
+def _tracking(result: PlanResult) -> str:
+    if result.tracking_error is None:
+        return ""
+    said = (
+        f"The benchmark is {facts.benchmark(result.settings)}. The predicted tracking error, the "
+        "volatility of the plan's return less the benchmark's, is "
+        f"{percent(result.tracking_error, 2)} "
+    )
+    said += "for one stage" if stage_noun(result) == "stage" else "a year"
+    if cap := result.settings.get("max_tracking_error"):
+        said += f", against a cap of {100 * cap:g}%"
+    return f"{said}."
+
+
 def _outlook(result: PlanResult) -> str:
     score = result.scores.iloc[-1]
     where = "fresh scenarios" if "fresh" in result.scores.index else "its own scenarios"
     mean, low, high = (percent(score[name] - 1, signed=True) for name in ("mean", "p5", "p95"))
-    text = f"Over {horizon(result)}, on {where} and after costs, wealth changes by {mean}"
+    wealth = "wealth over the benchmark's" if is_relative(result) else "wealth"
+    text = f"Over {horizon(result)}, on {where} and after costs, {wealth} changes by {mean}"
     if low == mean == high:
         text += "."
     else:
@@ -55,12 +87,14 @@ def trust(result: PlanResult) -> str:
             if fresh
             else "It was scored on no others, so that may flatter it."
         )
+    if target_missed(result):
+        return "The target volatility is out of reach, so this is the plan that comes nearest."
     text = f"On the scenarios that it was fitted to, its objective is {number(result.objective, 4)}"
     if result.gap_bp is None:
         text += "; there is no bound to show how near that is to the best."
     else:
         gap = _basis_points(max(result.gap_bp, 0.01))
-        text += f", within {gap} of the most that any plan could reach."
+        text += f", within {gap} of the most that any plan could reach (100 bp is 1% of wealth)."
     if result.gain_bp is not None and result.solver != "exact":
         gain = _difference(result.gain_bp, "better than", "worse than", "no better than")
         text += f" That is {gain} cvxpy's convex answer, adjusted to fit the problem."
@@ -81,4 +115,6 @@ def _difference(size: float, above: str, below: str, level: str) -> str:
 
 
 def _basis_points(size: float) -> str:
-    return f"{number(size, 2 if size < 1 else 1 if size < 10 else 0)} bp"
+    if size < 1:
+        return f"{number(size, 2)} bp"
+    return f"{number(size, 1 if size < 10 else 0)} bp"

@@ -9,11 +9,9 @@ import pandas as pd
 from portfolio.plan.result import PlanResult
 from portfolio.report import facts, formats
 from portfolio.report.formats import number, percent
+from portfolio.report.shares import SMALLEST_WEIGHT
 from portfolio.scenarios.tree import CASH
 from portfolio.settings import STAGES_A_YEAR
-
-# Weights below this print as 0.0%.
-SMALLEST_WEIGHT = 0.0005
 
 
 def held(weights: pd.Series) -> pd.Series:
@@ -25,25 +23,26 @@ def held(weights: pd.Series) -> pd.Series:
 def holdings(weights: pd.Series, most: int) -> str:
     """Such as "60% in SPY, 30% in 4 other assets and 10% in cash", naming `most` at most."""
     assets = held(weights)
-    named = assets.iloc[: most if len(assets) > most + 1 or not most else None]
-    parts = [f"{share(weight)} in {formats.brief(str(name))}" for name, weight in named.items()]
+    # One asset is never summed up as "1 other asset".
+    named = assets if most and len(assets) <= most + 1 else assets.iloc[:most]
+    parts = [(formats.brief(str(name)), weight) for name, weight in named.items()]
     if len(rest := assets.iloc[len(named) :]):
-        noun = "other asset" if parts else "asset"
-        parts.append(f"{share(rest.sum())} in {formats.counted(len(rest), noun)}")
+        parts.append((formats.counted(len(rest), "other asset" if parts else "asset"), rest.sum()))
     if weights[CASH] >= SMALLEST_WEIGHT:
-        parts.append(f"{share(weights[CASH])} in cash")
-    return formats.listed(parts)
-
-
-def share(weight: float) -> str:
-    return percent(weight, 1 if weight < 0.01 or 0.99 < weight < 1 - SMALLEST_WEIGHT else 0)
+        parts.append(("cash", weights[CASH]))
+    total = sum(weight for _, weight in parts)
+    shares = [weight / total for _, weight in parts]
+    digits = 1 if min(shares, default=1) < 0.01 else 0
+    said = zip(formats.percents(shares, digits), parts, strict=True)
+    return formats.listed([f"{share} in {name}" for share, (name, _) in said])
 
 
 def chance(value: float, digits: int = 1) -> str:
     """A percentage that is never rounded to an impossibility or a certainty."""
     if 0 < value < 0.001 or 0.999 < value < 1 - 1e-9:
         return "under 0.1%" if value < 0.5 else "over 99.9%"
-    return percent(value, 1 if 0 < value < 0.01 or 0.99 < value < 1 - 1e-9 else digits)
+    near_an_end = 0 < value < 0.01 or 0.99 < value < 1 - 1e-9
+    return percent(value, 1 if near_an_end else digits)
 
 
 def money(result: PlanResult, value: float) -> str:
@@ -52,6 +51,23 @@ def money(result: PlanResult, value: float) -> str:
         return number(value, 3 if result.per_unit else 0)
     digits = min(2 - math.floor(math.log10(abs(value))), 2)
     return number(round(value, digits), max(digits, 0))
+
+
+def is_relative(result: PlanResult) -> bool:
+    """Whether every wealth in the result is wealth over a benchmark's."""
+    return bool(result.settings.get("benchmark"))
+
+
+def target_missed(result: PlanResult) -> bool:
+    """Whether no plan has the target volatility. The risk aversion, and with it the objective,
+    is then only the end of the range that was searched."""
+    return not result.settings.get("volatility_reached", True)
+
+
+def solver(result: PlanResult) -> str:
+    """The end of "found by ..."."""
+    own = f"a swarm of your own, {formats.brief(result.solver)}"
+    return facts.SOLVER_WORDS.get(result.solver, own)
 
 
 def stage_noun(result: PlanResult) -> str:
@@ -63,7 +79,8 @@ def stage_noun(result: PlanResult) -> str:
 
 def clock(result: PlanResult) -> tuple[str, int]:
     """The unit in which a plan's time is told, and the stages in one: years, for a long plan."""
-    a_year, noun = STAGES_A_YEAR[result.settings["rebalance"]], stage_noun(result)
+    a_year = STAGES_A_YEAR[result.settings["rebalance"]]
+    noun = stage_noun(result)
     years, rest = divmod(result.tree.stages, a_year)
     in_years = noun != "stage" and result.money is not None and years > 1 and not rest
     return ("year", a_year) if in_years else (noun, 1)

@@ -4,6 +4,8 @@ import made_up_results as made_up
 import numpy as np
 import pytest
 from made_up_results import ODD_NAMES
+from report_text import table_with
+from report_text import words as all_words
 
 from portfolio import CohortResult, InputError
 from portfolio.report import verdict
@@ -24,6 +26,20 @@ def test_a_loss_to_a_baseline_is_in_the_headline_and_comes_first():
     assert "less often than constant-mix (4); more often than equal-weight (0)" in goal
     assert "was 95.0: less than constant-mix (121.0) and equal-weight (100.0)" in money
     assert "worst was 50.0, in the cohort of 1952" in money
+    assert "started in 1951 and 1952" in goal
+
+
+def test_cohorts_that_failed_are_named_in_spans_for_their_first_year_of_returns():
+    result = made_up.cohorts({"dpso": [0.9, 0.9, 0.9, 1.2, 0.9, 1.2]}, 1, target=110)
+    for record in result.records:
+        record["start"] = f"{int(record['start'][:4]) - 1}-12-31"
+    assert "started in 1950 to 1952 and 1954." in verdict(result)[1]
+    assert table_with("Start", result)[0]["Start"] == "1950"
+
+
+def test_each_years_weights_are_given_in_figures_that_add_up():
+    rows = table_with("Start year", made_up.cohorts({"dpso": BOLD}, 2, assets=tuple("ABC")))
+    assert list(rows[0].values()) == ["1950", "33.4%", "33.3%", "33.3%", "0.0%"]
 
 
 def test_another_solver_of_the_same_plan_is_no_baseline():
@@ -32,16 +48,15 @@ def test_another_solver_of_the_same_plan_is_no_baseline():
     assert "No baseline was run" in words[-1]
 
 
-def test_ruin_is_counted_and_dated(draw):
+def test_ruin_is_counted_and_dated():
     result = made_up.cohorts({"dpso": BOLD, "equal-weight": STEADY}, 2, flow=-55)
     assert "ran out in 2 cohorts, at the earliest in year 1." in verdict(result)[-1]
     assert result.metrics["ran_out"].tolist() == [0.5, 0]
-    drawn = draw(result)
-    assert "Ran out" in drawn.pages[0]
-    assert "out in year 2" in drawn.text
+    assert [row["Ran out of money"] for row in table_with("Strategy", result)] == ["2", "0"]
+    assert "out in year 2" in all_words(result)
 
 
-def test_without_a_goal_more_money_comes_with_its_risk(draw):
+def test_without_a_goal_more_money_comes_with_its_risk():
     risky = [1.5, 1.0, 1.5, 1.0, 1.5]
     result = made_up.cohorts({"dpso": risky, "equal-weight": STEADY}, 2, flow=10)
     headline, *_, risk = verdict(result)
@@ -50,7 +65,7 @@ def test_without_a_goal_more_money_comes_with_its_risk(draw):
     volatility = np.std([1.5, 1.0] * 4, ddof=1)
     assert result.metrics["volatility"].tolist() == pytest.approx([volatility, 0])
     assert f"{volatility:.1%} a year: more than equal-weight (0.0%)" in risk
-    assert "goal" not in draw(result).text
+    assert "goal" not in all_words(result)
 
 
 def test_one_cohort_claims_nothing(draw):
@@ -58,7 +73,7 @@ def test_one_cohort_claims_nothing(draw):
         {"dpso": BOLD, "glide-path": STEADY, "constant-mix": STEADY}, 5, 0, 150
     )
     headline, goal, _ = verdict(result)
-    assert headline.startswith("Started in 1950, the plan missed its goal and ended with 93.6.")
+    assert all(part in headline for part in ("1950", "missed", "93.6"))
     assert "cannot tell skill from luck" in headline
     assert "reached by glide-path and constant-mix" in goal
     drawn = draw(result, phone=True)

@@ -71,6 +71,16 @@ def test_a_mix_keeps_an_equals_sign_in_a_name():
     assert facts.mix(stored(mix="GC=F=0.25,SPY=0.75")) == "25% GC=F and 75% SPY"
 
 
+def test_a_benchmark_its_cap_and_signals_are_among_the_facts():
+    settings = stored(benchmark="A=60,B=40", max_tracking_error=0.02, signals=["fast.csv:1"])
+    said = dict(facts.views(settings))
+    assert "60% A and 40% B" in said["Benchmark"]
+    assert "fast.csv (half-life 1 month)" in said["Signals"]
+    assert "at most 2% a year" in facts.limits(settings)
+    assert "over the benchmark's" in facts.objective(settings)
+    assert facts.views(stored()) == []
+
+
 def test_a_frontier_point_is_dominated_only_within_its_curve():
     points = [("a", 1.0, 0.1), ("a", 1.2, 0.2), ("a", 1.1, 0.3), ("a", 1.2, 0.2), ("b", 0.9, 0.5)]
     table = pd.DataFrame(points, columns=["curve", "mean", "risk"])

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure as Paper
+from report_text import table_with, tables
+from report_text import words as all_words
 
 from portfolio import Settings, run_backtest
 from portfolio.policies.registry import BASELINES
@@ -26,15 +28,6 @@ def scaled(**shares):
         for name, (share, extra) in shares.items()
     }
     return made_up.from_wealth(pd.DataFrame(table))
-
-
-def tables(result):
-    """Each table of the report, as a dict for each row."""
-    found = [block for block in describe(result).blocks if isinstance(block, Table)]
-    return [
-        [{c.title: x.text for c, x in zip(table.columns, row, strict=True)} for row in table.cells]
-        for table in found
-    ]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +51,7 @@ def test_equal_risk_is_not_remarked_on():
 def test_a_further_baseline_that_did_better_at_less_risk_is_named():
     plain = (1, 0)
     result = scaled(dpso=plain, single_stage=plain, equal_weight=plain, risk_parity=(0.3, 1e-4))
-    assert "risk-parity had a higher Sharpe ratio than dpso" in verdict(result)[-1]
+    assert "risk-parity had a higher Sharpe ratio" in verdict(result)[-1]
 
 
 def test_a_function_called_mix_is_the_users_own():
@@ -67,10 +60,10 @@ def test_a_function_called_mix_is_the_users_own():
     )
 
 
-def test_strategies_that_coincide_are_shown_once_and_kept_in_the_data(draw):
+def test_strategies_that_coincide_are_shown_once_and_kept_in_the_data():
     result = scaled(pso=(1, 0), dpso=(1, 1e-8), exact=(1, 0), single_stage=(1, 1e-5))
     assert [row["Strategy"] for row in tables(result)[0]] == ["dpso, pso, exact", "single-stage"]
-    assert "more than 0.1%: dpso, pso and exact" in draw(result).pages[0]
+    assert "more than 0.1%: dpso, pso and exact" in all_words(result)
     assert {f.name: f.plot.panels for f in describe(result).figures}["drawdown"] == 2
     assert len(result.metrics) == 4
 
@@ -87,15 +80,17 @@ def test_a_target_volatility_stands_beside_the_predicted_and_the_realised():
     decisions.loc[decisions["strategy"] == "dpso", "predicted_volatility"] = 0.041
     decisions.loc[[0, 2, 4], "realised_return"] = [-0.3, -0.3, 0.3]
     result, realised = replace(result, decisions=decisions), result.metrics["volatility"]["dpso"]
-    assert f"8.0% a year: dpso predicted 8.2% and realised {realised:.1%}" in verdict(result)[-1]
-    ((row,),) = [table for table in tables(result) if "Share\noutside" in table[0]]
+    assert (
+        f"8.0% a year: the plan predicted 8.2% and realised {realised:.1%}" in verdict(result)[-1]
+    )
+    (row,) = table_with("Share outside", result)
     assert list(row.values()) == ["dpso", "20", "2", "1", "15%", "8.0%", "8.2%", f"{realised:.1%}"]
 
 
-def test_every_baseline_has_a_colour_of_its_own_and_a_description(draw):
+def test_every_baseline_has_a_colour_of_its_own_and_a_description():
     names = ["equal-weight", "risk-parity", "minimum-variance", "inverse-volatility", "mix"]
     result = made_up.backtest(names, years=1, freq="W", mix="A=60,B=40")
-    text = draw(result).text.partition("Notes and assumptions")[2]
+    text = all_words(result).partition("Notes and assumptions")[2]
     assert all(f"{name}: {BASELINES[name].description}" in text for name in names)
     assert "It holds 60% A and 40% B." in text
     first = next(block for block in describe(result).blocks if isinstance(block, Table))
@@ -155,5 +150,5 @@ def test_what_a_solver_leaves_of_a_zero_is_no_holding_and_has_no_ratio(real):
     ratios = ["sharpe", "sortino", "calmar", "growth_at_equal_volatility"]
     assert np.isnan(result.metrics.loc["single-stage", ratios]).all()
     (row,) = tables(result)[0]
-    assert (row["Mean\ncash"], row["Sharpe\nratio"]) == ("100%", "–")
+    assert (row["Mean cash"], row["Sharpe ratio"]) == ("100%", "–")
     assert "never left cash" in verdict(result)[0]

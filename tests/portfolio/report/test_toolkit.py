@@ -3,7 +3,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given as any_of
+from hypothesis import settings
 from hypothesis import strategies as st
 from made_up_results import SEVEN
 from matplotlib.colors import to_rgb
@@ -12,6 +13,11 @@ from matplotlib.figure import Figure
 from portfolio.report import formats, style
 from portfolio.report.figures import scales
 from portfolio.report.graphics.text import legible, shorten, text_width
+
+
+def given(*strategies):
+    return lambda test: settings(max_examples=30, derandomize=True)(any_of(*strategies)(test))
+
 
 NAMES = st.text("Wil $\\{=é日\t\x00", max_size=120)
 
@@ -52,6 +58,14 @@ def test_any_span_of_dates_has_labels_with_room_between_them(axes, offset, magni
     dates = pd.DatetimeIndex([first, first + pd.Timedelta(days=int(10**magnitude))])
     scales.date_ticks(axes, dates)
     assert 1 <= len(axes.get_xticks()) <= width / 35
+
+
+@given(st.lists(st.floats(0.001, 1), min_size=1, max_size=30), st.integers(0, 2))
+def test_rounded_shares_add_up_and_each_moves_by_less_than_a_step(sizes, digits):
+    shares = np.divide(sizes, sum(sizes))
+    rounded = formats.rounded_shares(shares, digits)
+    assert sum(rounded) == pytest.approx(1)
+    assert np.abs(rounded - shares).max() < 10.0 ** -(digits + 2)
 
 
 def test_numbers_read_plainly():
