@@ -11,10 +11,17 @@ import pandas as pd
 from portfolio.backtest.dated_weights import DatedWeights
 from portfolio.backtest.strategies import Strategy
 from portfolio.decision import Planner
-from portfolio.decision.inputs import cash_rate_of, input_fingerprints
+from portfolio.decision.inputs import (
+    benchmark_of,
+    cash_rate_of,
+    input_fingerprints,
+    with_benchmark_read,
+)
 from portfolio.decision.problem_builder import ProblemBuilder
 from portfolio.market import CashRate, Market, load_inflation
+from portfolio.market.benchmark import Benchmark
 from portfolio.market.market import fingerprint_of
+from portfolio.market.signals import SignalTable, read_signals
 from portfolio.options.declaration import Implied
 from portfolio.settings import Settings
 from portfolio.support.checks import flag_of
@@ -38,22 +45,32 @@ class Conditions:
     cash_rate: CashRate
     builder: ProblemBuilder
     planner: Planner | None
+    signals: tuple[SignalTable, ...]
+    benchmark: Benchmark | None
     notes: tuple[str, ...]
 
 
 def conditions_of(
-    strategies: Mapping[str, Strategy], settings: Settings, market: Market, days: pd.DatetimeIndex
+    strategies: Mapping[str, Strategy],
+    settings: Settings,
+    market: Market,
+    source: object,
+    days: pd.DatetimeIndex,
 ) -> list[Conditions]:
-    """Those of the run's `settings`, and then those of each strategy that has its own."""
+    """Those of the run's `settings`, and then those of each strategy that has its own.
+
+    `market` was loaded from `source`, which may have more members of a benchmark.
+    """
     assets = list(market.prices.columns)
     strategies = {name: _matched(strategy, assets) for name, strategy in strategies.items()}
     sharing = {name: each for name, each in strategies.items() if each.settings is None}
-    found = [_prepared(sharing, settings, market, days)]
+    found = [_prepared(sharing, with_benchmark_read(settings, market, source), market, days)]
     for name, strategy in strategies.items():
         if strategy.settings is None:
             continue
         try:
-            own = _prepared({name: strategy}, strategy.settings, market, days)
+            own_settings = with_benchmark_read(strategy.settings, market, source)
+            own = _prepared({name: strategy}, own_settings, market, days)
             _check_comparable(own, found[0])
         except InputError as error:
             raise InputError(f"In the settings of '{name}': {error}") from error
@@ -61,16 +78,36 @@ def conditions_of(
     return found
 
 
+def known_until(settings: Settings, last: pd.Timestamp) -> Settings:
+    """`settings` whose inputs are read, without what comes after the day `last`.
+
+    A task's key must follow nothing but what changes its result. Notes on the rates may give the
+    age of a download, so they go too.
+    """
+    assert isinstance(settings.cash_rate, CashRate)
+    day_after = last + pd.Timedelta(days=1)
+    signals = [each.before(day_after) for each in settings.signals if isinstance(each, SignalTable)]
+    benchmark = settings.benchmark
+    return replace(
+        settings,
+        cash_rate=replace(settings.cash_rate.before(last), notes=()),
+        signals=signals,
+        benchmark=benchmark.before(day_after) if isinstance(benchmark, Benchmark) else None,
+    )
+
+
 def describe_data(market: Market, conditions: Conditions, last: pd.Timestamp) -> dict[str, Any]:
     """What a result keeps of its inputs, up to its `last` day.
 
     Later prices change nothing, so a longer file or download is still the same data.
     """
+    assets = list(market.prices.columns)
+    day_after = last + pd.Timedelta(days=1)
     return market.describe() | {
         "fingerprint": fingerprint_of(market.prices.loc[:last]),
         "cash_rate": conditions.cash_rate.description,
         "cash_fingerprint": conditions.cash_rate.before(last).fingerprint,
-        "fingerprints": input_fingerprints(conditions.settings),
+        "fingerprints": input_fingerprints(conditions.settings, assets, day_after),
     }
 
 
@@ -90,13 +127,20 @@ def _prepared(
     planner = None
     if settings.years is not None or any(each.uses_forecast for each in strategies.values()):
         planner = Planner(market, settings, cash_rate)
-    builder = planner.terms if planner else ProblemBuilder.of(settings, list(market.prices.columns))
+    assets = list(market.prices.columns)
+    builder = planner.terms if planner else ProblemBuilder.of(settings, assets)
+    signals = planner.signals if planner else read_signals(settings.signals, assets)
+    benchmark = benchmark_of(settings, market)
     notes += [*builder.notes, *cash_rate.notes]
+    notes += [note for signal in signals for note in signal.notes]
+    notes += benchmark.notes if benchmark else ()
     if settings.years is not None:
         notes += builder.cash_flows.notes(settings.horizon)
     if any(each.solves for each in strategies.values()):
         notes += _other_policy_than_a_plan(settings)
-    return Conditions(settings, strategies, cash_rate, builder, planner, tuple(notes))
+    return Conditions(
+        settings, strategies, cash_rate, builder, planner, signals, benchmark, tuple(notes)
+    )
 
 
 def _other_policy_than_a_plan(settings: Settings) -> list[str]:

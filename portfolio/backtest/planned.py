@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
+from portfolio.backtest.conditions import Conditions
 from portfolio.backtest.deciding import Decide, Decision, Order, holding_on_failure
 from portfolio.backtest.ledger import Ledger
 from portfolio.decision import Planner
@@ -47,13 +48,20 @@ def planned(solver: Solver, planner: Planner, *, bound: bool) -> Decide:
     return holding_on_failure(plan)
 
 
-def first_date_notes(planner: Planner, day: pd.Timestamp) -> list[str]:
+def first_date_notes(conditions: Conditions, day: pd.Timestamp) -> list[str]:
     """What the first scenarios rest on, worded so as not to pass for every date's."""
+    if conditions.planner is None:
+        return []
     date = f"{day:%Y-%m-%d}"
+    # A signal's stale rows are counted over all dates.
+    said = [
+        *conditions.notes,
+        *(note for each in conditions.signals for note in each.notes_on(day)),
+    ]
     return [
         note if date in note else f"For the first trade, on {date}: {note}"
-        for note in planner.notes(day)
-        if note not in planner.terms.notes
+        for note in conditions.planner.notes(day)
+        if note not in said
     ]
 
 

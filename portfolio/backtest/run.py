@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from portfolio.backtest import schedule
+from portfolio.backtest.benchmark import benchmark_record, measuring
 from portfolio.backtest.cohorts.run import run_cohorts
 from portfolio.backtest.conditions import Conditions, conditions_of, describe_data
 from portfolio.backtest.deciding import unplanned
@@ -16,12 +17,14 @@ from portfolio.backtest.metrics import measure
 from portfolio.backtest.planned import first_date_notes, planned
 from portfolio.backtest.replay import replay
 from portfolio.backtest.result import BacktestResult
+from portfolio.backtest.signal_record import signal_record
 from portfolio.backtest.significance import compare
 from portfolio.backtest.start import default_start
 from portfolio.backtest.strategies import Strategies, chosen, describe, suited
 from portfolio.backtest.tape import Tape
 from portfolio.decision import frontiers
 from portfolio.market import ALIGNMENT_RULE, Market, as_market, load_inflation, trading_days
+from portfolio.market.signals import SignalTable
 from portfolio.model import Limits
 from portfolio.settings import Settings, check_settings
 
@@ -65,15 +68,22 @@ def run_backtest(
     """
     check_settings(settings)
     if settings.years is not None:
-        period: dict[str, Any] = {"start": start, "end": end, "progress": progress}
-        return run_cohorts(prices, settings, assets=assets, strategies=strategies, **period)
+        return run_cohorts(
+            prices,
+            settings,
+            assets=assets,
+            start=start,
+            end=end,
+            strategies=strategies,
+            progress=progress,
+        )
     settings = suited(settings, strategies)
     named = chosen(strategies, settings)
     first = schedule.first_day(start)
     last = schedule.parse_day("--end", end)
     market = as_market(prices, assets)
     days = schedule.window(trading_days(market.prices), first, last)
-    all_conditions = conditions_of(named, settings, market, days)
+    all_conditions = conditions_of(named, settings, market, prices, days)
     shared = all_conditions[0]
     settings = shared.settings
     notes = [note for conditions in all_conditions for note in conditions.notes]
@@ -89,8 +99,15 @@ def run_backtest(
     tapes = {each: Tape(market.prices, days, each.cash_rate, inflation) for each in all_conditions}
     journals = _journals(named, tapes, bound=bound)
     for conditions in all_conditions:
-        if conditions.planner:
-            notes += first_date_notes(conditions.planner, days[0])
+        notes += first_date_notes(conditions, days[0])
+    benchmark = None
+    benchmark_weights = pd.DataFrame()
+    if (measured := measuring(all_conditions)) and measured.benchmark:
+        period = measured.settings.rebalance
+        record = benchmark_record(measured.benchmark, tapes[measured], period, inflation)
+        benchmark = record.index
+        benchmark_weights = record.weights
+        notes += record.notes
     has_frontier = frontier and any(strategy.solves for strategy in shared.strategies.values())
     curves = replay(
         journals,
@@ -101,13 +118,16 @@ def run_backtest(
 
     wealth = pd.concat([journal.wealth() for journal in journals], axis=1)
     cash = pd.Series(tapes[shared].cash, days, name="cash")
-    benchmark = None
     decisions = _by_date(journal.decisions(benchmark) for journal in journals)
+    signals, decay = signal_record(_signals(all_conditions), market.prices.loc[days], settings.seed)
+    notes += _signal_notes(all_conditions, days)
     notes += _rules_applied(market, days, all_conditions)
     notes += tapes[shared].notes()
     notes += frontiers.describe(curves)
     notes += [note for journal in journals for note in journal.notes()]
     run = {"assets": list(market.prices), **schedule.describe(days[0], days[-1]), **describe(named)}
+    if measured and measured is not shared:
+        run["benchmark"] = measured.settings.to_dict()["benchmark"]
     methods = run.get("strategy_methods")
     return BacktestResult(
         wealth=wealth,
@@ -122,6 +142,10 @@ def run_backtest(
         notes=tuple(dict.fromkeys(notes)),
         convergence=_by_date(journal.convergence() for journal in journals),
         frontier=curves,
+        benchmark=benchmark,
+        benchmark_weights=benchmark_weights,
+        signals=signals,
+        signal_decay=decay,
     )
 
 
@@ -140,6 +164,23 @@ def _journals(names: Iterable[str], tapes: dict[Conditions, Tape], *, bound: boo
 
 def _by_date(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(tables).sort_values("date", kind="stable", ignore_index=True)
+
+
+def _signals(all_conditions: Sequence[Conditions]) -> list[SignalTable]:
+    """Each signal once, however many strategies have it."""
+    signals = [signal for conditions in all_conditions for signal in conditions.signals]
+    return list({(each.fingerprint, each.half_life): each for each in signals}.values())
+
+
+def _signal_notes(all_conditions: Sequence[Conditions], days: pd.DatetimeIndex) -> list[str]:
+    notes = []
+    using = [each for each in all_conditions if each.signals]
+    for conditions in using:
+        dates = days[schedule.period_starts(days, conditions.settings.rebalance)]
+        notes += [note for signal in conditions.signals for note in signal.notes_over(list(dates))]
+    if using and not any(one.solves for each in using for one in each.strategies.values()):
+        notes.append("Only a plan acts on a signal, and none has one here. Add dpso or exact.")
+    return notes
 
 
 def _rules_applied(

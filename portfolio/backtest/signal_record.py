@@ -15,14 +15,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from portfolio.backtest.schedule import period_starts
-from portfolio.backtest.series import DAYS_A_YEAR
+from portfolio.market.signals import DAYS_A_MONTH, SignalTable
 
 Floats = NDArray[np.float64]
 
@@ -39,18 +38,6 @@ _FEWEST_MONTHS, _MOST_MONTHS = 12, 36
 _RESAMPLES, _INTERVAL = 400, (0.05, 0.95)
 _FEWEST_BLOCKS = 20
 _CLEAR_T = 2.0
-_DAYS_A_MONTH = DAYS_A_YEAR / 12
-
-
-class DatedSignal(Protocol):
-    """Yearly `rates` as dates by assets, and their `half_life` in months."""
-
-    @property
-    def name(self) -> str: ...
-    @property
-    def half_life(self) -> float: ...
-    @property
-    def rates(self) -> pd.DataFrame: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +61,7 @@ class _Pairs:
 
 
 def signal_record(
-    signals: Iterable[DatedSignal], prices: pd.DataFrame, seed: int
+    signals: Iterable[SignalTable], prices: pd.DataFrame, seed: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The `signals` and `signal_decay` of a result, from the `prices` of the backtest's days."""
     closes = prices.iloc[period_starts(pd.DatetimeIndex(prices.index), "monthly")]
@@ -97,12 +84,12 @@ def signal_record(
     return table.astype({"periods": int}), pd.DataFrame(decay, columns=DECAY_COLUMNS)
 
 
-def _pairs(signal: DatedSignal, closes: pd.DataFrame) -> _Pairs:
+def _pairs(signal: SignalTable, closes: pd.DataFrame) -> _Pairs:
     returns = (closes.shift(-1) / closes.where(closes > 0) - 1).iloc[:-1].to_numpy()
     dates = pd.DatetimeIndex(closes.index)
-    months = ((dates - dates[0]).days / _DAYS_A_MONTH).to_numpy()
+    months = ((dates - dates[0]).days / DAYS_A_MONTH).to_numpy()
     in_force = signal.rates.index.searchsorted(dates[:-1]) - 1
-    row_months = (pd.DatetimeIndex(signal.rates.index)[in_force] - dates[0]).days / _DAYS_A_MONTH
+    row_months = (pd.DatetimeIndex(signal.rates.index)[in_force] - dates[0]).days / DAYS_A_MONTH
     values = signal.rates.reindex(columns=closes.columns, fill_value=0.0).to_numpy()[in_force]
     values = np.where((in_force >= 0)[:, None] & np.isfinite(returns), values, np.nan)
     axis = 1 if _centred(values, axis=1).any() else 0

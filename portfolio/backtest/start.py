@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import pandas as pd
 
@@ -37,6 +38,8 @@ def default_start(
     tables = [method for method in methods if isinstance(method, DatedWeights)]
     firsts += [_first_day_to_follow(table, days, period) for table in tables]
     earliest = max(firsts, default=days[0])
+    for conditions in all_conditions:
+        earliest = _first_day_with_benchmark(conditions, days[days >= earliest], period)
     days = days[days >= earliest]
     first_year = days[-1].year - _SAMPLE_YEARS + 1
     if market.is_sample and earliest.year < first_year:
@@ -84,6 +87,24 @@ def _first_day_to_follow(table: DatedWeights, days: pd.DatetimeIndex, period: st
             f"{starts[-1].date()}. A row applies after its date: give earlier rows or later prices."
         )
     return later[0]
+
+
+def _first_day_with_benchmark(
+    conditions: Conditions, days: pd.DatetimeIndex, period: str
+) -> pd.Timestamp:
+    """The first start of a period at which any benchmark has weights, and its members have prices
+    enough. If there is none, the run itself will say what is lacking."""
+    benchmark = conditions.benchmark
+    if benchmark is None or benchmark.shares is None or benchmark.prices is None:
+        return days[0]
+    for day in days[period_starts(days[:-1], period)]:
+        with suppress(InputError):
+            members = benchmark.weights(day, ()).index.intersection(list(benchmark.outside))
+            if conditions.planner:
+                conditions.planner.scenarios(day)
+            if benchmark.prices.loc[:day, members].notna().any().all():
+                return day
+    return days[0]
 
 
 def _first_day_to_plan(planner: Planner, days: pd.DatetimeIndex) -> pd.Timestamp:

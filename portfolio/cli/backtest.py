@@ -17,6 +17,7 @@ from portfolio.cli.options import (
     out_option,
     period_options,
     report_option,
+    with_benchmark,
 )
 from portfolio.cli.parsing import Command, Options, group, version_option
 from portfolio.cli.settings_flags import pinned, settings_from, settings_options
@@ -41,6 +42,7 @@ _SETTINGS = "backtest.toml"
     driftfolio backtest --assets SPY,TLT,GLD --cash-rate tbill
     driftfolio backtest --prices prices.csv --start 2015-01-01 --risk cvar --risk-aversion 0.5
     driftfolio backtest --max-assets 5 --fixed-fee 2 --capital 50000 --strategies dpso,equal-weight
+    driftfolio backtest --prices prices.csv --signal momentum.csv:6 --benchmark equal-weight
     driftfolio backtest --prices history.csv --capital 100 --target 150 --years 10
     driftfolio backtest --config reports/backtest.toml --out again
     """,
@@ -64,6 +66,7 @@ def command(**options: Any) -> None:
     if settings.years is not None and not (options["prices"] or options["assets"]):
         raise InputError(NO_HISTORY)
     market = market_from(options)
+    settings = with_benchmark(settings, options, market)
     if any(each.solver not in (None, "exact", "single-stage") for each in named.values()):
         terminal.announce_compiling()
     _warn_if_slow(settings, named)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -14,6 +15,7 @@ from portfolio.cli.options import (
     out_option,
     period_options,
     report_option,
+    with_benchmark,
 )
 from portfolio.cli.parsing import Command, Date, group, version_option
 from portfolio.cli.settings_flags import settings_from, settings_options
@@ -69,7 +71,7 @@ def command(**options: Any) -> None:
     grid = parse_grid(options["vary"])
     # A varied setting may be what makes the others sound, such as the goal of a shortfall.
     settings = settings_from({**options, **{name: values[0] for name, values in grid.items()}})
-    points = expand(settings, grid, options["seeds"])
+    expand(settings, grid, options["seeds"])  # A bad grid is refused before prices are loaded.
     out = check_writable(options["out"])
     check_replaceable(out / "sweep.toml")
     from portfolio.backtest.cohorts.run import NO_HISTORY
@@ -79,8 +81,16 @@ def command(**options: Any) -> None:
     if settings.years is not None and not (options["prices"] or options["assets"]):
         raise InputError(NO_HISTORY)
     market = market_from(options)
+    settings = with_benchmark(settings, options, market)
+    if "benchmark" in grid:
+        each = [
+            replace(settings, benchmark=value, max_tracking_error=None)
+            for value in grid["benchmark"]
+        ]
+        grid["benchmark"] = [with_benchmark(one, options, market).benchmark for one in each]
+    points = expand(settings, grid, seeds=1)
     used = prices_until(market, options["end"])
-    fingerprints = {"prices": used.fingerprint, **fingerprints_of(points)}
+    fingerprints = {"prices": used.fingerprint, **fingerprints_of(points, used)}
     warn_if_changed(fingerprints, market)
     with runner_from(options) as runner, terminal.progress("Backtests") as progress:
         sweep = run_sweep(

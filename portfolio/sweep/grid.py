@@ -40,7 +40,7 @@ def parse_grid(specs: Sequence[str]) -> dict[str, list[Any]]:
     grid: dict[str, list[Any]] = {}
     for spec in specs:
         flag, _, listed = spec.partition("=")
-        name = flag.strip().lstrip("-").replace("-", "_")
+        name = _field(flag)
         texts = [text.strip() for text in listed.split(",") if text.strip()]
         if not texts:
             raise InputError(f"--vary needs a setting and values, as cost-bps=0,10, not {spec!r}.")
@@ -88,12 +88,17 @@ def describe(values: Mapping[str, Any]) -> str:
     return ", ".join(parts) or "the given settings"
 
 
+def _field(flag: str) -> str:
+    name = flag.strip().lstrip("-").replace("-", "_")
+    return "signals" if name == "signal" else name
+
+
 def _axes(grid: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
     if not isinstance(grid, Mapping):
         raise InputError("Give the settings to vary as a dict, such as {'cost_bps': [0, 10]}.")
     axes = {}
     for given, values in grid.items():
-        name = str(given).replace("-", "_")
+        name = _field(str(given))
         if isinstance(values, str) or not isinstance(values, Iterable):
             values = [values]
         axes[name] = [value.item() if isinstance(value, np.generic) else value for value in values]
@@ -121,10 +126,14 @@ def _check_axis(name: str, values: Sequence[Any]) -> None:
 
 
 def _value(name: str, text: str) -> Any:
+    if name == "signals":
+        return () if text.lower() == "none" else tuple(_JOINT.split(text))
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
     if name == "mix":
         return _mix(text)
+    if name == "benchmark":
+        return _JOINT.sub(",", text) if "=" in text else text
     if name in ("deposit", "withdraw") and len(parts := _JOINT.split(text)) > 1:
         return tuple(parts)
     if name == "branching":
@@ -162,6 +171,9 @@ def _shown(name: str, value: Any) -> str | float | None:
         return str(value).lower()
     if name == "mix":
         return str(value if isinstance(value, str) else checked_mix(value)).replace(",", "+")
+    if name == "benchmark":
+        typed = getattr(value, "given", value)  # It may have been read already.
+        return typed.replace(",", "+") if isinstance(typed, str) else None
     if isinstance(value, str | int | float):
         return value
     if isinstance(value, os.PathLike):

@@ -9,11 +9,12 @@ from typing import Any
 import pandas as pd
 
 from portfolio.backtest.cohorts.run import NO_HISTORY
+from portfolio.backtest.conditions import known_until
 from portfolio.backtest.run import run_backtest
 from portfolio.backtest.running import run_tasks
 from portfolio.backtest.schedule import Day, first_day, parse_day
 from portfolio.backtest.strategies import Strategies, Strategy, chosen, suited
-from portfolio.decision.inputs import input_fingerprints, with_inputs_read
+from portfolio.decision.inputs import input_fingerprints, with_benchmark_read, with_inputs_read
 from portfolio.market import Market, as_market
 from portfolio.settings import Settings, check_settings
 from portfolio.support.errors import InputError
@@ -22,7 +23,7 @@ from portfolio.sweep.result import EQUAL_WEIGHT, SweepResult
 from portfolio.sweep.rows import rows_of
 from portfolio.tasks import Runner, Task
 
-_FROM_FILES = ("cash_rate", "limits", "flows", "inflation", "assumptions")
+_FROM_FILES = ("cash_rate", "limits", "flows", "inflation", "assumptions", "signals", "benchmark")
 _DEFAULTS = Settings()
 
 
@@ -69,16 +70,16 @@ def run_sweep(
     test_day = parse_day("--test-from", test_from)
     if test_day:
         _check_inside(test_day, first or market.prices.index[0], used.prices.index.max())
+    settings_read, notes = _with_files_read(points, market, prices, offline)
     if len(used.prices.loc[first:]) > 1:  # Otherwise the backtest says what is wrong.
         market = used
         end = None
     # A task's key must follow nothing but what changes its result.
     bare = replace(market, unadjusted=None, source="", notes=(), findings=(), splits=())
-    settings_read, notes = _with_files_read(points, market, offline)
     tasks = []
     for point, loaded in zip(points, settings_read, strict=True):
         named = _strategies(strategies, point.settings, with_equal_weights=bool(test_day))
-        arguments = bare, loaded, start, end, test_day, named
+        arguments = bare, known_until(loaded, market.prices.index[-1]), start, end, test_day, named
         tasks.append(Task(_backtest, arguments, f"The backtest with {point.label}"))
     rows = []
     for point, answer in zip(points, run_tasks(tasks, runner, progress), strict=True):
@@ -89,11 +90,13 @@ def run_sweep(
     return SweepResult(table, varied, market.source, tuple(dict.fromkeys(notes)), test_day)
 
 
-def fingerprints_of(points: Sequence[Point]) -> dict[str, str]:
+def fingerprints_of(points: Sequence[Point], used: Market) -> dict[str, str]:
     """Of the tables that the points name. A setting that varies has one for each of its files."""
+    assets = list(used.prices.columns)
+    day_after = used.prices.index.max() + pd.Timedelta(days=1)
     found: dict[str, dict[str, None]] = {}
     for settings in {_files_of(point.settings): point.settings for point in points}.values():
-        for name, fingerprint in input_fingerprints(settings).items():
+        for name, fingerprint in input_fingerprints(settings, assets, day_after).items():
             found.setdefault(name, {})[fingerprint] = None
     return {name: "+".join(each) for name, each in found.items()}
 
@@ -128,26 +131,26 @@ def _strategies(
 
 
 def _with_files_read(
-    points: Sequence[Point], market: Market, offline: bool
+    points: Sequence[Point], market: Market, source: object, offline: bool
 ) -> tuple[list[Settings], list[str]]:
-    """A worker cannot open our files, and a task's key must follow what is in them.
-
-    The notes on the rates, which may give the age of a download, come apart for that reason.
-    """
+    """A worker cannot open our files. The notes are those on the rates, which no task keeps."""
     first = {_files_of(point.settings): point.settings for point in reversed(points)}
-    read = {key: with_inputs_read(given, market, offline=offline) for key, given in first.items()}
+    read = {
+        key: with_inputs_read(with_benchmark_read(given, market, source), market, offline=offline)
+        for key, given in first.items()
+    }
     settings = []
     notes = []
     for point in points:
         loaded = {name: getattr(read[_files_of(point.settings)], name) for name in _FROM_FILES}
         notes += loaded["cash_rate"].notes
-        loaded["cash_rate"] = replace(loaded["cash_rate"].before(market.prices.index[-1]), notes=())
         settings.append(replace(point.settings, **loaded))
     return settings, notes
 
 
 def _files_of(settings: Settings) -> tuple[int | str, ...]:
-    values = (getattr(settings, name) for name in _FROM_FILES)
+    values = [getattr(settings, name) for name in _FROM_FILES if name != "signals"]
+    values += settings.signals
     return tuple(repr(value) if isinstance(value, str | float) else id(value) for value in values)
 
 

@@ -13,7 +13,7 @@ from portfolio.backtest.cohorts.cohort import run_cohort
 from portfolio.backtest.cohorts.history import cohort_dates
 from portfolio.backtest.cohorts.naming import cohort_year, starts_from
 from portfolio.backtest.cohorts.result import CohortResult
-from portfolio.backtest.conditions import Conditions, conditions_of, describe_data
+from portfolio.backtest.conditions import Conditions, conditions_of, describe_data, known_until
 from portfolio.backtest.planned import first_date_notes
 from portfolio.backtest.running import run_tasks
 from portfolio.backtest.start import default_start
@@ -73,7 +73,7 @@ def run_cohorts(
     market = as_market(prices, assets)
     named = chosen(strategies, settings)
     days = schedule.window(trading_days(market.prices), None, schedule.parse_day("--end", end))
-    all_conditions = conditions_of(named, settings, market, days)
+    all_conditions = conditions_of(named, settings, market, prices, days)
     shared = all_conditions[0]
     settings = shared.settings
     for conditions in all_conditions:
@@ -84,8 +84,9 @@ def run_cohorts(
     last = calendars[-1][-1]
     for conditions in all_conditions:
         notes += conditions.notes
-        if conditions.planner:
-            notes += first_date_notes(conditions.planner, first)
+        notes += first_date_notes(conditions, first)
+        for signal in conditions.signals:
+            notes += signal.notes_over([dates[0] for dates in calendars])
 
     loaded = {each: with_inputs_read(each.builder.settings, market) for each in all_conditions}
     answers = run_tasks([_task(market, loaded, dates) for dates in calendars], runner, progress)
@@ -159,9 +160,8 @@ def _task(market: Market, loaded: dict[Conditions, Settings], dates: pd.Datetime
     """It gets no price from after its end, so none can change its result or its key."""
     groups = []
     for conditions, settings in loaded.items():
-        rates = replace(conditions.cash_rate.before(dates[-1]), notes=())
         methods = {name: strategy.method for name, strategy in conditions.strategies.items()}
-        groups.append((replace(settings, cash_rate=rates), methods))
+        groups.append((known_until(settings, dates[-1]), methods))
     known = Market(market.prices.loc[: dates[-1]], real=market.real)
     arguments = known, tuple(dates.strftime("%Y-%m-%d")), groups
     return Task(run_cohort, arguments, f"The cohort of {cohort_year(dates[0])}")

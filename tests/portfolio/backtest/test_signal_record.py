@@ -1,12 +1,11 @@
 """The record of a signal, on made-up returns whose true signal and half-life are known."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from portfolio.backtest.signal_record import sentences, signal_record
+from portfolio.market.signals import SignalTable
 
 HALF_LIFE, MONTHS = 4.0, 600
 
@@ -27,7 +26,7 @@ def world(assets, noise=0.03, seed=0):
 
 
 def record(rates, prices, half_life=HALF_LIFE):
-    signal = SimpleNamespace(name="mine", half_life=half_life, rates=rates)
+    signal = SignalTable("mine", half_life, rates)
     table, decay = signal_record([signal], prices, seed=0)
     return table.iloc[0], decay, sentences(table)[0]
 
