@@ -73,11 +73,16 @@ def planned_weights(prices: pd.DataFrame, stages: int, cost_bps: float, file: Pa
 
 
 def save_forecasts(prices: pd.DataFrame, file: Path) -> None:
-    """For the peer: each stage's means and covariance, as the plans had them, and the returns."""
+    """For the peer: each stage's means and covariance, as the plans had them, and the returns.
+
+    The means are those of growth over the benchmark's. In money they would also hold a premium
+    for market risk, which the peer's objective would take for a view.
+    """
     from portfolio.backtest.schedule import period_starts
     from portfolio.decision import Planner
     from portfolio.market import as_market, load_cash_rate
 
+    started = time.process_time()
     market = as_market(prices, None)
     planner = Planner(market, settings_for(prices, STAGES, 0), load_cash_rate(0.0, market))
     days = prices.loc[START:].index
@@ -89,8 +94,14 @@ def save_forecasts(prices: pd.DataFrame, file: Path) -> None:
         dates=dates.strftime("%Y-%m-%d").to_numpy(dtype=str),
         assets=prices.columns.to_numpy(dtype=str),
         returns=closes[1:] / closes[:-1] - 1,
-        means=[[each.mean(stage) - 1 for stage in range(STAGES)] for each in forecasts],
+        means=[
+            [each.relative_moments(stage)[0][:-1] - 1 for stage in range(STAGES)]
+            for each in forecasts
+        ],
         covariances=[[each.covariance(stage) for stage in range(STAGES)] for each in forecasts],
+    )
+    print(
+        f"\nMaking the forecasts for the peer took {time.process_time() - started:.0f} CPU seconds."
     )
 
 
