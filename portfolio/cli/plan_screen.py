@@ -49,15 +49,10 @@ def show(result: PlanResult, *, frontier: bool) -> None:
         terminal.say(f"{baselines.comparison(result)}\n")
     if frontier:
         _frontier(result.frontier, result.settings["risk"])
-    if _has_objective(result):
+    if result.has_objective:
         _search(result)
     for note in result.solver_notes:
         terminal.say(note)
-
-
-def _has_objective(result: PlanResult) -> bool:
-    """If a target volatility is out of reach, the risk aversion is arbitrary."""
-    return result.settings.get("volatility_reached", True)
 
 
 def _in_money(result: PlanResult, *, frontier: bool) -> None:
@@ -159,7 +154,7 @@ def _stages(weights: pd.DataFrame) -> None:
 
 def _scores(result: PlanResult) -> None:
     scores = result.scores.dropna(axis=1, how="all")
-    if not _has_objective(result):
+    if not result.has_objective:
         scores = scores.drop(columns="objective")
     unit = "per unit" if result.benchmark_weights is None else "over the benchmark's"
     terminal.table(

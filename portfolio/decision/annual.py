@@ -13,12 +13,16 @@ from portfolio.model.kernels import Floats
 class Annualiser:
     """States risk for a year as the user's own figures do.
 
-    Assumptions give the deviation of a year's simple return, in which the stages are `compounded`.
+    An `assumed` volatility is that of a year's simple return, in which the stages are compounded.
     Risk that is estimated from prices is scaled by the root of time, as a backtest measures it.
     """
 
     stages_a_year: int
-    compounded: bool
+    assumed: bool
+
+    @property
+    def compounds(self) -> bool:
+        return self.assumed and self.stages_a_year > 1
 
     def mean(self, growth: Floats) -> Floats:
         """A year's arithmetic mean return, from a stage's mean gross `growth`."""
@@ -26,7 +30,7 @@ class Annualiser:
 
     def covariance(self, growth: Floats, covariance: Floats) -> Floats:
         """That of a year's returns, from a stage's mean gross `growth` and its `covariance`."""
-        if not self.compounded:
+        if not self.compounds:
             return covariance * self.stages_a_year
         products = np.outer(growth, growth)
         return (products + covariance) ** self.stages_a_year - products**self.stages_a_year

@@ -69,13 +69,13 @@ class ProblemBuilder:
         limits = _limits(settings.trading_options, by_asset, settings.forecast_options.stage_years)
         limits.check(assets)
         flows = flows_of(settings)
-        compounded = assumed or settings.assumptions is not None
+        is_assumed = assumed or settings.assumptions is not None
         return cls(
             settings=settings,
             costs=_costs(settings.trading_options, by_asset),
             limits=limits,
             cash_flows=CashFlows.of(settings, flows, start, continued=settings.flows_from > 1),
-            annualiser=Annualiser(STAGES_A_YEAR[settings.rebalance], compounded),
+            annualiser=Annualiser(STAGES_A_YEAR[settings.rebalance], is_assumed),
             notes=(*by_asset.notes, *(flows.notes if flows else ())),
         )
 

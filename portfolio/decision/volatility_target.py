@@ -7,9 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from portfolio import model
 from portfolio.decision.annual import Annualiser
-from portfolio.model import Problem
+from portfolio.model import Problem, next_period
 from portfolio.solvers import Solution
 from portfolio.support.errors import InputError
 
@@ -22,12 +21,6 @@ _MOST_SOLVES = 12
 # In volatility a year: where the search stops, and from where the target counts as missed.
 _TOLERANCE = 0.0005
 _MISSED = 0.003
-
-
-def next_period(solution: Solution) -> tuple[float, float]:
-    """The mean and standard deviation of the first stage's return, on the plan's scenarios."""
-    period = model.next_period(solution.problem, solution.own)
-    return period.mean, period.deviation
 
 
 @dataclass(frozen=True)
@@ -71,7 +64,14 @@ class VolatilityTarget:
         return self._miss(solution) > _MISSED
 
     def _volatility(self, solution: Solution) -> float:
-        return self.annualiser.volatility(*next_period(solution))
+        period = next_period(solution.problem, solution.own)
+        if not self.annualiser.compounds:
+            return self.annualiser.volatility(period.mean, period.deviation)
+        # Today's costs are paid once, and must not be compounded with the returns.
+        tree = solution.problem.tree
+        children = tree.at_depth(1)
+        growth = tree.probability[children] @ tree.growth_with_cash[children] @ solution.weights[0]
+        return self.annualiser.volatility(growth - 1, period.deviation * growth / (1 + period.mean))
 
     def _miss(self, solution: Solution) -> float:
         return abs(self._volatility(solution) - self.yearly)

@@ -140,7 +140,7 @@ def _in_money(read: Holdings, quotes: Quotes, notes: list[str]) -> pd.Series:
         return _at_stated_values(read, notes) if read.unit == "shares" else money
     if read.unit == "shares":
         money = _valued(money, quotes.table["price"])
-        notes += stated.check(quotes.table) if stated else []
+        notes += stated.check(quotes.table, quotes.currency) if stated else []
     if stated is None or (stated.currency and stated.currency == quotes.currency):
         return money
     rate = stated.exchange_rate(quotes.table["price"])
@@ -168,6 +168,7 @@ def _at_stated_values(read: Holdings, notes: list[str]) -> pd.Series:
             "The holdings are in shares, and there are no share prices to value them at. Give "
             "them in money (a column 'value') or as weights (a column 'weight')."
         )
+    stated.check_one_currency()
     money.update(held * stated.table["value"] / stated.table["shares"])
     notes.append("There are no share prices, so the holdings count at the values that they state.")
     return money

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from html import escape
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,9 @@ from portfolio.scenarios import Tree, read_tree, write_tree
 from portfolio.support.errors import InputError
 from portfolio.support.files import read_table, staged, write_atomically, write_table
 from portfolio.support.stored import check_format, reading_results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT = 1
 PLAN = "plan.json"
@@ -147,6 +150,11 @@ class PlanResult:
         return ByNode(self.tree, self.weights.to_numpy(), unit * self.nodes["wealth"].to_numpy())
 
     @property
+    def has_objective(self) -> bool:
+        """False if a target volatility was out of reach: the risk aversion is then arbitrary."""
+        return self.settings.get("volatility_reached", True)
+
+    @property
     def gain_bp(self) -> float | None:
         """How far the objective is above that of the repaired convex solution."""
         return None if self.repaired is None else (self.objective - self.repaired) * 1e4
@@ -194,6 +202,18 @@ class PlanResult:
         weights, chance = self.description.look_up(int(stage), float(wealth))
         return pd.Series(weights, self.weights.columns, name="weight"), chance
 
+    def plot(self) -> Figure:
+        """A matplotlib figure of today's weights, beside the spread of wealth at each stage."""
+        from portfolio.plan.plotting import weights_and_wealth
+
+        held = self.today[self.today >= SMALLEST_SHOWN]
+        unit = "per unit" if self.per_unit else "in money"
+        if self.benchmark_weights is not None:
+            unit = "over the benchmark's"
+        if self.money is None:
+            return weights_and_wealth(held, self.fan, f"{unit}, on own scenarios", self._title())
+        return weights_and_wealth(held, pd.DataFrame(self.money["fan"]), unit, self._title())
+
     def __repr__(self) -> str:
         parts = [f"{name}\n{table.to_string()}" for name, table in self._shown()]
         return "\n\n".join([self._title(), *parts])
@@ -206,6 +226,8 @@ class PlanResult:
         date = f" for {self.as_of}" if self.as_of else ""
         gap = "" if self.gap_bp is None else f", {self.gap_bp:z.2f} bp below the bound"
         title = f"{self.tree.stages}-stage plan{date} by {self.solver}"
+        if not self.has_objective:
+            return title
         if self.money is None:
             return f"{title}: {self.objective:.6f}{gap}"
         said = [f"median final wealth {self.outcomes['p50'].iloc[0]:,.{self._decimals}f}"]

@@ -181,7 +181,9 @@ def _result(
         scores["fresh"] = spread.score(problem, solved.tested)
     if settings.target_volatility:
         stored["risk_aversion"] = problem.risk_aversion
-        stored["volatility_reached"] = not inputs.terms.misses_target(solution)
+    has_objective = not inputs.terms.misses_target(solution)
+    if not has_objective:
+        stored["volatility_reached"] = False
 
     caveats = [*solution.notes, *inputs.terms.cash_flows.notes(problem.tree.stages)]
     money = None
@@ -190,7 +192,7 @@ def _result(
         money["solved"] = amount
         score = scores.get("fresh", scores["own"])
         caveats += prospects.warnings(money, score, of_chance=bool(problem.aim))
-    if solution.estimate is None and not problem.aim and stored.get("volatility_reached", True):
+    if solution.estimate is None and not problem.aim and has_objective:
         caveats += spread.overfitting(scores)
     caveats += spread.estimation_error(solution, inputs.outlook)
     orders, totals, order_notes = _orders(inputs, solution, fractional=stored["fractional"])

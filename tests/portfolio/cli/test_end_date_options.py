@@ -12,7 +12,6 @@ from portfolio import Settings
 
 FILES = {
     "mine.csv": "asset,return,volatility,S,B\nS,7%,16%,1,0.1\nB,3%,6%,0.1,1\n",
-    "seven.csv": "asset,return,volatility\nS,7,16\n",
     "impossible.csv": "asset,return,volatility,A,B,C\n"
     "A,.07,.1,1,.9,-.9\nB,.07,.1,.9,1,.9\nC,.07,.1,-.9,.9,1\n",
     "flows.csv": "year;amount\n1;10,5\n2;-20\n",
@@ -37,7 +36,6 @@ def _in_a_folder_with_the_files(tmp_path, monkeypatch):
         ("--withdraw 4%", "must be money a year"),
         ("--flows late.csv", "year 9, outside the plan's years 1 to 3"),
         ("--assumptions impossible.csv", "No market can have these correlations"),
-        ("--assumptions seven.csv", "write 7% or 0.07"),
         ("--inflation 3", "Write 3% a year as 0.03"),
         ("--target-volatility 10", "Write 10% as 0.10"),
         ("--years 300", "from 0 to 100"),

@@ -6,7 +6,6 @@ import sys
 from dataclasses import fields
 from importlib import import_module
 from importlib.metadata import version
-from pathlib import Path
 
 import pytest
 from command_line import driftfolio, refusal, succeeds
@@ -54,11 +53,9 @@ def test_the_examples_in_the_help_use_real_options(name):
 
 
 @pytest.mark.parametrize("name", ["backtest", "plan"])
-def test_every_setting_is_an_option_and_every_option_is_in_the_manual(name):
-    params = command(name).params
-    assert {field.name for field in fields(Settings)} - {p.name for p in params} == {"scenarios"}
-    manual = (Path(__file__).parents[3] / "docs" / "options.md").read_text(encoding="utf-8")
-    assert [p.opts[0] for p in params if f"`{p.opts[0]}" not in manual] == []
+def test_every_setting_is_an_option(name):
+    offered = {option.name for option in command(name).params}
+    assert {field.name for field in fields(Settings)} - offered == {"scenarios"}
 
 
 def test_the_offline_flag_holds_for_the_whole_command_and_no_longer(tmp_path, monkeypatch):

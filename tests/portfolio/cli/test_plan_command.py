@@ -145,6 +145,28 @@ def test_bad_input_ends_with_one_message(arguments, message):
     assert message in refusal("plan", *arguments)
 
 
+def test_a_rule_of_ones_own_is_named_saved_and_blamed(folder):
+    (folder / "rules.py").write_text(
+        "import swarm\n"
+        "tuned = swarm.DPSO(alpha=0.8)\n"
+        "class Flat(swarm.Rule):\n"
+        "    def move(self, particles, rng):\n"
+        "        return particles.positions.ravel()\n"
+    )
+    plan(*SMALL, "--solver", "mine=rules.py:tuned")
+    plan("--config", "reports/plan.toml", "--out", "again")
+    assert saved(folder / "again")["solver"] == "mine"
+    assert saved(folder / "again")["weights"] == saved(folder / "reports")["weights"]
+    assert "shape" in refusal("plan", *SMALL, "--solver", "x=rules.py:Flat", "--no-report")
+    assert "absent.py" in refusal("plan", *SMALL, "--solver", "x=absent.py:Flat")
+
+
+def test_only_a_swarm_announces_compiling(monkeypatch):
+    monkeypatch.setattr("portfolio.solvers.kernels_cached", lambda: False)
+    assert "Compiling" in plan(*SMALL).err
+    assert "Compiling" not in plan(*SMALL, "--solver", "exact").err
+
+
 def test_birge_and_louveaux(folder, shared_data):
     (tree,) = (shared_data / "trees").glob("b*.json")
     goal = ("--risk", "shortfall", "--goal", 80 / 55, "--cost-bps", 0)

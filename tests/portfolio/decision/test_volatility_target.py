@@ -5,7 +5,7 @@ import pytest
 from goal_cases import assumed, solved
 from made_up_prices import random_walks, weights_of
 
-from portfolio import Settings, load_market, run_backtest
+from portfolio import Settings, load_market, make_plan, run_backtest
 from portfolio.decision import Planner
 from portfolio.market import load_cash_rate
 
@@ -32,7 +32,18 @@ def test_one_asset_takes_the_target_over_its_volatility(policy):
     assert 0.2 * solution.weights[0, 0] == pytest.approx(0.08, abs=0.003)
 
 
-def test_a_target_out_of_reach_gives_the_nearest_and_says_so():
-    solution, _ = solved(assumptions=MARKET, stages=1, rebalance="yearly", target_volatility=0.3)
-    assert solution.weights[0, 0] == pytest.approx(1)
+@pytest.mark.parametrize("rebalance", ["yearly", "quarterly", "monthly"])
+def test_a_target_out_of_reach_gives_the_volatility_that_was_assumed(rebalance):
+    given = {"stages": 1, "rebalance": rebalance, "target_volatility": 0.3}
+    solution, _ = solved(assumptions=MARKET, solver="exact", **given)
+    assert solution.weights[0, 0] == pytest.approx(1, abs=1e-4)
     assert "the nearest is 20.0%" in solution.notes[-1]
+
+
+def test_a_target_below_any_mix_has_no_score_to_mislead():
+    market = assumed(A=(0.06, 0.2), B=(0.03, 0.1))
+    settings = Settings(assumptions=market, stages=1, cash=False, target_volatility=0.01)
+    plan = make_plan(None, settings, frontier=False)
+    assert plan.today["A"] == pytest.approx(0.2, abs=0.025)  # That of least variance.
+    assert (plan.bound, plan.gap_bp, plan.has_objective) == (None, None, False)
+    assert plan.settings["risk_aversion"] < 1000

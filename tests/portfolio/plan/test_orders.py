@@ -82,6 +82,11 @@ def test_a_fee_can_put_a_share_out_of_reach():
     assert shares([0, 0.3], [1, 0], [0.1]) == [3]
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_share_that_costs_far_more_than_the_capital_is_passed_over_quietly():
+    assert shares([0, 0, 100], [0.5, 0.5, 0], [700_000, 10], rate=0.001) == [0, 5]
+
+
 def test_restoring_half_and_half_after_a_doubling_trades_a_third():
     _, totals = order([200, 100, 0], [0.5, 0.5, 0], None)
     assert (totals["bought"], totals["sold"], totals["wealth"]) == pytest.approx((50, 50, 300))

@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 import pytest
+from goal_cases import on_fresh_paths, solved
 from made_up_prices import random_walks
 
-from portfolio import Settings, load_market, make_plan
+from portfolio import Settings, make_plan
 
 
 def test_a_long_plan_states_the_error_of_its_means():
@@ -24,9 +25,10 @@ def test_a_horizon_longer_than_the_history_gets_a_warning():
     assert "3.0 years of prices, and the plan runs for 5" in notes
 
 
-def test_todays_weights_under_cvar_hardly_depend_on_the_seed(shared_data):
-    market = load_market(["SPY", "TLT", "GLD"], shared_data / "etfs.csv")
-    settings = (Settings(risk="cvar", risk_aversion=0.5, seed=seed) for seed in range(5))
-    plans = [make_plan(market, each, as_of="2020-01-02", frontier=False) for each in settings]
-    spread = np.ptp([plan.today for plan in plans], axis=0).max()
-    assert spread <= 0.15 or all("--policy dynamic" in " ".join(plan.notes) for plan in plans)
+def test_a_cvar_plan_beats_cash_on_fresh_paths_and_its_weights_hardly_depend_on_the_seed():
+    prices = random_walks("ABC", "2011-01-01")
+    plans = [solved(prices, risk="cvar", risk_aversion=0.3, seed=seed) for seed in range(3)]
+    today = np.array([solution.weights[0] for solution, _ in plans])
+    assert today[:, -1].max() < 0.5, "Plans that stay in cash would agree without trying."
+    assert np.ptp(today, axis=0).max() <= 0.1
+    assert min(on_fresh_paths(*plan, paths=5000).objective for plan in plans) > 1

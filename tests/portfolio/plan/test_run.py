@@ -1,11 +1,15 @@
 from dataclasses import replace
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
 import reference
+from goal_cases import assumed
 from made_up_prices import random_walks
+from threadpoolctl import threadpool_info, threadpool_limits
 
+import swarm
 from portfolio import InputError, Settings, Tree, load_market, make_plan
 from portfolio.model import Costs, Group, Limits, Problem, risk_by_name
 
@@ -161,7 +165,7 @@ TREE = reference.random_tree(0, 2, (3, 2))
         ({"as_of": "2017-01-01"}, "Too little history before 2017-01-01"),
         ({"solver": "dspo"}, "Did you mean"),
         ({"solver": "exact", "policy": "stagewise"}, "cannot find a stagewise"),
-        ({"policy": "stagewise", "stages": 600, "paths": 10**6}, "past the limit"),
+        ({"policy": "stagewise", "stages": 600, "paths": 10**6}, "fewer --paths"),
         ({"prices": TREE, "stages": 5}, "its own 2 stages"),
         ({"prices": TREE, "as_of": "2020-01-01"}, "no dates"),
         ({"prices": TREE, "holdings": pd.Series({"A0": 3}, name="shares")}, "no share prices"),
@@ -170,3 +174,58 @@ TREE = reference.random_tree(0, 2, (3, 2))
 def test_bad_input_names_its_cause(options, message):
     with pytest.raises(InputError, match=message):
         plan(**options)
+
+
+@pytest.mark.parametrize("rebalance", ["yearly", "monthly"])
+def test_a_plan_states_the_assumptions_that_it_was_given(rebalance):
+    market = assumed(0.25, S=(0.07, 0.18), B=(0.03, 0.06))
+    forecast = plan(None, assumptions=market, rebalance=rebalance, cash_rate=0.01).forecast
+    assert forecast.means.to_dict() == pytest.approx({"S": 0.07, "B": 0.03})
+    assert forecast.volatilities.to_dict() == pytest.approx({"S": 0.18, "B": 0.06})
+    assert forecast.covariance.loc["S", "B"] == pytest.approx(0.25 * 0.18 * 0.06)
+    assert forecast.cash_rate == pytest.approx(0.01)
+
+
+def test_the_forecast_from_prices_is_that_of_the_scenarios():
+    result = plan()
+    first = result.tree.growth[1:7]
+    assert result.forecast.means.to_numpy() == pytest.approx(first.mean(axis=0) ** 4 - 1)
+    assert result.forecast.covariance.to_numpy() == pytest.approx(4 * np.cov(first.T, bias=True))
+    given = plan(result.tree).forecast
+    assert given.period == "stage"
+    assert given.means.to_numpy() == pytest.approx(first.mean(axis=0) - 1)
+
+
+def test_the_scenarios_are_drawn_on_one_thread_of_linear_algebra():
+    seen = []
+
+    def scenarios(request):
+        seen.extend(pool["num_threads"] for pool in threadpool_info())
+        return request.tree(request.rng.lognormal(0.01, 0.05, (request.branching[0], 3)))
+
+    with threadpool_limits(2):
+        plan(scenarios=scenarios, stages=1)
+    assert set(seen) == {1}
+
+
+def test_a_rule_object_moves_the_swarm():
+    calls = []
+
+    class Noting(swarm.Rule):
+        def move(self, particles, rng):
+            calls.append(particles.progress)
+            return particles.leader + 0.05 * rng.normal(size=particles.positions.shape)
+
+    assert plan(solver=Noting(), stages=1).solver == "noting"
+    assert calls
+    assert plan(solver=swarm.DPSO()).weights.equals(plan().weights)
+
+
+def test_the_plot_has_todays_weights_and_the_median():
+    result = plan(PRICES.set_axis(["$a$", "B", "C"], axis=1), max_weight=0.3)
+    figure = result.plot()
+    bars, fan = figure.axes
+    figure.canvas.draw()
+    plt.close(figure)
+    assert sorted(bar.get_width() for bar in bars.patches) == sorted(result.today)
+    assert list(fan.lines[0].get_ydata()) == list(result.fan["p50"])
