@@ -16,6 +16,7 @@ from portfolio.support.errors import did_you_mean
 OLDEST_AGE = 119
 FIRST_YEAR = 1880
 LAST_YEAR = 2300
+MOST_BRACKETS = 24
 LEGACIES = {"none": 0.0, "some": 10.0, "much": 25.0}
 _LARGEST_AMOUNT = 1e15
 
@@ -175,6 +176,8 @@ def _brackets(value: Any) -> tuple[tuple[float, float], ...]:
     example = '[[0, 0], [12_570, "20%"]]: where each bracket starts, and its rate'
     if not isinstance(value, list | tuple) or not value:
         raise ValueError(f"is {value!r}. Write it as {example}.")
+    if len(value) > MOST_BRACKETS:
+        raise ValueError(f"has {len(value)} brackets. Merge some, to leave {MOST_BRACKETS}.")
     brackets: list[tuple[float, float]] = []
     for entry in value:
         start, share = pair(entry, example)

@@ -1,0 +1,1 @@
+"""Rules for spending, holding and drawing, and the numbers by which a swarm tunes them."""
