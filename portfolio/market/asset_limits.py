@@ -173,6 +173,7 @@ def _values(records: Records, columns: dict[str, int], name: str) -> np.ndarray:
     """A column's shares of wealth, or its costs in basis points; NaN where it sets none."""
     if name not in columns:
         return np.full(len(records.body), np.nan)
+    records.refuse_formula_errors(columns[name])
     numbers = records.numbers(columns[name])
     header = records.parsed_header(columns[name])
     if name == "cost_bps":

@@ -107,7 +107,8 @@ class CashRate:
     def _before(self, dates: pd.DatetimeIndex) -> np.ndarray:
         if not isinstance(self.annual, pd.Series):
             return np.full(len(dates), self.annual)
-        quoted, days = day_numbers(self.annual.index), day_numbers(dates)
+        quoted = day_numbers(self.annual.index)
+        days = day_numbers(dates)
         if (days < quoted[0] - _GRACE_DAYS).any():
             raise InputError(
                 f"A cash rate is needed for {iso(days.min())}, and {self.description} start on "
@@ -124,13 +125,15 @@ def load_cash_rate(spec: object, market: Market, *, offline: bool = False) -> Ca
         if spec.casefold() == TBILL:
             return _treasury_bills(market, offline)
         try:
-            spec = float(spec)
+            number = float(spec)
         except ValueError:
             if not Path(spec).suffix and not Path(spec).exists():
                 raise InputError(
                     f"--cash-rate must be a number such as 0.02, tbill or a file, not '{spec}'."
                     + did_you_mean(spec, [TBILL])
                 ) from None
+        else:
+            return CashRate.constant(number)
     if isinstance(spec, Real):
         return CashRate.constant(float(spec))
     rates, notes, real = read_rates(spec)

@@ -103,7 +103,8 @@ def _likely_currency(name: str) -> str | None:
 
 
 def check_prices(prices: pd.DataFrame, *, from_returns: bool) -> list[Finding]:
-    days, table = day_numbers(prices.index), prices.to_numpy().T
+    days = day_numbers(prices.index)
+    table = prices.to_numpy().T
     findings = list(_holes(days))
     seen: dict[int, str] = {}
     for name, column in zip(prices.columns, table, strict=True):
@@ -111,7 +112,8 @@ def check_prices(prices: pd.DataFrame, *, from_returns: bool) -> list[Finding]:
         first, stop = int(present.argmax()), len(days) - int(present[::-1].argmax())
         whole = present[first:stop].all()
         rows = slice(first, stop) if whole else np.flatnonzero(present)
-        own, values = days[rows], column[rows]
+        own = days[rows]
+        values = column[rows]
         gaps = np.sort(own[-100:][1:] - own[-100:][:-1])
         period = float(gaps[len(gaps) // 2]) if len(gaps) else 1.0
         findings += _listing(name, own, days[: stop if column[-1] == 0 else None], period)
@@ -182,7 +184,8 @@ def _stale(name: str, own: np.ndarray, values: np.ndarray) -> Iterator[Finding]:
     starts = np.append(0, changes)
     runs = np.diff(starts, append=len(values))
     if (long := runs >= STALE_ROWS).any():
-        at, length = starts[runs.argmax()], runs.max()
+        at = starts[runs.argmax()]
+        length = runs.max()
         others = f" ({long.sum():,} such runs in all)" if long.sum() > 1 else ""
         message = (
             f"{quoted(name)} is stale: it stays at {values[at]:g} for {length:,} rows from "
@@ -203,7 +206,8 @@ def _jumps(
     ratios = np.clip(ratios, 1e-12, 1e12)
     largest = np.sort(found[np.argsort(-np.abs(np.log(ratios[found])))][:_MOST_JUMPS])
     for at in largest:
-        ratio, date = ratios[at], iso(own[at + 1])
+        ratio = ratios[at]
+        date = iso(own[at + 1])
         misses = np.abs(max(ratio, 1 / ratio) / _SPLITS - 1)
         split = _SPLITS[misses.argmin()]
         text = f"{quoted(name)} jumps {ratio - 1:+,.0%} on {date}"

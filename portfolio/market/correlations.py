@@ -42,12 +42,14 @@ def nearest_correlation(matrix: Array, fixed: NDArray[np.bool_]) -> Array:
     if np.linalg.eigvalsh(matrix)[0] >= -_TOLERANCE:
         return matrix
     fixed = fixed | np.eye(len(matrix), dtype=bool)
-    current, correction = matrix, np.zeros_like(matrix)
+    current = matrix
+    correction = np.zeros_like(matrix)
     for _ in range(_ROUNDS):
         values, vectors = np.linalg.eigh(shifted := current - correction)
         definite = (vectors * np.maximum(values, 0.0)) @ vectors.T
         correction = definite - shifted
-        previous, current = current, np.where(fixed, matrix, definite)
+        previous = current
+        current = np.where(fixed, matrix, definite)
         if np.abs(current - previous).max() < _TOLERANCE:
             break
     return clipped(current)

@@ -36,13 +36,18 @@ _OUTWARD = _WITHDRAWAL | _EXPENSE
 # These tell a row's direction too, but a column of such a name may be anything.
 _SOURCES = words("saving savings salary bonus pension inheritance sale proceeds refund")
 _USES = words("purchase tuition")
-_DIRECTION = words("type kind direction sign flow_type in_out transaction typ art")
+_DIRECTION = words(
+    """type kind direction sign flow_type in_out transaction action operation dr_cr debit_credit
+    typ art"""
+)
 
 NAMES = _AMOUNT | _INWARD | _OUTWARD
 
 
 def is_money(label: str) -> bool:
     """Whether a header names amounts: 'Net cash flow', 'Annual spending', 'Deposit amount'."""
+    if word(label) in _DIRECTION:
+        return False
     return parse_header(label).is_one_of(_AMOUNT) or _name(label) in NAMES
 
 
@@ -164,6 +169,12 @@ def _by_rows(records: Records, amounts: np.ndarray) -> tuple[np.ndarray, int | N
                 f"The amount on {records.place(row)} is called {quoted(texts[row])} but is "
                 f"{'positive' if amounts[row] > 0 else 'negative'}. Give each withdrawal a minus "
                 "sign and each deposit none, or change that text."
+            )
+    for title in () if is_signed else records.captions:
+        if _row_sign(title, loosely=True) == _OUT:
+            raise InputError(
+                f"Its amounts are all positive, which means paid in, but it says {quoted(title)}. "
+                "Give each withdrawal a minus sign, or delete that text."
             )
     return amounts, None, []
 

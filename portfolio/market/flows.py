@@ -23,7 +23,6 @@ from portfolio.market.reading.qualifiers import (
     PRICE_BASES,
     Meaning,
     meanings_in_prose,
-    parse_header,
 )
 from portfolio.market.reading.records import TOTALS, Records, read_records, single_source
 from portfolio.market.reading.sources import blamed
@@ -32,9 +31,10 @@ from portfolio.support.errors import InputError
 
 _YEAR = words(
     """year years yr calendar_year plan_year start_year first_year from_year year_from from start
-    jahr année año anno ano jaar år rok"""
+    year_end jahr année año anno ano jaar år rok"""
 )
 _LAST_YEAR = words("end_year last_year final_year to_year year_to until_year until through to end")
+_NOT_YEARS = re.compile(r"(?i)\b(?:age|months?|quarters?)\b")
 _HARMLESS = words(
     """age ages your_age my_age spouse_age balance end_balance ending_balance closing_balance
     opening_balance running_total cumulative cumulative_amount cumulative_flow
@@ -166,8 +166,8 @@ def _columns(records: Records) -> _Columns:
         if len(found) > 1:
             shown = listed([records.labels[k] for k in found])
             raise InputError(f"It has two columns for the year: {shown}. Keep one.")
-    if "age" in parse_header(records.labels[years[0]]).asides:
-        raise InputError("Its years are ages. Count them from 1, or give calendar years.")
+    if _NOT_YEARS.search(label := records.labels[years[0]]):
+        raise InputError(f"{quoted(label)} may not count years. Count them from 1, or as 2035.")
     last_year = next((k for k in last_years if any(records.texts(k))), None)
     running = [k for k in money if records.parsed_header(k).says(Meaning.CUMULATIVE)]
     if len(running) == len(money):
@@ -220,6 +220,9 @@ def _money(records: Records, column: int, columns: _Columns) -> np.ndarray:
     header.require_agreement(records.captions, PRICE_BASES | _EACH_YEAR)
     if columns.last_year is not None and re.search("(?i)total", header.label):
         raise InputError(f"{quoted(header.label)} may be for all the years together. {_PLAIN_FORM}")
+    records.refuse_formula_errors(column)
+    if header.multiple == 1:
+        records.refuse_thousands_as_decimals(column)
     numbers = records.numbers(column)
     if numbers.percent is not None:
         place = records.place(int(numbers.percent.argmax()))

@@ -76,7 +76,8 @@ class Inflation:
         levels = self.level(dates)
         if self.days is None or self.levels is None:
             return levels
-        days, known = _days(dates), self._entries_before(today)
+        days = _days(dates)
+        known = self._entries_before(today)
         joined = np.exp(np.interp(days, self.days[:known], np.log(self.levels[:known])))
         return np.where(days < self.days[known - 1], joined, levels)
 

@@ -6,7 +6,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -90,7 +90,7 @@ class Market:
         notes = list(self.notes)
         past = []
         for split in self.splits:
-            last: Any = self.prices[split.asset].last_valid_index()
+            last = cast(pd.Timestamp | None, self.prices[split.asset].last_valid_index())
             if last is None or last >= pd.Timestamp(split.date):
                 past.append(split)
                 continue

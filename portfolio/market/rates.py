@@ -103,7 +103,7 @@ def read_rates(given: object) -> Rates:
         names = {word(head.asset)} if head.asset else set(map(fold, re.split("[_ ]", source.stem)))
         with np.errstate(invalid="ignore", over="ignore", divide="ignore"):
             known = _of_known_series(rows, names, header)
-            annual, reading = known or _as_labelled(rows, head.asset, header, signed)
+            annual, reading = known or _as_labelled(rows, label, header, signed)
         if (odd := ~((annual > -0.5) & (annual < 3))).any():
             raise InputError(
                 f"{rows.values[odd][0]:g} on {iso(rows.days[odd][0])} is not a plausible interest "

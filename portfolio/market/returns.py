@@ -158,7 +158,8 @@ def _unit(series: Mapping[str, Series], hinted: bool) -> str:
 
 
 def _index(name: str, returns: Series, findings: list[Finding]) -> Series:
-    days, values = returns.days, returns.values
+    days = returns.days
+    values = returns.values
     bad = (values <= -1) | np.isinf(values)
     if (moves := np.flatnonzero(np.nan_to_num(values))).size and values[moves[-1]] == -1:
         bad[moves[-1]] = False  # A total loss, with nothing after it.

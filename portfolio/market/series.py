@@ -41,10 +41,12 @@ def one_a_day(name: str, seconds: np.ndarray, rows: Series) -> tuple[Series, lis
     if (rows.days[1:] < rows.days[:-1]).all():
         return rows.rows(np.arange(len(seconds))[::-1]), [], False
     order = np.argsort(seconds, kind="stable")
-    rows, seconds = rows.rows(order), seconds[order]
+    rows = rows.rows(order)
+    seconds = seconds[order]
     repeated = np.isin(rows.days, rows.days[1:][np.diff(rows.days) == 0])
     kept = ~(repeated & np.isnan(rows.values))
-    rows, seconds = rows.rows(kept), seconds[kept]
+    rows = rows.rows(kept)
+    seconds = seconds[kept]
     again = np.diff(rows.days) == 0
     if not again.any():
         return rows, [], False
@@ -53,7 +55,8 @@ def one_a_day(name: str, seconds: np.ndarray, rows: Series) -> tuple[Series, lis
     if timed.sum() > max(_FEW_CONFLICTS, 0.3 * last.sum()):
         return rows.rows(last), [], True
     clash = again & ~np.isclose(rows.values[1:], rows.values[:-1], rtol=_ROUNDING, atol=0)
-    clashing, repeats = np.unique(rows.days[1:][clash]), np.unique(rows.days[1:][again])
+    clashing = np.unique(rows.days[1:][clash])
+    repeats = np.unique(rows.days[1:][again])
     if len(clashing) > max(_FEW_CONFLICTS, 0.05 * last.sum()) or len(clashing) == last.sum():
         raise InputError(
             f"{quoted(name)} has different values for one date ({len(clashing):,} such), first on "

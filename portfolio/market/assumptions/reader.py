@@ -183,7 +183,8 @@ def _asset_rows(records: Records) -> tuple[Records, int]:
             return True
         has_figures = any(map(is_number, row[:column] + row[column + 1 :]))
         is_prose = len(name.split()) > 2 or not name
-        return word(name) not in TOTALS and (has_figures or not is_prose)
+        is_total = any(word(cell) in TOTALS for cell in ([name] if name else row))
+        return not is_total and (has_figures or not is_prose)
 
     return records.keep(list(map(is_data, records.rows))), column
 

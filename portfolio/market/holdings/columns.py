@@ -141,6 +141,8 @@ def check_amounts(table: Records, columns: Columns) -> None:
         )
     units = RATIO_UNITS if columns.unit == "weight" else MULTIPLES | {Meaning.PENCE}
     header.require(units | {Meaning.NOMINAL}, _PLAIN_FORM)
+    if columns.unit == "money" and header.multiple == 1:
+        table.refuse_thousands_as_decimals(columns.amount)
     if columns.unit == "money" or (columns.unit == "shares" and columns.value is None):
         unit_cells = [text for k in table.find(_SCALE) for text in table.texts(k)]
         header.require_agreement([*table.captions, *unit_cells], set(Meaning) - MULTIPLES)

@@ -159,7 +159,8 @@ class Valuation:
 
 def _may_be_converted(positions: Positions, by_asset: pd.DataFrame) -> bool:
     """Whether anything in the file shows that its values are in another currency than prices."""
-    table, columns = positions.table, positions.columns
+    table = positions.table
+    columns = positions.columns
     seen = {currency_of(cell) for cells in (table.labels, *table.rows) for cell in cells} - {None}
     if len(seen) > 1 or table.find(broker_words.EXCHANGE_RATE):
         return True

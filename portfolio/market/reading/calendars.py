@@ -10,12 +10,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from portfolio.market.reading import vocabulary
 from portfolio.market.reading.date_spelling import is_date, month_named
 from portfolio.market.reading.grid import Grid, text_column
 from portfolio.market.reading.numbers import is_missing, is_number
+from portfolio.market.reading.vocabulary import word
 
 _MOST_ROWS, _SEARCHED_ROWS = 50_000, 40
-_YEAR = re.compile(r"((?:18|19|20|21)\d\d)(?: \[YR\d{4}\])?")
+_YEAR = re.compile(r"((?:18|19|20|21)\d\d)(?:\.0| \[YR\d{4}\])?")
 _MONTH_CODE = re.compile(r"(?i)M(0?[1-9]|1[0-2])")
 _QUARTER_CODE = re.compile(r"(?i)(?:Q|T|Qtr ?|Quarter )0?([1-4])")
 _QUARTER = re.compile(r"(?i)\d{4}[- ]?Q[1-4]|Q[1-4][- /]?\d{4}")
@@ -56,9 +58,11 @@ def _months_across(rows: list[_Row]) -> list[_Row] | None:
         parts = _parts_of_a_year(header.cells)
         if not parts:
             continue
+        named = [k for k, cell in enumerate(header.cells) if word(cell) in vocabulary.DATE]
+        year_columns = named or range(min(parts))
         figures = []
         for row in rows[at + 1 :]:
-            if year := next(filter(None, map(_year, row.cells[: min(parts)])), None):
+            if year := next(filter(None, (_year(row.cells[k]) for k in year_columns)), None):
                 figures += [_figure(row, year + part, column) for column, part in parts.items()]
         if figures:
             return [*_titles(rows[:at]), _Row(header.line, ["date", ""]), *figures]

@@ -63,9 +63,11 @@ def _in_one_column(grid: Grid, first: int, columns: list[tuple[str, ...]]) -> Gr
     """Join a date that is spread over Year, Month and Day, or over Date and Time."""
     following = [{*map(word, cells)} for cells in columns[first + 1 : first + 3]] + [set(), set()]
     if _are_years(columns[first]) and following[0] & _MONTH:
-        stop, joint = first + 2 + bool(following[1] & _DAY), "-"
+        stop = first + 3 if following[1] & _DAY else first + 2
+        joint = "-"
     elif following[0] & _TIME and any(_CLOCK.match(cell) for cell in columns[first + 1]):
-        stop, joint = first + 2, " "
+        stop = first + 2
+        joint = " "
     else:
         return grid
     parts = [pc.cast(cells, TEXT) for cells in grid.columns[first:stop]]

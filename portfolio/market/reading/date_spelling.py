@@ -79,7 +79,8 @@ def spell(text: str) -> Spelled | None:
         return Spelled((int(iso[1]), int(iso[2]), int(iso[3])), YEAR_FIRST)
     if not 5 <= len(text) <= _LONGEST or _PLAIN_NUMBER.fullmatch(text):
         return None
-    text, seconds = normalize("NFKC", text).lstrip("'=").strip('"'), 0
+    text = normalize("NFKC", text).lstrip("'=").strip('"')
+    seconds = 0
     if time := _TIME.search(text):
         hour = int(time[1]) % 12 + 12 * (time[4][0] in "pP") if time[4] else int(time[1])
         seconds = 3600 * hour + 60 * int(time[2]) + int(time[3] or 0)
@@ -106,7 +107,8 @@ def _day(text: str) -> Spelled | None:
         return None
     # 'mar' is a Tuesday in Spanish, and the weekday comes first.
     months = [_MONTHS[name] for name in names if name in _MONTHS]
-    lengths, numbers = [len(token) for token in digits], [int(token) for token in digits]
+    lengths = [len(token) for token in digits]
+    numbers = [int(token) for token in digits]
     if months and len(digits) < 3:
         return _with_named_month(months[-1], numbers, lengths)
     if len(digits) != 3 or not (names or _THREE_NUMBERS.fullmatch(text)) or 0 in numbers[1:2]:
@@ -135,7 +137,9 @@ def spell_number(text: str) -> Spelled | None:
         found := re.fullmatch(r"([0-9]{4,19})(?:[.,]([0-9]+)(?:e0)?)?", normalize("NFKC", text))
     ):
         return None
-    whole, number, fraction = found[1], int(found[1]), float(f"0.{found[2] or 0}")
+    whole = found[1]
+    number = int(found[1])
+    fraction = float(f"0.{found[2] or 0}")
     if len(whole) in (4, 6, 8) and not fraction and 1800 <= (year := int(whole[:4])) <= 2200:
         month, day = int(whole[4:6] or 12), int(whole[6:] or 0)
         return Spelled((year, month, day), YEAR_FIRST)

@@ -46,7 +46,9 @@ class DatedTable:
         return [*self.grid.notes, *self.remarks, *self._reader.notes]
 
     def cells(self, column: int) -> pa.Array:
-        cells, first, last = self.grid.columns[column], self.body[0], self.body[-1]
+        cells = self.grid.columns[column]
+        first = self.body[0]
+        last = self.body[-1]
         whole = last - first + 1 == len(self.body)
         return cells[first : last + 1] if whole else cells.take(self.body)
 
@@ -57,7 +59,8 @@ class DatedTable:
         return self._distinct[column]
 
     def numbers(self, column: int, label: str) -> Numbers:
-        cells, name = self.cells(column), word(label)
+        cells = self.cells(column)
+        name = word(label)
         if cells.type == TEXT and name in vocabulary.RETURN | vocabulary.DELISTING_RETURN:
             # CRSP, SAS and Stata give the reason for a missing return as a letter.
             cells = emptied(cells, pc.match_substring_regex(cells, r"^\.?[A-Za-z]$"))
@@ -162,5 +165,6 @@ def _table(grid: Grid, column: int, dialect: Dialect) -> DatedTable:
         lambda k: grid.place(body[(codes == used[k]).argmax()]),
         dialect,
     )
-    times, notes = np.unique(seconds[used]), remarks + more + notes
+    times = np.unique(seconds[used])
+    notes = remarks + more + notes
     return DatedTable(grid, column, header, body, seconds[codes], times, dialect, notes)

@@ -74,7 +74,8 @@ def settle(
         del valid["ymd"]  # Few write 20/01/31, and it would have the rows jump about.
     example = int(fixed.argmin())
     order, notes = _choose(valid, texts[example], named(example), dialect)
-    days, seconds = valid[order], np.array([found.seconds for found in spelled])
+    days = valid[order]
+    seconds = np.array([found.seconds for found in spelled])
     if (numbers[0] < 100).all() and not dialect.date_format:
         _refuse_days_as_years(days, named(0), dialect)
     if len({_shape(text) for text in texts[:: 1 + len(texts) // 300]}) > 1 or (

@@ -40,7 +40,8 @@ def read_text(text: bytes) -> Grid:
         text = text[declared.end() - 1 :]
     count = _count(text, "\n") + 1
     check_lines(count, len(text))
-    sample, numbers = sample_lines(text), np.arange(1, count + 1)
+    sample = sample_lines(text)
+    numbers = np.arange(1, count + 1)
     separator = declared[1].decode() if declared else find_separator(sample)
     if separator == SPACES:
         return _grid(_split_at_spaces(_lines(text), sample), numbers, SPACES)
@@ -156,7 +157,8 @@ def _split_at_spaces(lines: pa.Array, sample: list[str]) -> pa.Array:
 
 def _split_quoted(text: str, separator: str) -> tuple[pa.Array, np.ndarray]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows, ends = [], [0]
+    rows = []
+    ends = [0]
     unclosed = "The quotation mark on line {} is never closed. Close it or remove it."
     try:
         for row in reader:
@@ -176,7 +178,8 @@ def _swallows_rows(row: list[str], separator: str) -> bool:
 
 def _grid(rows: pa.Array, lines: np.ndarray, separator: str) -> Grid:
     offsets = rows.offsets.to_numpy().astype(np.int64)
-    starts, widths = offsets[:-1], np.diff(offsets)
+    starts = offsets[:-1]
+    widths = np.diff(offsets)
     width = int(widths.max(initial=0))
     check_cells(len(rows), width)
     cells = pc.utf8_trim_whitespace(rows.flatten())

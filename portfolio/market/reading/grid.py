@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -36,7 +35,7 @@ class Grid:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of_rows(cls, rows: Sequence[Sequence[Any]], sheet: str = "") -> Grid:
+    def of_rows(cls, rows: Sequence[Sequence[object]], sheet: str = "") -> Grid:
         width = max(map(len, rows), default=0)
         check_cells(len(rows), width)
         columns = [
@@ -75,7 +74,7 @@ class Grid:
         return found
 
 
-def cell_text(value: Any) -> str:
+def cell_text(value: object) -> str:
     """A stored value as text. A fraction gets an exponent, which no decimal comma can mistake."""
     if isinstance(value, str):
         return value.strip()
@@ -90,7 +89,7 @@ def cell_text(value: Any) -> str:
     return "" if value is None or str(value) in ("NaT", "<NA>") else str(value)
 
 
-def text_column(values: Iterable[Any]) -> pa.Array:
+def text_column(values: Iterable[object]) -> pa.Array:
     return pa.array([cell_text(value) or None for value in values], TEXT)
 
 

@@ -30,7 +30,8 @@ def headings(table: DatedTable, *, alone: bool = True) -> dict[int, Heading]:
     rows = [row for row in table.header if any(row[k] for k in numeric)]
     if not rows:
         return dict.fromkeys(columns, Heading())
-    corner, wanted = table.date_column, table.dialect.price_column
+    corner = table.date_column
+    wanted = table.dialect.price_column
     named = _naming_row(rows, numeric, corner)
     lower = rows[max(rows.index(named) - 1, 0) :] if word(named[corner]) else rows[-3:]
     fields = next(
@@ -102,7 +103,8 @@ def _spans_names(fields: list[str], named: list[str], numeric: list[int], rows: 
 
 def _spread(row: list[str], corner: int) -> list[str]:
     """A merged cell is saved once, over its first column."""
-    spread, last = [], ""
+    spread = []
+    last = ""
     for k, cell in enumerate(row):
         last = cell or last
         spread.append(last)

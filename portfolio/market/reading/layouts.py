@@ -73,7 +73,8 @@ class Layout:
 
     def _symbol_column(self) -> int | None:
         """A column named as one, or else the text that tells the rows of a date apart."""
-        table, labels = self.table, self._labels
+        table = self.table
+        labels = self._labels
         rows = len(table.body)
         repeats = len(table.times) < 0.75 * rows
 
@@ -163,7 +164,8 @@ class Layout:
         return offers
 
     def _wide(self, numeric: list[int]) -> list[Offer]:
-        labels, table = self._labels, self.table
+        labels = self._labels
+        table = self.table
         if table.dialect.price_column:
             self._price_columns(numeric)
         if unnamed := [k for k in numeric if not labels[k]]:

@@ -195,9 +195,9 @@ class NumberReader:
 
     def _not_a_number(self, cells: pa.Array, row: int, mark: str, label: str) -> str:
         text = cells[row].as_py()
-        where = f"{quoted(text)} on {self.place(row)}" + (
-            f", column {quoted(label)}," * bool(label)
-        )
+        where = f"{quoted(text)} on {self.place(row)}"
+        if label:
+            where += f", column {quoted(label)},"
         if not is_number(text):
             return f"{where} is not a number. Correct it, or leave the cell empty."
         option = " Check --decimal." if self.dialect.decimal else " Write all numbers alike."

@@ -10,7 +10,7 @@ from collections.abc import Collection
 from portfolio.market.reading.date_spelling import is_date
 from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.reading.numbers import is_missing, is_number
-from portfolio.market.reading.qualifiers import Meaning, parse_header
+from portfolio.market.reading.qualifiers import Meaning, meanings_in_prose, parse_header
 from portfolio.market.reading.records import Records
 from portfolio.market.reading.vocabulary import SYMBOL, fold, words
 from portfolio.support.errors import InputError, did_you_mean
@@ -22,7 +22,8 @@ _DESCRIPTIVE = SYMBOL | words(
 # Whatever stands under one of these is about the figures.
 _ABOUT_FIGURES = words(
     """unit units scale basis measure frequency freq period repeat repeats recurring recurrence
-    every until through end duration sign indexed indexation inflation"""
+    every until through end duration sign indexed indexation inflation return_type
+    return_basis"""
 )
 _SWITCHES = words("yes no y n true false x ja nein oui non on off")
 
@@ -74,9 +75,7 @@ def _doubt(
 ) -> str | None:
     """Why the column cannot be passed over; None if it can."""
     for cell in cells:
-        said = parse_header(cell)
-        is_qualifier = said.only_qualifies and len(cell) > 1 and not is_number(cell)
-        if is_qualifier and not said.meanings.issubset(assumed):
+        if not is_number(cell) and not meanings_in_prose(cell).issubset(assumed):
             return f"says {quoted(cell)}"
     header = parse_header(label)
     if header.is_one_of(harmless) or fold(label) in harmless or label == "#":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,6 +25,8 @@ TOTALS = words(
     """total totals sum subtotal grand_total account_total positions_total portfolio_total
     total_value summe gesamt gesamtwert totale totaal razem summa"""
 )
+_FORMULA_ERROR = re.compile(r"#(?:REF|VALUE|WERT|VALEUR|DIV/0|NUM|NULL)!|#NAME\?")
+_ROUND_THOUSANDS = re.compile(r"\D*[1-9]\d{0,2}[.,]\d00\D*")
 _MOST_ROWS = 100_000
 _SEARCHED_ROWS = 60
 
@@ -82,6 +85,25 @@ class Records:
             place = self.place(int(endless.argmax()))
             raise InputError(f"{quoted(self.labels[column])} is infinite on {place}. Correct it.")
         return numbers
+
+    def refuse_formula_errors(self, column: int) -> None:
+        """For a column in which a blank means nothing is wanted, as a broken formula does not."""
+        for row, text in enumerate(self.texts(column)):
+            if _FORMULA_ERROR.fullmatch(text):
+                raise InputError(f"{self.place(row).capitalize()} has {text}. Mend the formula.")
+
+    def refuse_thousands_as_decimals(self, column: int) -> None:
+        """Money has no third decimal, so a column of 12.000 and 7.500 hardly means 12 and 7.5."""
+        texts = self.texts(column)
+        marked = [row for row, text in enumerate(texts) if re.search(r"\d[.,]\d", text)]
+        if not marked or not all(_ROUND_THOUSANDS.fullmatch(texts[row]) for row in marked):
+            return
+        value = abs(self.numbers(column).values[marked[0]])
+        if value < 1000:
+            raise InputError(
+                f"{quoted(texts[marked[0]])} on {self.place(marked[0])} may be {value:g} or "
+                f"{1000 * value:.0f}. Write amounts without a thousands mark."
+            )
 
     def figures(self, column: int) -> Numbers:
         """As `numbers`, but a cell of text counts as empty."""

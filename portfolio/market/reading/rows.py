@@ -82,7 +82,8 @@ def body_rows(
     skipped: list[tuple[int, str]] = []
     rows = grid.rows(strays[:_MOST_STRAY_ROWS])
     for at, row in zip(strays.tolist(), rows, strict=False):
-        text, inside = " ".join(filter(None, row)), at < body[-1]
+        text = " ".join(filter(None, row))
+        inside = at < body[-1]
         if skipped and _heads_a_table(row, header) and _starts_over(grid, column, body, at):
             return body[body < at], [
                 f"Only the first table is read; another starts on {grid.place(at)}."

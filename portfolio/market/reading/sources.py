@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, Protocol, runtime_checkable
 
 import pandas as pd
 
@@ -42,6 +42,13 @@ _PACKED: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\xfd7zXZ": lzma.open,
 }
 _CHUNK = 1 << 22
+
+
+@runtime_checkable
+class Readable(Protocol):
+    """An open file, of bytes or of text."""
+
+    def read(self, size: int, /) -> bytes | str: ...
 
 
 @dataclass(frozen=True)
@@ -84,7 +91,7 @@ def sources_in(given: object) -> list[Source]:
     """One source, or one for each table in a folder or a zip archive."""
     if isinstance(given, pd.DataFrame | pd.Series):
         return [Source("the pandas table", "", lambda _: [read_frame(given)])]
-    if hasattr(given, "read"):
+    if isinstance(given, Readable):
         with blamed("the stream"):
             content = _bounded(given)
         return [Source("the stream", "", partial(_grids, content))]
@@ -156,7 +163,7 @@ def _read(path: Path) -> bytes:
         raise InputError(f"{error.strerror}. Check the path and its permissions.") from error
 
 
-def _bounded(stream: Any, check: Callable[[int], None] = sizes.check_bytes) -> bytes:
+def _bounded(stream: Readable, check: Callable[[int], None] = sizes.check_bytes) -> bytes:
     """Neither a pipe nor a packed stream tells its size in advance."""
     chunks = []
     size = 0

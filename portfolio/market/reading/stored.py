@@ -50,7 +50,8 @@ def read_frame(source: pd.DataFrame | pd.Series) -> Grid:
     """The index becomes the first columns, unless it only counts the rows."""
     frame = source.to_frame(source.name or "") if isinstance(source, pd.Series) else source
     check_cells(*frame.shape)
-    index, names = frame.index, frame.columns
+    index = frame.index
+    names = frame.columns
     # An index such as 202001 or 20200131 holds dates.
     counts = index.name is None and index.dtype.kind in "iu" and not (index > 180_000).all()
     levels = [] if counts else [index.get_level_values(k) for k in range(index.nlevels)]

@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from typing import Any
+from collections.abc import Mapping, Sequence
 from xml.etree import ElementTree
 
 from portfolio.market.reading.delimited import unwrapped
@@ -12,7 +12,7 @@ from portfolio.market.reading.sizes import check_cells
 from portfolio.market.reading.stored import damage_reported
 from portfolio.support.errors import InputError
 
-Sheets = dict[str, list[list[Any]]]
+Sheets = Mapping[str, Sequence[Sequence[object]]]
 
 # A zip archive, a compound file, and the bare records of Excel 2 to 4.
 WORKBOOK_STARTS = (b"PK\3\4", b"\xd0\xcf\x11\xe0", b"\t\0\4\0", b"\t\2\6\0", b"\t\4\6\0")
@@ -77,7 +77,7 @@ def _by_xlrd(content: bytes) -> Sheets:
 
     book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
 
-    def value(cell: Any) -> Any:
+    def value(cell: xlrd.sheet.Cell) -> object:
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         # An error or a truth value is stored as a small number, which is no price.
@@ -90,12 +90,12 @@ def _by_xlrd(content: bytes) -> Sheets:
     }
 
 
-def _xml_rows(sheet: ElementTree.Element) -> list[list[Any]]:
+def _xml_rows(sheet: ElementTree.Element) -> list[list[object]]:
     """Empty cells are left out of the file, and the next one gives its place."""
-    rows: list[list[Any]] = []
+    rows: list[list[object]] = []
     widest = 0
     for row in sheet.iter(f"{_SS}Row"):
-        cells: list[Any] = []
+        cells: list[object] = []
         rows.append(cells)
         for cell in row.iter(f"{_SS}Cell"):
             column = int(cell.get(f"{_SS}Index", len(cells) + 1))
@@ -119,7 +119,9 @@ def _check_extent(book: zipfile.ZipFile) -> None:
     """One stray cell in the far corner makes a tiny file into billions of cells."""
     for name in book.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-            rows, widest = 0, b""
+            rows = 0
+            widest = b""
             for cell in _FILLED_CELL.finditer(book.read(name)):
-                rows, widest = max(rows, int(cell[2])), max(widest, cell[1].rjust(3, b"@"))
+                rows = max(rows, int(cell[2]))
+                widest = max(widest, cell[1].rjust(3, b"@"))
             check_cells(rows, sum((letter - 64) * 26**k for k, letter in enumerate(widest[::-1])))

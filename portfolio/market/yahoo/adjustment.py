@@ -23,10 +23,12 @@ _PLAIN_SPLIT = np.log(1.45)
 
 def with_last_split_applied(bars: pd.DataFrame) -> pd.DataFrame:
     """On the day of a split, Yahoo may not yet have restated the earlier prices."""
-    ratio, closes = bars["Stock Splits"].iloc[-1], bars["Close"].to_numpy()[-2:]
+    ratio = bars["Stock Splits"].iloc[-1]
+    closes = bars["Close"].to_numpy()[-2:]
     if len(closes) < 2 or not (ratio > 0 and (closes > 0).all()):
         return bars
-    fall, split = np.log(closes[0] / closes[1]), np.log(ratio)
+    fall = np.log(closes[0] / closes[1])
+    split = np.log(ratio)
     if abs(split) < _PLAIN_SPLIT or abs(fall - split) > abs(split) / 3:
         return bars
     divisor = np.append(np.full(len(bars) - 1, ratio), 1.0)
