@@ -180,7 +180,8 @@ def years(first: int, last: int | None) -> str:
 
 def money(settings: Stored, data: Stored | None = None) -> str:
     """The capital, flows, target and inflation, joined by semicolons; empty if there are none."""
-    capital, wanted = settings.get("capital"), target(settings)
+    capital = settings.get("capital")
+    wanted = target(settings)
     parts = [
         "" if capital is None else f"a capital of {amount(capital)}",
         _payments(settings, "deposit", "deposit"),
@@ -256,7 +257,8 @@ def stages(settings: Stored) -> int:
 
 def horizon(settings: Stored) -> str:
     """How far a plan looks, such as "3 quarters" or "20 years in quarterly stages"."""
-    period, count = settings["rebalance"], settings.get("years")
+    period = settings["rebalance"]
+    count = settings.get("years")
     if not count or period == "yearly":
         return formats.counted(stages(settings), PERIOD_NOUNS[period])
     return f"{_years(count)} in {period} stages"

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from datetime import date
 
 MISSING = "–"
+# Weights below this print as 0.0%.
+SMALLEST_WEIGHT = 0.0005
 # Not strftime's, which follow the caller's locale.
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -75,7 +75,8 @@ def frontier(
 def dominated(table: pd.DataFrame) -> NDArray[np.bool_]:
     """Whether another point of a row's curve has more `mean` or less `risk`, and neither worse."""
     curve, mean, risk = (table[name].to_numpy() for name in ("curve", "mean", "risk"))
-    gain, saving = mean - mean[:, None], risk[:, None] - risk
+    gain = mean - mean[:, None]
+    saving = risk[:, None] - risk
     beaten = (np.minimum(gain, saving) >= -_ROUNDING) & (np.maximum(gain, saving) > _VISIBLE)
     return np.asarray((beaten & (curve == curve[:, None])).any(axis=1))
 

@@ -12,10 +12,8 @@ from numpy.typing import NDArray
 from portfolio.report import formats, style
 from portfolio.report.description import Column, Figure, Key, Table
 from portfolio.report.figures import allocation
+from portfolio.report.formats import SMALLEST_WEIGHT
 from portfolio.scenarios.tree import CASH
-
-# Weights below this print as 0.0%.
-SMALLEST_WEIGHT = 0.0005
 
 
 class Layer(NamedTuple):

@@ -75,7 +75,8 @@ def paragraphs(result: BacktestResult) -> list[str]:
 def _return(result: BacktestResult) -> str:
     assert result.benchmark is not None
     judged = subject(result)
-    final, reference = result.metrics["final_wealth"][judged], result.benchmark.iloc[-1]
+    final = result.metrics["final_wealth"][judged]
+    reference = result.benchmark.iloc[-1]
     digits = 3 if number(final) == number(reference) else 2
     found = active_return(result, judged)
     said = (
@@ -96,7 +97,7 @@ def _risk(result: BacktestResult) -> str:
     judged = subject(result)
     realised = result.metrics["tracking_error"][judged]
     said = f"The tracking error, the volatility of that difference, was {_rate(realised)} a year"
-    predicted = result.tracking["predicted"].get(judged)
+    predicted = result.tracking["predicted"].get(judged, math.nan)
     if is_known(predicted):
         said += f", where {who(result)} had predicted {_rate(predicted)}"
     said += "."
@@ -112,7 +113,8 @@ def _risk(result: BacktestResult) -> str:
 
 def _other_strategies(result: BacktestResult) -> str:
     """Single-stage, and whichever others had a higher information ratio."""
-    judged, ratios = subject(result), result.metrics["information_ratio"].dropna()
+    judged = subject(result)
+    ratios = result.metrics["information_ratio"].dropna()
     if judged not in ratios:
         return ""
     said = []

@@ -15,13 +15,11 @@ from portfolio.report.backtest import performance
 from portfolio.report.backtest.comparison import subject, who
 from portfolio.report.description import Block, Column, Figure, Heading, Key, Table, keys
 from portfolio.report.figures import active as plots
-from portfolio.report.formats import brief, percent
+from portfolio.report.formats import SMALLEST_WEIGHT, brief, percent
 from portfolio.report.lineup import Lineup
 from portfolio.report.subject import own_settings
 
 _MOST_PANELS, _MOST_ROWS = 6, 10
-# A smaller weight prints as 0.0%.
-_VISIBLE = 0.0005
 
 
 def section(result: BacktestResult, lineup: Lineup) -> Iterator[Block]:
@@ -49,7 +47,8 @@ def _active_return(result: BacktestResult, benchmark: pd.Series, lineup: Lineup)
 def _tracking_error(
     result: BacktestResult, benchmark: pd.Series, lineup: Lineup
 ) -> Iterator[Figure]:
-    judged, dates = subject(result), result.wealth.index
+    judged = subject(result)
+    dates = result.wealth.index
     settings = own_settings(judged, result.settings)
     decisions = result.decisions[result.decisions["strategy"] == judged].set_index("date")
     predicted = decisions["predicted_tracking_error"].astype(float).dropna()
@@ -59,7 +58,8 @@ def _tracking_error(
     realised = active.rolling(window).std().dropna() * math.sqrt(series.periods_a_year(dates))
     if predicted.empty and len(realised) < 2:
         return
-    colour, cap = lineup.colours[judged].colour, settings.get("max_tracking_error")
+    colour = lineup.colours[judged].colour
+    cap = settings.get("max_tracking_error")
     legend = [Key("Realised", colour)]
     caption = (
         f"For {who(result)}, as a yearly figure. The realised one looks back over the last "
@@ -80,7 +80,7 @@ def _active_weights(result: BacktestResult) -> Iterator[Block]:
     rows = rows[rows["strategy"] == subject(result)]
     table = rows.pivot(index="date", columns="asset", values="weight").fillna(0.0)
     sizes = table.abs().mean().sort_values(ascending=False, kind="stable")
-    largest = [name for name in sizes.index if table[name].abs().max() >= _VISIBLE]
+    largest = [name for name in sizes.index if table[name].abs().max() >= SMALLEST_WEIGHT]
     if not largest:
         return
     colours = dict(zip(largest[:_MOST_PANELS], style.ASSET_COLOURS, strict=False))

@@ -24,7 +24,8 @@ _FREQUENCIES = {
 
 
 def wealth(result: BacktestResult, lineup: Lineup) -> Figure:
-    table, pens = lineup.columns(result.wealth), lineup.pens
+    table = lineup.columns(result.wealth)
+    pens = lineup.pens
     hidden = _hidden_lines(table)
     if result.benchmark is not None:
         table = table.assign(**{"the benchmark": result.benchmark})
@@ -51,7 +52,8 @@ def _hidden_lines(table: pd.DataFrame) -> str:
 
 
 def drawdowns(result: BacktestResult, lineup: Lineup) -> Figure:
-    falls, pens = series.drawdowns(lineup.columns(result.wealth)), lineup.pens
+    falls = series.drawdowns(lineup.columns(result.wealth))
+    pens = lineup.pens
     worst = [f"{formats.brief(name)} {formats.percent(falls[name].min())}" for name in pens]
     return Figure(
         "drawdown",
@@ -63,7 +65,8 @@ def drawdowns(result: BacktestResult, lineup: Lineup) -> Figure:
 
 
 def rolling_risk(result: BacktestResult, lineup: Lineup) -> Iterator[Figure]:
-    table, pens = lineup.columns(result.wealth), lineup.pens
+    table = lineup.columns(result.wealth)
+    pens = lineup.pens
     volatility = series.rolling_volatility(table)
     if len(volatility) < 2:
         return

@@ -48,7 +48,8 @@ def timing_and_selection(result: BacktestResult) -> str:
 
 def rivals(result: BacktestResult) -> list[str]:
     """The exact solver's showing, and any further strategy that did better."""
-    judged, settings = subject(result), result.settings
+    judged = subject(result)
+    settings = result.settings
     named = (judged, *baselines(result))
     others = [name for name in result.wealth.columns if name not in named and name not in SOLVERS]
     plain = [name for name in others if method_of(name, settings) in BASELINES]
@@ -61,7 +62,8 @@ def rivals(result: BacktestResult) -> list[str]:
 
 
 def _exact_solver(result: BacktestResult) -> str:
-    judged, sharpe = subject(result), result.metrics["sharpe"]
+    judged = subject(result)
+    sharpe = result.metrics["sharpe"]
     if judged == "exact" or judged not in SOLVERS:
         return ""
     if not (is_known(sharpe.get("exact")) and is_known(sharpe[judged])):
@@ -80,7 +82,8 @@ def _exact_solver(result: BacktestResult) -> str:
 
 
 def _did_better(result: BacktestResult, names: list[str], opening: str) -> list[str]:
-    judged, sharpe = subject(result), result.metrics["sharpe"]
+    judged = subject(result)
+    sharpe = result.metrics["sharpe"]
     richer = [name for name in names if money_gained(result, name, judged) > 0]
     better = [name for name in names if sharpe[name] - sharpe[judged] >= 0.005]
 
@@ -100,7 +103,8 @@ def _did_better(result: BacktestResult, names: list[str], opening: str) -> list[
 
 
 def caveats(result: BacktestResult) -> list[str]:
-    judged, sharpe = subject(result), result.metrics["sharpe"]
+    judged = subject(result)
+    sharpe = result.metrics["sharpe"]
     said = [*_untested(result), *_failures(result)]
     by_sharpe = result.benchmark is None
     if by_sharpe and sharpe[judged] < 0 and (sharpe[baselines(result)] < 0).any():
@@ -129,7 +133,8 @@ def _untested(result: BacktestResult) -> list[str]:
 
 
 def _failures(result: BacktestResult) -> list[str]:
-    judged, said = subject(result), []
+    judged = subject(result)
+    said = []
     for name in [judged, "single-stage"] if is_planned(result) else ["single-stage"]:
         failed = result.decisions["objective"][result.decisions["strategy"] == name].isna()
         if failed.any():

@@ -47,7 +47,8 @@ def mostly_in_cash(result: BacktestResult, names: list[str]) -> str:
 
 def against_target(result: BacktestResult, names: list[str]) -> str:
     """The target volatility beside the predicted and the realised; empty without a target."""
-    predicted, realised = result.calibration["predicted_volatility"], result.metrics["volatility"]
+    predicted = result.calibration["predicted_volatility"]
+    realised = result.metrics["volatility"]
     each = [
         f"{called(name, subject(result))} predicted {percent(predicted[name])} and realised "
         f"{percent(realised[name])}"

@@ -134,7 +134,8 @@ def _luck_of(found: Comparison, among: Sequence[Comparison]) -> str:
 
 
 def _against(result: BacktestResult, found: Comparison) -> str:
-    judged, baseline = subject(result), found.baseline
+    judged = subject(result)
+    baseline = found.baseline
     opening = f"Against {in_words(baseline)}, {who(result)}"
     if baseline == "single-stage":
         opening = f"Against single-stage, which looks only one period ahead, {who(result)}"

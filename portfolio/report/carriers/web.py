@@ -96,7 +96,9 @@ def _policy(lookup: Lookup) -> dict[str, Any]:
     """What `lookup.js` reads: for each stage, its rows in order of wealth."""
     # By position, since an asset may be called "stage" or "wealth".
     numbers = lookup.table.to_numpy(dtype=float)
-    stage, wealth, weights = numbers[:, 0], numbers[:, 1], numbers[:, 2:]
+    stage = numbers[:, 0]
+    wealth = numbers[:, 1]
+    weights = numbers[:, 2:]
     chances = np.full(len(numbers), np.nan)
     if lookup.chances is not None:
         chances[:] = np.asarray(lookup.chances, dtype=float)

@@ -15,7 +15,7 @@ from portfolio.report.figures import allocation
 from portfolio.report.figures import cohorts as plots
 from portfolio.report.lineup import Lineup
 
-_MOST_BARS, _VISIBLE = 40, 0.0005
+_MOST_BARS = 40
 
 
 def final_wealth(result: CohortResult, lineup: Lineup) -> Figure:
@@ -70,7 +70,7 @@ def first_weights(result: CohortResult) -> Iterator[Block]:
     caption = "Each asset's share of wealth after the first trade, chosen from earlier prices."
     if result.count == 1:
         held = table.iloc[0].nlargest(_MOST_BARS)
-        plot = allocation.bars(held[held >= min(_VISIBLE, held.max())], style.ACCENT)
+        plot = allocation.bars(held[held >= min(formats.SMALLEST_WEIGHT, held.max())], style.ACCENT)
         yield Figure("weights", f"What {verdict.who(result)} held at the start", caption, plot)
         return
     layers = shares.layers(table)

@@ -63,7 +63,8 @@ def by_cohort(result: CohortResult, lineup: Lineup) -> Table:
         if predicts:
             row.append(percent(chance[judged][start], 0))
         for name in lineup.groups:
-            year, missed = ruin[name][start], reached[name][start] == 0
+            year = ruin[name][start]
+            missed = reached[name][start] == 0
             text = f"out in year {year:.0f}" if is_known(year) else money(final[name][start])
             row.append(Cell(text, bold=missed, colour=style.WARNING if missed else style.INK))
         rows.append(row)

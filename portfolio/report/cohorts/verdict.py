@@ -165,7 +165,7 @@ def _years(starts: pd.Index) -> str:
             spans[-1].append(year)
         else:
             spans.append([year])
-    names = []
+    names: list[str] = []
     for span in spans:
         names += [f"{span[0]} to {span[-1]}"] if len(span) > 2 else map(str, span)
     if len(names) > _MOST_SPANS:
@@ -243,7 +243,8 @@ def _ranked(
     same: float,
 ) -> str:
     """The baselines whose figure is above the subject's, level with it and below it, in turn."""
-    own, others = figures[subject(result)], figures.drop(_plans(result))
+    own = figures[subject(result)]
+    others = figures.drop(_plans(result))
     side = np.sign(own - others).mask(np.isclose(others, own, rtol=same, atol=0), 0)
     parts = []
     for sign, opening in zip((-1, 0, 1), words, strict=True):

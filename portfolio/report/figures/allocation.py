@@ -24,14 +24,17 @@ def bars(weights: pd.Series, colour: str, before: pd.Series | None = None) -> Pl
     largest = max(weights.max(), 0.0 if before is None else before.max())
 
     def draw(chart: Chart) -> None:
-        canvas, width = chart.canvas, chart.cells[0].width
+        canvas = chart.canvas
+        width = chart.cells[0].width
         pitch = chart.cells[0].height / rows
         label = min(max(text_width(name, style.SMALL) for name in names), 0.4 * width)
         scale = (width - label - _VALUE_WIDTH - 12) / largest
         for place, (name, weight) in enumerate(zip(names, weights, strict=True)):
             left, top, _, _ = chart.cells[place // rows]
-            zero, middle = left + label + _VALUE_WIDTH + 8, top + (place % rows + 0.5) * pitch
-            y, share = middle + 2.8, formats.percent(weight)
+            zero = left + label + _VALUE_WIDTH + 8
+            middle = top + (place % rows + 0.5) * pitch
+            y = middle + 2.8
+            share = formats.percent(weight)
             canvas.text(left, y, shorten(name, label, style.SMALL), size=style.SMALL)
             canvas.text(zero - 6, y, share, size=style.SMALL, bold=True, align="right")
             canvas.rule(zero, middle, largest * scale, style.GRID)
@@ -42,8 +45,13 @@ def bars(weights: pd.Series, colour: str, before: pd.Series | None = None) -> Pl
                 canvas.dot(x, middle, 3.1, style.PAPER)
                 canvas.dot(x, middle, 2.3, style.INK)
 
-    height = rows * (20.0 if rows <= 6 else 15.0 if rows <= 12 else 11.5)
-    return Plot(draw, height, panels=columns, columns=columns, rigid=True)
+    return Plot(draw, rows * _row_height(rows), panels=columns, columns=columns, rigid=True)
+
+
+def _row_height(rows: int) -> float:
+    if rows <= 6:
+        return 20.0
+    return 15.0 if rows <= 12 else 11.5
 
 
 def columns(layers: Sequence[tuple[str, np.ndarray]], labels: Sequence[str], across: str) -> Plot:
@@ -53,7 +61,8 @@ def columns(layers: Sequence[tuple[str, np.ndarray]], labels: Sequence[str], acr
     x = (np.arange(count)[:, None] + [-0.45, 0.45, 0.5]).ravel()
 
     def draw(chart: Chart) -> None:
-        axes, floor = chart.axes(), np.zeros(len(x))
+        axes = chart.axes()
+        floor = np.zeros(len(x))
         for colour, shares in layers:
             ceiling = floor + (shares[:, None] * [1, 1, np.nan]).ravel()
             axes.fill_between(x, floor, ceiling, color=colour, linewidth=0)

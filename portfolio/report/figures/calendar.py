@@ -31,9 +31,11 @@ def by_year(returns: pd.DataFrame, pens: Mapping[str, Pen]) -> Plot:
     lanes = [list(pens)] if grouped else [[name] for name in pens]
 
     def draw(chart: Chart) -> None:
-        height, slot = (chart.height - _FOOT) / len(lanes), chart.width / len(returns)
+        height = (chart.height - _FOOT) / len(lanes)
+        slot = chart.width / len(returns)
         for number, names in enumerate(lanes):
-            top, title = number * height, 0.0 if grouped else 10.0
+            top = number * height
+            title = 0.0 if grouped else 10.0
             if title:
                 name = shorten(names[0], chart.width, style.SMALL, bold=True)
                 chart.canvas.text(0, top + 7, name, size=style.SMALL, bold=True)
@@ -82,8 +84,10 @@ def by_month(returns: pd.Series) -> Plot:
     deepest = max(returns.abs().quantile(0.98), 0.01)
 
     def draw(chart: Chart) -> None:
-        canvas, size = chart.canvas, style.TINY
-        row, width = chart.height / (len(years) + 1), (chart.width - _YEAR_WIDTH) / 12
+        canvas = chart.canvas
+        size = style.TINY
+        row = chart.height / (len(years) + 1)
+        width = (chart.width - _YEAR_WIDTH) / 12
         drop = row / 2 + 2.5
         for place, name in enumerate(formats.MONTHS):
             x = _YEAR_WIDTH + (place + 0.5) * width
@@ -99,5 +103,10 @@ def by_month(returns: pd.Series) -> Plot:
             label = formats.number(100 * value, 1 if value < 10 else 0)
             canvas.text(x + width / 2, top + drop, label, size=size, align="centre")
 
-    row = 17.0 if len(years) <= 12 else 12.0 if len(years) <= 24 else 9.0
-    return Plot(draw, height=(len(years) + 1) * row, rigid=True)
+    return Plot(draw, height=(len(years) + 1) * _row_height(len(years)), rigid=True)
+
+
+def _row_height(years: int) -> float:
+    if years <= 12:
+        return 17.0
+    return 12.0 if years <= 24 else 9.0

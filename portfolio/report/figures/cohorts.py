@@ -36,7 +36,8 @@ def final_wealth(
         axes = chart.axes()
         _money_scale(axes, final, target, most=7)
         for rank, (name, pen) in enumerate(pens.items()):
-            y, hollow = final[name].to_numpy(), missed[name].to_numpy()
+            y = final[name].to_numpy()
+            hollow = missed[name].to_numpy()
             layer = 3 - rank / len(pens)
             line = (np.insert(part.astype(float), gaps, np.nan) for part in (years, y))
             width = 0.7 if rank else 1.3
@@ -61,7 +62,8 @@ def paths(
     def draw(chart: Chart) -> None:
         for axes, (name, pen) in zip(chart.grid(), pens.items(), strict=True):
             _money_scale(axes, wealth, target, most=5)
-            table, failed = wealth[name].unstack(), missed[name].to_numpy()
+            table = wealth[name].unstack()
+            failed = missed[name].to_numpy()
             x = np.append(table.columns.to_numpy(float), np.nan)
             for rows, colour in (~failed, pen.colour), (failed, style.INK):
                 # As one broken line, since an artist for each cohort is slow to draw.
@@ -81,7 +83,8 @@ def single_path(wealth: pd.DataFrame, pens: Mapping[str, Pen], target: float | N
         axes = chart.axes()
         _money_scale(axes, wealth, target, most=7)
         for rank, (name, pen) in enumerate(pens.items()):
-            width, layer = 0.85 if rank else 1.4, 3 - rank / len(pens)
+            width = 0.85 if rank else 1.4
+            layer = 3 - rank / len(pens)
             axes.plot(wealth[name], color=pen.colour, linestyle=pen.dashes, lw=width, zorder=layer)
         axes.set(xlim=(0, wealth.index[-1]), xlabel="Years from the start")
         _year_ticks(axes, most=12)

@@ -24,7 +24,8 @@ def intervals(table: pd.DataFrame, pens: Mapping[str, Pen]) -> Plot:
         for axes, (baseline, rows) in zip(chart.grid(), against, strict=True):
             axes.set(xlim=(-reach, reach), ylim=(len(names) - 0.4, -0.6))
             for each in rows.to_dict("records"):
-                row, colour = names.index(each["strategy"]), pens[each["strategy"]].colour
+                row = names.index(each["strategy"])
+                colour = pens[each["strategy"]].colour
                 axes.plot([each["low"], each["high"]], [row, row], color=colour, linewidth=1.6)
                 face = colour if each["excludes_zero"] else style.PAPER
                 axes.plot(each["difference"], row, "o", color=colour, mfc=face, markersize=4.2)

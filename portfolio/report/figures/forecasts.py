@@ -34,7 +34,14 @@ def _scatter(axes: Axes, decisions: pd.DataFrame, pens: Mapping[str, Pen], measu
         # The second strategy's are rings, as they often fall on the first one's dots.
         size, face = (5.6, "none") if rank else (3.8, pen.colour)
         axes.plot(
-            x, y, "o", color=pen.colour, ms=size, mew=0.6 * rank, mfc=face, zorder=3 - rank / 2
+            x,
+            y,
+            "o",
+            color=pen.colour,
+            ms=size,
+            mew=0.6 if rank else 0,
+            mfc=face,
+            zorder=3 - rank / 2,
         )
     if known.empty:
         axes.set(xticks=[], yticks=[])

@@ -85,7 +85,8 @@ class Frame:
 
 def _ticks(axis: Axis) -> dict[float, str]:
     """The label of each tick that is in view, by its value."""
-    values, formatter = list(axis.get_majorticklocs()), axis.get_major_formatter()
+    values = list(axis.get_majorticklocs())
+    formatter = axis.get_major_formatter()
     # Matplotlib writes powers of ten as mathematics, which is off so that "$x$" stays text.
     powers = isinstance(formatter, LogFormatter)
     labels = map(formats.compact, values) if powers else formatter.format_ticks(values)

@@ -48,7 +48,8 @@ def fan(table: pd.DataFrame, colour: str, scale: WealthByStage) -> Plot:
     """`table` has `p5, p25, p50, p75, p95`, by stage."""
 
     def draw(chart: Chart) -> None:
-        axes, stages = chart.axes(), table.index.to_numpy()
+        axes = chart.axes()
+        stages = table.index.to_numpy()
         for low, high, strength in ("p5", "p95", OUTER), ("p25", "p75", INNER):
             shade = style.tint(colour, strength)
             axes.fill_between(stages, table[low], table[high], color=shade, linewidth=0)
@@ -70,7 +71,8 @@ def paths(
     widths = 0.5 if chances is None else (1.6 * (chances / chances.max()) ** 0.5).clip(min=0.3)
 
     def draw(chart: Chart) -> None:
-        axes, alpha = chart.axes(), 0.8 if len(edges) < 60 else 0.45
+        axes = chart.axes()
+        alpha = 0.8 if len(edges) < 60 else 0.45
         lines = LineCollection(list(edges), colors=colour, linewidths=widths, alpha=alpha)
         axes.add_collection(lines)
         if dots is not None:
@@ -95,7 +97,9 @@ def spread(
     )
 
     def draw(chart: Chart) -> None:
-        axes, width, top = chart.axes(), 0.9 * (edges[1] - edges[0]), chance.max()
+        axes = chart.axes()
+        width = 0.9 * (edges[1] - edges[0])
+        top = chance.max()
         axes.bar((edges[:-1] + edges[1:]) / 2, chance, width, color=style.tint(colour, INNER))
         for row, (name, score) in enumerate(scores[::-1].iterrows()):
             y = top * (1.12 + 0.13 * row)

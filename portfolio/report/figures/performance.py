@@ -53,7 +53,8 @@ def wealth(table: pd.DataFrame, pens: Mapping[str, Pen]) -> Plot:
 
 
 def _label_end(axes: Axes, height: float, label: str, colour: str) -> None:
-    point, place = 1 / axes.bbox.width, axes.transAxes
+    point = 1 / axes.bbox.width
+    place = axes.transAxes
     axes.plot(1 + 7 * point, height, "o", color=colour, transform=place, clip_on=False)
     axes.text(1 + 12 * point, height, label, size=style.TINY, va="center", transform=place)
 
@@ -70,7 +71,8 @@ def drawdowns(falls: pd.DataFrame, pens: Mapping[str, Pen]) -> Plot:
             scales.plain_ticks(axes.yaxis, most=4, percent=True)
             scales.date_ticks(axes, falls.index)
             kept = scales.thinned(falls[name].to_numpy(), round(1.5 * axes.bbox.width))
-            x, fall = days[kept], falls[name].to_numpy()[kept]
+            x = days[kept]
+            fall = falls[name].to_numpy()[kept]
             axes.fill_between(x, fall, color=style.tint(pen.colour, 0.28), linewidth=0)
             axes.plot(x, fall, color=pen.colour, linewidth=0.5)
             axes.plot(x[fall.argmin()], fall.min(), "o", color=pen.colour, clip_on=False)

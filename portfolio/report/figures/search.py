@@ -22,7 +22,8 @@ def frontier(
         axes = chart.axes()
         for rank, (curve, pen) in enumerate(pens.items()):
             points = table[table["curve"] == curve].sort_values(["risk", "mean"])
-            apart, points = points[points["dominated"]], points[~points["dominated"]]
+            apart = points[points["dominated"]]
+            points = points[~points["dominated"]]
             axes.plot(apart["risk"], apart["mean"] - 1, "o", color=pen.colour, ms=2.8, alpha=0.4)
             axes.plot(
                 points["risk"],

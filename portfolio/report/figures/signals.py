@@ -19,7 +19,8 @@ def decay(tables: Mapping[str, pd.DataFrame]) -> Plot:
 
     def draw(chart: Chart) -> None:
         for axes, (name, table) in zip(chart.grid(), tables.items(), strict=True):
-            months, realised = table["months"], table["realised"]
+            months = table["months"]
+            realised = table["realised"]
             reach = 2 * table["error"]
             # One broken line for all the bars.
             ends = np.column_stack([realised - reach, realised + reach, np.nan * reach])

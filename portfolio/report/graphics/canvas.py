@@ -79,10 +79,13 @@ class Canvas:
     ) -> None:
         """Write one line."""
         text = legible(text)
-        if text.strip():
-            place = round(float(x), 2), round(float(baseline), 2)
-            look = float(size), bool(bold), to_hex(colour, keep_alpha=True)
-            self.labels.append(Label(*place, text, *look, align, float(angle)))
+        if not text.strip():
+            return
+        # As plain Python values, since they are sent as JSON.
+        x, baseline = round(float(x), 2), round(float(baseline), 2)
+        colour = to_hex(colour, keep_alpha=True)
+        label = Label(x, baseline, text, float(size), bool(bold), colour, align, float(angle))
+        self.labels.append(label)
 
     def box(self, x: float, y: float, width: float, height: float, colour: str) -> None:
         outline = f"M{x:.2f} {y:.2f}h{width:.2f}v{height:.2f}h{-width:.2f}z"
@@ -133,7 +136,8 @@ class _Renderer(RendererSVG):
         clip = gc.get_clip_rectangle()
         if clip is not None:
             points = transform.transform(path.vertices)
-            if not ((points < clip.min - 0.01) | (points > clip.max + 0.01)).any():
+            low, high = clip.padded(0.01).get_points()
+            if not ((points < low) | (points > high)).any():
                 gc.set_clip_rectangle(None)
         super().draw_path(gc, path, transform, rgbFace)
         gc.set_clip_rectangle(clip)

@@ -46,7 +46,8 @@ def _table(forecast: PlanForecast, held: pd.Series) -> Table:
     if len(names) > _MOST_ROWS:
         note = f"These are the largest {_MOST_ROWS} of {len(names):,} holdings. All are in {PLAN}."
         names = list(held[names].nlargest(_MOST_ROWS).index)
-    means, volatilities = forecast.means[names], forecast.volatilities[names]
+    means = forecast.means[names]
+    volatilities = forecast.volatilities[names]
     cash = percent(forecast.cash_rate, 2)
 
     # Each column is a title, a figure for each asset, and one for cash.

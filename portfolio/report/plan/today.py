@@ -11,9 +11,8 @@ from portfolio.plan.result import ORDERS, PLAN, PlanResult
 from portfolio.report import formats, style
 from portfolio.report.description import Block, Cell, Column, Figure, Key, Note, Subheading, Table
 from portfolio.report.figures import allocation
-from portfolio.report.formats import is_known, number, percent
+from portfolio.report.formats import SMALLEST_WEIGHT, is_known, number, percent
 from portfolio.report.plan.words import held
-from portfolio.report.shares import SMALLEST_WEIGHT
 from portfolio.scenarios.tree import CASH
 
 _FEW, _MOST_ACTIVE, _MOST_BARS, _MOST_ORDERS = 8, 30, 100, 300
@@ -99,7 +98,8 @@ def _weights_before(result: PlanResult) -> pd.Series:
 
 
 def orders(result: PlanResult, *, heading: bool = True) -> Iterator[Block]:
-    table, totals = result.orders, result.order_totals
+    table = result.orders
+    totals = result.order_totals
     if table is None or totals is None:
         yield Note("There are no orders, since the plan was given no holdings and no capital.")
         return

@@ -8,8 +8,7 @@ import pandas as pd
 
 from portfolio.plan.result import PlanResult
 from portfolio.report import facts, formats
-from portfolio.report.formats import number, percent
-from portfolio.report.shares import SMALLEST_WEIGHT
+from portfolio.report.formats import SMALLEST_WEIGHT, number, percent
 from portfolio.scenarios.tree import CASH
 from portfolio.settings import STAGES_A_YEAR
 
