@@ -112,8 +112,10 @@ class KernelCache:
 
 def _rebuilt(data: bytes, context: Any) -> Any:
     from numba.core.compiler import CompileResult
+    from numba.core.runtime import rtsys
 
-    context.refresh()
+    # Stored code needs only Numba's allocator, and not the typing rules that are slow to load.
+    rtsys.initialize(context)
     return CompileResult._rebuild(context, *pickle.loads(data))
 
 
