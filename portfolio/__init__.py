@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from portfolio.backtest.cohorts.run import run_cohorts
     from portfolio.backtest.result import BacktestResult
     from portfolio.backtest.run import run_backtest
+    from portfolio.household.planning import plan_household
+    from portfolio.household.result import HouseholdResult
     from portfolio.market import load_market
     from portfolio.market.signals import Signal
     from portfolio.model import Outcomes, RiskMeasure
@@ -37,6 +39,7 @@ __all__ = [
     "BacktestResult",
     "CohortResult",
     "DriftfolioError",
+    "HouseholdResult",
     "InputError",
     "Outcomes",
     "PlanResult",
@@ -49,6 +52,7 @@ __all__ = [
     "Tree",
     "load_market",
     "make_plan",
+    "plan_household",
     "read_tree",
     "run_backtest",
     "run_cohorts",
@@ -72,6 +76,8 @@ _MODULE_OF = {
     "SweepResult": "sweep.result",
     "run_sweep": "sweep.run",
     "Tree": "scenarios",
+    "HouseholdResult": "household.result",
+    "plan_household": "household.planning",
     "load_market": "market",
     "make_plan": "plan.run",
     "read_tree": "scenarios",
