@@ -14,66 +14,66 @@ from portfolio.policies.stagewise import StagewisePolicy
 from portfolio.scenarios.build import ScenarioSource
 from portfolio.scenarios.tree import Tree
 from portfolio.settings import Settings
-from portfolio.solvers import solve
+from portfolio.solvers import Options
+from portfolio.solvers.stagewise import FITTED, fitted_baselines
 
-FITTED = ("constant-mix", "glide-path")
-# Paths on which they are fitted, if the plan's own scenarios are not paths.
-_PATHS, _NODES = 1024, 40_000
 _SCENARIOS_A_STAGE = 1024
 
 
 def usual_baselines(settings: Settings) -> tuple[str, ...]:
-    return (*FITTED, "single-stage", "equal-weight", *["mix"] * bool(settings.mix))
+    names = (*FITTED, "single-stage", "equal-weight")
+    return (*names, "mix") if settings.mix else names
 
 
 def find_baselines(
     names: Sequence[str],
-    terms: ProblemBuilder,
+    builder: ProblemBuilder,
     problem: Problem,
     outlook: ScenarioSource,
     seed: int,
 ) -> dict[str, Policy]:
     """The policies of these `names`."""
+    settings = builder.settings
     found: dict[str, Policy] = {}
     if set(names) & set(FITTED):
-        stages = problem.tree.stages
-        paths = outlook.paths(stages, min(_PATHS, max(_NODES // stages, _PATHS // 4)), even=True)
-        fitted = solve(
-            replace(problem, tree=paths),
-            "dpso",
-            "stagewise",
-            seed=seed,
-            outlook=outlook,
-            bound=False,
-        )
-        found = dict(fitted.rivals)
+        found |= fitted_baselines(problem, Options(seed=seed, outlook=outlook, mix=settings.mix))
     if "single-stage" in names:
-        found["single-stage"] = _single_stage(terms, problem, outlook, seed)
+        found["single-stage"] = _single_stage(builder, problem, outlook, seed)
     for name in set(names) - found.keys():
         found[name] = BASELINES[name](
-            outlook.assets, outlook.forecast, terms.settings.mix, terms.settings.target_volatility
+            outlook.assets, outlook.forecast, settings.mix, settings.target_volatility
         )
     return {name: found[name] for name in names}
 
 
 def _single_stage(
-    terms: ProblemBuilder, whole: Problem, outlook: ScenarioSource, seed: int
+    builder: ProblemBuilder, whole: Problem, outlook: ScenarioSource, seed: int
 ) -> StagewisePolicy:
     """The one-period plan, made again from the weights of the period before.
 
     It knows nothing of wealth or the end date, so it soon settles. It is solved at stages 0, 1, 2,
     4, 8 and so on, and kept in between.
     """
-    stages, problem, rows = whole.tree.stages, whole, []
+    stages = whole.tree.stages
     fan = outlook.paths(stages, _SCENARIOS_A_STAGE, even=True)
-    for stage in range(stages):
-        if stage & (stage - 1) == 0:
-            growth = fan.growth[fan.at_depth(stage + 1), None]
-            tree = Tree.from_paths(fan.assets, growth, outlook.forecast.cash_growth)
-            single = terms.one_period(problem, tree)
-            (weights,) = terms.solve(
-                single, "dpso", "tree", seed=seed, bound=False, search="nested", rough=True
-            ).weights
-            problem = replace(whole, holdings=weights)
-        rows.append(weights)
-    return StagewisePolicy(np.array(rows))
+    weights = np.empty((stages, whole.rules.start.size))
+    problem = whole
+    stage = 0
+    while stage < stages:
+        single = builder.one_period(problem, _one_stage_of(fan, stage))
+        solution = builder.solve(
+            single, "dpso", "tree", seed=seed, bound=False, search="nested", rough=True
+        )
+        weights[stage:] = solution.weights[0]
+        problem = replace(whole, holdings=solution.weights[0])
+        stage = max(2 * stage, 1)
+    return StagewisePolicy(weights)
+
+
+def _one_stage_of(fan: Tree, stage: int) -> Tree:
+    nodes = np.r_[0, fan.at_depth(stage + 1)]
+    shape = Tree.from_paths(fan.assets, fan.growth[nodes[1:], None])
+    benchmark = None if fan.benchmark_growth is None else fan.benchmark_growth[nodes]
+    return Tree(
+        fan.assets, shape.parent, shape.probability, shape.growth, fan.cash_growth[nodes], benchmark
+    )

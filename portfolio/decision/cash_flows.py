@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from portfolio.market import Flows
-from portfolio.model.rules import Floats
+from portfolio.model.kernels import Floats
+from portfolio.options import STAGES_A_YEAR
 from portfolio.payments import Payment, payments
-from portfolio.settings import STAGES_A_YEAR, Settings
+from portfolio.settings import Settings
 from portfolio.support.errors import InputError
 
 # A year from here on is one of the calendar.
@@ -77,6 +78,10 @@ class CashFlows:
         in_table = self.table is not None and min(self.table.amounts, default=0.0) < 0
         return bool(self.withdrawals) or in_table or self.solve_for == "withdrawal"
 
+    def years(self, stages: int) -> int:
+        """The years that so many `stages` reach into."""
+        return math.ceil(stages / self.stages_a_year)
+
     def by_stage(self, stages: int) -> Floats:
         """Net money paid in at the end of each stage. A year's is spread over its stages."""
         paid_in, taken_out = self.in_and_out(stages)
@@ -121,20 +126,17 @@ class CashFlows:
         for year, amount in zip(self.table.years, self.table.amounts, strict=True):
             if year >= _CALENDAR:
                 yield self._of_calendar_year(year, amount, stages)
-            elif 1 <= year <= self._years(stages):
+            elif 1 <= year <= self.years(stages):
                 yield self._of_plan_year(year, amount, stages)
             else:
-                raise _outside_the_plan(year, 1, self._years(stages))
-
-    def _years(self, stages: int) -> int:
-        return math.ceil(stages / self.stages_a_year)
+                raise _outside_the_plan(year, 1, self.years(stages))
 
     def _of_payment(self, flag: str, payment: Payment, sign: int, stages: int) -> Iterator[_Spread]:
         latest = payment.last or payment.first
-        if latest > self._years(stages):
+        if latest > self.years(stages):
             raise InputError(
                 f"{flag} {payment} names year {latest}, outside the plan's years 1 to "
-                f"{self._years(stages)}. Years count from 1: change them, or --years."
+                f"{self.years(stages)}. Years count from 1: change them, or --years."
             )
         amount = sign * payment.amount
         if payment.last is not None:
@@ -145,7 +147,7 @@ class CashFlows:
         note = ""
         if part := stages % self.stages_a_year:
             note = (
-                f"The plan ends part of the way through year {self._years(stages)}. A payment with "
+                f"The plan ends part of the way through year {self.years(stages)}. A payment with "
                 f"no last year makes only {part / self.stages_a_year:.0%} of its amount then."
             )
         first = (payment.first - 1) * self.stages_a_year
@@ -215,10 +217,3 @@ def _check_is_money(flag: str, amount: float, wealth: float) -> None:
             f"{flag} {amount:g} can be read in two ways. Did you mean {1000 * amount:,.0f}? Write "
             f"{1000 * amount:.0f}, or else {amount:.2f}."
         )
-
-
-def stage_flows(
-    settings: Settings, table: Flows | None, stages: int, this_year: int | None
-) -> Floats:
-    start = None if this_year is None else datetime.date(this_year, 1, 1)
-    return CashFlows.of(settings, table, start).by_stage(stages)

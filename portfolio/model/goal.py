@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from portfolio.model.kernels import Flags, Floats
 from portfolio.model.risk import Outcomes
-from portfolio.model.rules import Flags, Floats
 
 # A plan aims at its goal exactly, and a solver stops a hair short: within 0.1 bp is reached.
 TOLERANCE = 1e-5

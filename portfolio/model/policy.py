@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
 import numpy as np
 
-from portfolio.model.rules import Flags, Floats, TradingRules
+from portfolio.model.kernels import Flags, Floats
+from portfolio.model.rules import TradingRules
 from portfolio.scenarios.tree import Tree
 
 if TYPE_CHECKING:
@@ -120,6 +121,3 @@ class Policy(ABC):
         Without any, a plan is described by what the policy holds at each node of its scenarios.
         """
         return None
-
-    def tables(self) -> dict[str, Any]:
-        return {}

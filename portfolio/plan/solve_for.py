@@ -4,113 +4,209 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cache
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
+from portfolio.decision.cash_flows import CashFlows
 from portfolio.decision.problem_builder import ProblemBuilder
-from portfolio.payments import Payment, payments
+from portfolio.model import Problem
+from portfolio.payments import Payment
 from portfolio.plan.preparation import PlanInputs
-from portfolio.settings import STAGES_A_YEAR
-from portfolio.solvers import Options
+from portfolio.solvers import Options, Solver
 from portfolio.support.errors import InputError
 
-# The search widens by this factor, so many times at most, and ends within this relative distance.
-_WIDENING, _MOST_WIDENINGS, _PRECISION = 1.5, 14, 0.004
-# Beside a deposit of far more than the goal, an unpaid withdrawal would pass for rounding.
+STEPS = 8
+"""About how many searches it takes. It serves only to show progress."""
+
+# The range of amounts widens by this factor, and ends within this relative distance.
+_WIDENING = 1.5
+_MOST_WIDENINGS = 14
+_PRECISION = 0.004
+# A deposit of this many times the first guess is no answer.
 _LARGEST_DEPOSIT = 50
 # In chance: the most that a rough search understates, and what sampling error may take away.
-_UNDERSTATED, _NOISE = 0.02, 0.003
-_JUDGING_NODES, _JUDGING_FOLD = 600_000, 100
-STEPS = 8
+_UNDERSTATED = 0.02
+_NOISE = 0.003
+# The relative step over which the slope of the chance is taken, and the most that it corrects.
+_CORRECTION = 0.03
+_JUDGING_NODES = 600_000
+_JUDGING_FOLD = 100
+
+
+@dataclass(frozen=True)
+class _Unknown:
+    """The deposits (if `saving`) or withdrawals whose size is sought, among the other `flows`.
+
+    In the `pattern` the largest is 1. The `kept` payments of that kind stay as they are.
+    """
+
+    flows: CashFlows
+    saving: bool
+    pattern: tuple[Payment, ...]
+    kept: tuple[Payment, ...]
+
+    @classmethod
+    def of(cls, flows: CashFlows, stages: int) -> _Unknown:
+        saving = flows.solve_for == "deposit"
+        given = flows.deposits if saving else flows.withdrawals
+        free = [each for each in given if not each.fixed]
+        kept = tuple(each for each in given if each.fixed)
+        if not free:
+            return cls(flows, saving, (_in_free_years(flows, stages),), kept)
+        largest = max(each.amount for each in free)
+        pattern = (each._replace(amount=each.amount / largest if largest else 1.0) for each in free)
+        return cls(flows, saving, tuple(pattern), kept)
+
+    def payments(self, amount: float) -> tuple[Payment, ...]:
+        """All of this kind, with the largest of the pattern at `amount`."""
+        if not amount:
+            return self.kept
+        scaled = (each._replace(amount=each.amount * amount) for each in self.pattern)
+        return (*self.kept, *scaled)
+
+    def flows_with(self, amount: float) -> CashFlows:
+        if self.saving:
+            return replace(self.flows, deposits=self.payments(amount))
+        return replace(self.flows, withdrawals=self.payments(amount))
+
+    def total(self, stages: int) -> float:
+        """What the pattern comes to over the whole plan."""
+        alone = CashFlows(deposits=self.pattern, stages_a_year=self.flows.stages_a_year)
+        return float(alone.by_stage(stages).sum())
 
 
 def solve_for(
-    setup: PlanInputs, solver: str, step: Callable[[], None]
+    inputs: PlanInputs, solver: Solver, step: Callable[[], None]
 ) -> tuple[ProblemBuilder, dict[str, Any]]:
-    """The terms with the yearly amount that gives the wanted chance, and what was found.
-
-    Each amount is judged on held-out paths, so the fresh ones stay a fair test of the answer.
-    """
-    settings, tree = setup.terms.settings, setup.tree
-    saving, pattern = settings.solve_for == "deposit", _pattern(setup.terms, tree.stages)
-    safer = 1 if saving else -1
-
-    def terms_for(amount: float) -> ProblemBuilder:
-        scaled = [each._replace(amount=each.amount * amount) for each in pattern if amount]
-        changed: dict[str, Any] = {"deposit" if saving else "withdraw": scaled}
-        return replace(setup.terms, settings=replace(settings, **changed))
-
-    first = terms_for(1.0).problem(tree, setup.holdings)
-    judges = Options(outlook=setup.outlook).held_out(
-        first, _JUDGING_NODES // tree.stages, _JUDGING_FOLD
-    )
-
-    @cache
-    def margin(log_amount: float, rough: bool = True) -> float:
-        """The chance less the one wanted, signed so that it rises with the amount."""
-        terms = terms_for(math.exp(log_amount))
-        problem = terms.problem(tree, setup.holdings)
-        found = terms.solve(problem, solver, seed=setup.seed, outlook=setup.outlook, rough=rough)
-        step()
-        return safer * (problem.evaluate(found.policy, judges).objective - settings.chance)
-
-    years = sum(each.amount * ((each.last or 0) - each.first + 1) for each in pattern)
-    needed = first.unit * (first.goal.target + first.goal.withdrawn) if first.goal else 0.0
-    low = high = start = math.log((needed / 2 if saving else first.unit) / years or 1.0)
-    for widening in range(_MOST_WIDENINGS):
-        too_large = saving and high > start + math.log(_LARGEST_DEPOSIT)
-        if too_large or (margin(low) <= 0 <= margin(high) and low < high):
-            break
-        stride = math.log(_WIDENING) * (1 + widening // 3)
-        low, high = (low - stride, low) if margin(low) > 0 else (high, high + stride)
-    if margin(high) < 0:
-        raise InputError(
-            f"No {settings.solve_for} in those years changes the chance to {settings.chance:.0%}. "
-            "Check that deposits come before the withdrawals that need them."
-        )
-    amount = _amount_between(margin, low, high, safer) if margin(low) <= 0 else 0.0
-    span = {
-        "first_year": min(p.first for p in pattern),
-        "last_year": max(p.last or 0 for p in pattern),
+    """The builder with the yearly amount that gives the wanted chance, and what was found."""
+    builder = inputs.terms
+    settings = builder.settings
+    stages = inputs.tree.stages
+    unknown = _Unknown.of(builder.cash_flows, stages)
+    amount = _AmountSearch(inputs, unknown, solver, step).run()
+    paid_in, taken_out = unknown.flows_with(0.0).in_and_out(stages)
+    found = {
+        "for": settings.solve_for,
+        "amount": float(amount),
+        "chance": settings.chance,
+        "first_year": min(each.first for each in unknown.pattern),
+        "last_year": max(each.last or builder.cash_flows.years(stages) for each in unknown.pattern),
+        "on_top_of": {"deposits": float(paid_in.sum()), "withdrawals": float(taken_out.sum())},
     }
-    found = {"for": settings.solve_for, "amount": float(amount), "chance": settings.chance}
-    return terms_for(amount), found | span
+    return replace(builder, cash_flows=unknown.flows_with(amount)), found
 
 
-def _amount_between(margin: Callable[..., float], low: float, high: float, safer: int) -> float:
-    """The amount, to three digits, at which `margin` turns. A deposit is `safer` upward, 1."""
-    from scipy.optimize import brentq
+class _AmountSearch:
+    """Works on the logarithm of the amount. Each is judged on held-out paths, so that the fresh
+    ones stay a fair test of the answer."""
 
-    root = brentq(margin, low, high, xtol=_PRECISION)
-    # The rough searches understate the chance a little, so a thorough one corrects the amount.
-    if abs(miss := margin(root, False)) < _UNDERSTATED:
-        slope = (margin(root + 0.03) - margin(root - 0.03)) / 0.06
-        root -= min(max(miss / max(slope, 1e-9), -0.03), 0.03)
-    digit = 10 ** (math.floor(root / math.log(10)) - 2)
-    digits = (math.ceil if safer > 0 else math.floor)(math.exp(root) / digit)
-    # Where an outcome is nearly certain the chance jumps, and the root may be on the wrong side.
-    for extra in 0, 1, 2, 4, 8, 16, 32:
-        amount = round((digits + safer * extra) * digit, 10)
-        if safer * margin(math.log(amount), False) >= -_NOISE:
-            break
-    return amount
+    def __init__(
+        self, inputs: PlanInputs, unknown: _Unknown, solver: Solver, step: Callable[[], None]
+    ) -> None:
+        self._inputs = inputs
+        self._unknown = unknown
+        self._solver = solver
+        self._step = step
+        self._wanted = inputs.terms.settings.chance
+        # The direction in which an amount is safer.
+        self._safer = 1 if unknown.saving else -1
+        self._first = self._problem(1.0)
+        paths = _JUDGING_NODES // inputs.tree.stages
+        self._judges = Options(outlook=inputs.outlook).held_out(self._first, paths, _JUDGING_FOLD)
+        self._margins: dict[tuple[float, bool], float] = {}
+
+    def run(self) -> float:
+        low, high = self._bracket()
+        if self._margin(high) < 0:
+            raise InputError(
+                f"No {self._unknown.flows.solve_for} in those years changes the chance to "
+                f"{self._wanted:.0%}. Check that deposits come before the withdrawals that need "
+                "them."
+            )
+        if self._margin(low) > 0:
+            return 0.0
+        return self._on_the_safe_side(self._root(low, high))
+
+    def _problem(self, amount: float) -> Problem:
+        builder = replace(self._inputs.terms, cash_flows=self._unknown.flows_with(amount))
+        return builder.problem(self._inputs.tree, self._inputs.holdings)
+
+    def _margin(self, log_amount: float, *, rough: bool = True) -> float:
+        """The chance less the one wanted, signed so that it rises with the amount."""
+        if (log_amount, rough) not in self._margins:
+            inputs = self._inputs
+            problem = self._problem(math.exp(log_amount))
+            found = inputs.terms.solve(
+                problem, self._solver, seed=inputs.seed, outlook=inputs.outlook, rough=rough
+            )
+            chance = problem.evaluate(found.policy, self._judges).objective
+            self._margins[log_amount, rough] = self._safer * (chance - self._wanted)
+            self._step()
+        return self._margins[log_amount, rough]
+
+    def _first_guess(self) -> float:
+        """Half of all that is needed, or all that there is, spread over the pattern."""
+        money = self._first.unit
+        if self._unknown.saving and self._first.goal:
+            money *= (self._first.goal.target + self._first.goal.withdrawn) / 2
+        return math.log(money / self._unknown.total(self._inputs.tree.stages) or 1.0)
+
+    def _bracket(self) -> tuple[float, float]:
+        """Two amounts between which the margin turns, or the last two that were tried."""
+        low = high = guess = self._first_guess()
+        for widening in range(_MOST_WIDENINGS):
+            if self._unknown.saving and high > guess + math.log(_LARGEST_DEPOSIT):
+                break
+            if low < high and self._margin(low) <= 0 <= self._margin(high):
+                break
+            stride = math.log(_WIDENING) * (1 + widening // 3)
+            if self._margin(low) > 0:
+                low, high = low - stride, low
+            else:
+                low, high = high, high + stride
+        return low, high
+
+    def _root(self, low: float, high: float) -> float:
+        from scipy.optimize import brentq
+
+        root = brentq(self._margin, low, high, xtol=_PRECISION)
+        # The rough searches understate the chance a little, so a thorough one corrects the amount.
+        miss = self._margin(root, rough=False)
+        if abs(miss) >= _UNDERSTATED:
+            return root
+        rise = self._margin(root + _CORRECTION) - self._margin(root - _CORRECTION)
+        slope = max(rise / (2 * _CORRECTION), 1e-9)
+        return root - float(np.clip(miss / slope, -_CORRECTION, _CORRECTION))
+
+    def _on_the_safe_side(self, root: float) -> float:
+        """The amount at `root`, rounded to three digits toward safety."""
+        digit = 10 ** (math.floor(root / math.log(10)) - 2)
+        rounding = math.ceil if self._unknown.saving else math.floor
+        digits = rounding(math.exp(root) / digit)
+        # Near a certainty the chance jumps, and the root may be on the wrong side of the jump.
+        tried = [digits + self._safer * more for more in (0, 1, 2, 4, 8, 16, 32)]
+        amounts = [round(each * digit, 10) for each in tried]
+        for amount in amounts:
+            if self._safer * self._margin(math.log(amount), rough=False) >= -_NOISE:
+                return amount
+        return amounts[-1]
 
 
-def _pattern(terms: ProblemBuilder, stages: int) -> list[Payment]:
-    """The payments to scale, the largest being 1: those given, or else one for each free year."""
-    settings = terms.settings
-    years = math.ceil(stages / STAGES_A_YEAR[settings.rebalance])
-    deposits, withdrawals = (
-        payments("--deposit", settings.deposit),
-        payments("--withdraw", settings.withdraw),
-    )
-    given = deposits if settings.solve_for == "deposit" else withdrawals
-    if largest := max((each.amount for each in given), default=0.0):
-        return [Payment(each.amount / largest, each.first, each.last or years) for each in given]
-    if given:
-        return [Payment(1.0, each.first, each.last or years) for each in given]
-    if settings.solve_for == "deposit":
-        return [Payment(1.0, 1, min((each.first - 1 for each in withdrawals), default=0) or years)]
-    saved_until = max((each.last or years for each in deposits), default=0)
-    return [Payment(1.0, saved_until % years + 1, years)]
+def _in_free_years(flows: CashFlows, stages: int) -> Payment:
+    """Deposits run until the first withdrawal, and withdrawals start after the last deposit.
+
+    Either runs through all the years if that would leave none.
+    """
+    paid_in, taken_out = flows.in_and_out(stages)
+    year_of = np.arange(stages) // flows.stages_a_year + 1
+    if flows.solve_for == "deposit":
+        spending = year_of[taken_out > 0]
+        if spending.size and spending[0] > 1:
+            return Payment(1.0, 1, int(spending[0]) - 1)
+    else:
+        saving = year_of[paid_in > 0]
+        if saving.size and saving[-1] < year_of[-1]:
+            return Payment(1.0, int(saving[-1]) + 1)
+    return Payment(1.0)

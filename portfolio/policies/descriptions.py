@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from portfolio.model.kernels import Floats
 from portfolio.model.policy import PolicyDescription
-from portfolio.model.rules import Floats
 from portfolio.scenarios.tree import Tree
 
 POLICY_FILE = "policy.csv"

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from portfolio.model import Policy, State, Targets
-from portfolio.model.rules import Floats, Indices
+from portfolio.model.kernels import Floats, Indices
 from portfolio.policies.descriptions import ByWealth, policy_table
 
 
@@ -18,8 +17,8 @@ class DynamicPolicy(Policy):
     """By stage: rising `levels` of wealth before trading, and a row of `weights` for each.
 
     A path takes the row of the nearest level, and never a blend of two, so every limit holds.
-    `chances` are those of the goal from each level, NaN without one. An asset within `band` of its
-    target is not traded.
+    `chances` are those of the goal from each level, NaN where unknown. An asset within `band` of
+    its target is not traded.
     """
 
     levels: Sequence[Floats]
@@ -31,17 +30,22 @@ class DynamicPolicy(Policy):
         rows = nearest_level(self.levels[state.stage], state.wealth)
         return Targets(self.weights[state.stage].take(rows, axis=0), band=self.band)
 
+    def without_chances(self) -> DynamicPolicy:
+        return replace(self, chances=[np.full(len(each), np.nan) for each in self.levels])
+
+    def holding(self, by_stage: Floats) -> DynamicPolicy:
+        """The policy on these levels that holds each stage's weights, whatever the wealth."""
+        weights = [
+            np.tile(row, (len(levels), 1))
+            for row, levels in zip(by_stage, self.levels, strict=True)
+        ]
+        return replace(self, weights=weights).without_chances()
+
     def describe(self, names: Sequence[str], unit: float) -> ByWealth:
         stages = np.repeat(np.arange(len(self.levels)), [len(each) for each in self.levels])
         wealth = unit * np.concatenate(self.levels)
         table = policy_table(stages, wealth, np.vstack(self.weights), names)
         return ByWealth(table, np.concatenate(self.chances), self.band)
-
-    def tables(self) -> dict[str, Any]:
-        stages = np.repeat(np.arange(len(self.levels)), [len(each) for each in self.levels])
-        levels, weights = np.concatenate(self.levels), np.vstack(self.weights)
-        chances = np.concatenate(self.chances)
-        return {"lattice": (stages, levels, weights, chances), "band": self.band}
 
 
 def nearest_level(levels: Floats, wealth: Floats) -> Indices:

@@ -7,7 +7,8 @@ from abc import abstractmethod
 import numpy as np
 
 from portfolio.model import State, Targets
-from portfolio.model.rules import HIGH, LOW, Floats, TradingRules
+from portfolio.model.kernels import Floats
+from portfolio.model.rules import HIGH, LOW, TradingRules
 from portfolio.policies.baseline import Baseline
 
 # As a share of the mean variance. It gives a constant price, or a pair that hedges perfectly, an
@@ -45,8 +46,8 @@ class RiskParity(RiskBased):
 
     def weights(self, covariance: Floats, rules: TradingRules) -> Floats:
         scale = np.diag(covariance) ** -0.5
-        correlation, x = covariance * np.outer(scale, scale), np.ones(scale.size)
-        x *= np.sqrt(x.size / correlation.sum())
+        correlation = covariance * np.outer(scale, scale)
+        x = np.full(scale.size, np.sqrt(scale.size / correlation.sum()))
         for _ in range(500):
             slope = correlation @ x - 1 / x
             step = np.linalg.solve(correlation + np.diag(x**-2), slope)
@@ -66,26 +67,26 @@ class MinimumVariance(RiskBased):
         from scipy.optimize import Bounds, LinearConstraint, minimize, nnls
 
         # The least `x'Cx / 2 - sum(x)` for `x >= 0` is a multiple of the answer without limits.
-        lower, ones = np.linalg.cholesky(covariance), np.ones(len(covariance))
+        lower = np.linalg.cholesky(covariance)
+        ones = np.ones(len(covariance))
         free = nnls(lower.T, np.linalg.solve(lower, ones), maxiter=100 * ones.size)[0]
-        free, low, high = free / free.sum(), rules.ranges[LOW, :-1], rules.ranges[HIGH, :-1]
+        free /= free.sum()
+        low = rules.ranges[LOW, :-1]
+        high = rules.ranges[HIGH, :-1]
         if not rules.members.size and (low <= free).all() and (free <= high).all():
             return free
         invested = min(1.0, high.sum())
-        sums = (
-            np.vstack([ones, rules.members[:, :-1]]),
-            *np.vstack([[invested] * 2, rules.group_ranges]).T,
-        )
-        limits = [
-            LinearConstraint(*(part[rows] for part in sums)) for rows in ([0], slice(1, None))
-        ]
+        limits = [LinearConstraint(ones, invested, invested)]
+        if rules.members.size:
+            floors, caps = rules.group_ranges.T
+            limits.append(LinearConstraint(rules.members[:, :-1], floors, caps))
         found = minimize(
             lambda x: (x @ covariance @ x, 2 * covariance @ x),
             free,
             jac=True,
             method="SLSQP",
             bounds=Bounds(low, high),
-            constraints=limits[: 1 + bool(rules.members.size)],
+            constraints=limits,
             options={"ftol": 1e-13, "maxiter": 1000},
         )
         return found.x if found.success else free

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+
+import numpy as np
 
 from portfolio.model import Policy, State, Targets
-from portfolio.model.rules import Floats
+from portfolio.model.kernels import Floats
 from portfolio.policies.descriptions import ByStage, weight_table
 
 # Any band above 0 is widened to fit the fee.
@@ -24,12 +25,13 @@ class StagewisePolicy(Policy):
 
     weights: Floats
 
+    @classmethod
+    def constant(cls, mix: Floats, stages: int) -> StagewisePolicy:
+        return cls(np.tile(mix, (stages, 1)))
+
     def decide(self, state: State) -> Targets:
         band = NARROWEST_BAND if state.rules.path_dependent else 0.0
         return Targets(self.weights[state.stage, None], band=band)
 
     def describe(self, names: Sequence[str], unit: float) -> ByStage:
         return ByStage(weight_table(self.weights, names, "stage"))
-
-    def tables(self) -> dict[str, Any]:
-        return {"stage_weights": self.weights}

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from portfolio.model import Policy, State, Targets
-from portfolio.model.rules import Flags, Floats, Indices
+from portfolio.model.kernels import Flags, Floats, Indices
 from portfolio.scenarios.tree import Tree
 
 
@@ -42,7 +42,8 @@ def nearest_nodes(tree: Tree, other: Tree) -> Indices:
         for parent in np.unique(above):
             children = np.arange(*tree.first_child[parent : parent + 2])
             children = children[tree.probability[children] > 0]
-            askers, growth = nodes[above == parent], tree.growth[children]
+            askers = nodes[above == parent]
+            growth = tree.growth[children]
             distance = (growth**2).sum(axis=1) - 2 * other.growth[askers] @ growth.T
             twins[askers] = children[distance.argmin(axis=1)]
     return twins

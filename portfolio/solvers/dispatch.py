@@ -8,22 +8,24 @@ from typing import Any
 
 import numpy as np
 
-from portfolio.model import Problem
+import swarm
+from portfolio.model import Evaluation, Problem
 from portfolio.model.limits.turnover import CONFLICT
+from portfolio.model.rules import HIGH, LOW
 from portfolio.solvers.kind import SWARM_METHODS, Options, Solution, Solver
 from portfolio.solvers.registry import KINDS
 from portfolio.support.checks import check_choice
 from portfolio.support.errors import InputError
-from swarm.rules import Rule
 
 _NO_BOUND = "cvxpy's answer was not accurate enough to prove a bound, so there is none."
+_FORCED_SALES = "A withdrawal is always paid, even where the sales for it pass --max-turnover."
 
 
 def check_solver(solver: Solver, policy: str, stages: int) -> None:
     """Refuse a `solver` that cannot find this kind of `policy`."""
-    if isinstance(solver, Rule):
+    if isinstance(solver, swarm.Rule):
         return
-    if isinstance(solver, type) and issubclass(solver, Rule):
+    if isinstance(solver, type) and issubclass(solver, swarm.Rule):
         raise InputError(f"The solver is a class. Make one of it, as in {solver.__name__}().")
     check_choice("--solver", solver, (*SWARM_METHODS, "exact"))
     if solver == "exact" and not KINDS[policy].by_cvxpy(stages):
@@ -47,7 +49,7 @@ def solve(
     found = KINDS[policy].find(problem, Options(solver=solver, **options))
     seconds = found.seconds or time.perf_counter() - started
     own = problem.evaluate(found.policy)
-    notes = (*found.notes, *[CONFLICT] * bool(own.breach.any()))
+    notes = (*found.notes, *_breaches(problem, own))
     solution = Solution(
         **(vars(found) | {"problem": problem, "own": own, "notes": notes, "seconds": seconds})
     )
@@ -57,9 +59,22 @@ def solve(
 def with_bound(solution: Solution, policy: str) -> Solution:
     """Add the bound for that kind of `policy`, unless the plan shows that it does not hold."""
     # It is proven only for plans that meet every limit and pay every withdrawal.
-    if solution.own.breach.any() or np.any(solution.own.outcomes.unpaid):
+    if not solution.own.within_limits or np.any(solution.own.outcomes.unpaid):
         return replace(solution, bound=None)
     bound = KINDS[policy].bound(solution.problem) if solution.bound is None else solution.bound
     if bound is not None and bound < solution.objective:
         return replace(solution, bound=None, notes=(*solution.notes, _NO_BOUND))
     return replace(solution, bound=bound)
+
+
+def _breaches(problem: Problem, own: Evaluation) -> list[str]:
+    """Sentences on why some trades could not keep to every limit."""
+    if not own.breach.any():
+        return []
+    rules = problem.rules
+    if rules.flows.min() >= 0:
+        return [CONFLICT]
+    has_bounds = rules.ranges[LOW].any() or rules.ranges[HIGH, :-1].min() < 1
+    if has_bounds or rules.discrete or len(rules.members):
+        return [_FORCED_SALES, CONFLICT]
+    return [_FORCED_SALES]

@@ -11,16 +11,15 @@ import numpy as np
 
 import swarm
 from portfolio.model import Evaluation, Policy, Problem
-from portfolio.model.rules import Floats
+from portfolio.model.kernels import Floats
 from portfolio.options.parts import ScenarioOptions
 from portfolio.scenarios.build import FRESH, ScenarioSource
-from portfolio.scenarios.tree import Tree, check_size
+from portfolio.scenarios.tree import FEWER_PATHS, Tree, check_size
 from portfolio.support.progress import Progress
-from swarm.rules import Rule
 
-SWARM_METHODS: dict[str, Rule] = {"dpso": swarm.DPSO(), "pso": swarm.PSO(), "ga": swarm.GA()}
+SWARM_METHODS: dict[str, swarm.Rule] = {"dpso": swarm.DPSO(), "pso": swarm.PSO(), "ga": swarm.GA()}
 
-Solver = str | Rule
+Solver = str | swarm.Rule
 """A name in `SWARM_METHODS`, "exact" for cvxpy, or any rule that moves a swarm."""
 
 
@@ -31,10 +30,15 @@ def solver_name(solver: Solver) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """`time_limit` is in seconds, and binds mixed-integer programs only. With an `outlook`, a
-    method may draw paths that the problem lacks, to `validate` or tune what it found. A `rough`
-    search is one of many, and may stop at a rough answer. `progress` is told the steps done and
-    a forecast of their number."""
+    """How to search.
+
+    Attributes:
+        time_limit: Seconds for a mixed-integer program. It binds nothing else.
+        outlook: Where to draw paths that the problem lacks, to `validate` or tune what was found.
+        rough: Whether this search is one of many, and may stop at a rough answer.
+        progress: It is told the steps done, and a forecast of their number.
+        mix: The user's own shares by asset, which the best constant mix must not trail.
+    """
 
     solver: Solver = "dpso"
     search: str = "nested"
@@ -44,9 +48,10 @@ class Options:
     validate: bool = True
     rough: bool = False
     progress: Progress | None = None
+    mix: Mapping[str, float] | None = None
 
     @property
-    def rule(self) -> Rule:
+    def rule(self) -> swarm.Rule:
         """What moves the swarms, for any solver but "exact"."""
         return SWARM_METHODS[self.solver] if isinstance(self.solver, str) else self.solver
 
@@ -117,7 +122,7 @@ class PolicyKind(ABC):
 
     def branching(self, options: ScenarioOptions, assets: int) -> tuple[int, ...]:
         """The shape of the scenarios. It refuses one that is too large."""
-        check_size(1 + options.horizon * options.paths, assets)
+        check_size(1 + options.horizon * options.paths, assets, FEWER_PATHS)
         return (options.paths, *[1] * (options.horizon - 1))
 
     def scenarios(self, outlook: ScenarioSource, branching: tuple[int, ...]) -> Tree:

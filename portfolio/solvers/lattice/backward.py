@@ -2,185 +2,276 @@
 
 Stages are taken to be independent, so the state is wealth alone. Going from the last stage to the
 first, swarms find each level's weights, and the value of following them is handed to the stage
-before. A value is a complex number, so that one interpolation carries two things: its real part is
-the utility, and its imaginary part the chance of the goal.
+before.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+import swarm
 from portfolio.model import Problem
-from portfolio.model.goal import TOLERANCE
-from portfolio.model.rules import Floats, spaced
-from portfolio.policies.dynamic import DynamicPolicy
+from portfolio.model.kernels import Floats, spaced
+from portfolio.policies.dynamic import DynamicPolicy, nearest_level
 from portfolio.solvers import seeding
 from portfolio.solvers.lattice.levels import Visits, cells_of
+from portfolio.solvers.lattice.safety import Safety
 from portfolio.solvers.lattice.settings import LATTICE
 from portfolio.solvers.lattice.swarms import Stage, left_after_buying, search_levels
-from swarm.batch import BatchRule, new_batch, schedule_of
+from portfolio.solvers.lattice.values import Values
+from portfolio.solvers.stagewise import mixes
+from swarm.batch import new_batch, schedule_of
 
-_FIRST_STEP, _FINAL_POINTS = 0.1, 1500
+_FIRST_STEP = 0.1
+_LEAST_WEALTH = 1e-12
+# The worst growths decide ruin, so each of so many is valued alone, and not in a group.
+_UNGROUPED = 8
+
+
+class Sample(NamedTuple):
+    """The gross `returns` of all nodes of a stage, shaped (assets + 1, sample), and `chances`."""
+
+    returns: Floats
+    chances: Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Values:
-    """A piecewise-linear function of wealth, which is negative where a withdrawal went unpaid."""
+class Guidance:
+    """What a pass takes from those before it.
 
-    wealth: Floats
-    value: NDArray[np.complex128]
+    Attributes:
+        visits: Paths whose holdings price each level's trades.
+        earlier: The last pass's policy, from which the swarms start; None in the first.
+        rounds: How often the swarms of a stage are started anew.
+    """
 
-    def at(self, wealth: Floats) -> NDArray[np.complex128]:
-        return np.interp(wealth, self.wealth, self.value)
+    visits: Visits
+    earlier: DynamicPolicy | None
+    rounds: int
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedStage:
+    """For each of `levels`: its `weights`, expected `utility` and `chance`. The stage before
+    needs `values`, which cover the wealth between the levels too."""
+
+    levels: Floats
+    weights: Floats
+    utility: Floats
+    chance: Floats
+    values: Values
 
 
 class Backward:
     """Makes passes for one problem. `anchors` are mixes worth trying at any level."""
 
     def __init__(
-        self, problem: Problem, rule: BatchRule, random: np.random.Generator, anchors: Floats
+        self, problem: Problem, rule: swarm.Rule, random: np.random.Generator, anchors: Floats
     ) -> None:
-        self.problem, self.rule, self.random, self.anchors = problem, rule, random, anchors
-        self.samples = [_sample(problem, stage) for stage in range(problem.tree.stages)]
         self.evaluations = 0
+        self._problem = problem
+        self._rule = rule
+        self._random = random
+        self._anchors = anchors
+        self._samples = [_sample(problem, stage) for stage in range(problem.tree.stages)]
+        self._safety = Safety.of(problem, [sample.returns for sample in self._samples])
+        self._frontiers: dict[int, Floats] = {}
 
     def run(
         self,
         levels: Sequence[Floats],
         utility: Callable[[Floats], Floats],
         kinks: Sequence[float],
-        visits: Visits,
-        earlier: DynamicPolicy | None,
-        rounds: int,
+        guidance: Guidance,
         stage_done: Callable[[], None],
     ) -> tuple[DynamicPolicy, float]:
         """The best policy on `levels`, and its expected `utility` as the lattice sees it."""
-        later = self._final_values(levels[-1], utility, kinks)
-        found: list[tuple[Floats, Floats]] = []
+        later = Values.at_the_end(self._problem, levels[-1][-1], utility, kinks)
+        solved: list[SolvedStage] = []
         for index in reversed(range(len(levels))):
-            wealth, cells = levels[index], cells_of(levels[index])
-            starts = [self.anchors[self.random.integers(len(self.anchors), size=len(wealth))]]
-            if found:
-                ahead = wealth + self.problem.rules.flows[index]
-                starts.append(_nearest(levels[index + 1], found[-1][0], ahead))
-            if earlier:
-                starts.append(_nearest(earlier.levels[index], earlier.weights[index], wealth))
-            stage = self._stage(index, wealth, cells, later, visits)
-            weights = self._search(stage, starts, rounds)
-            if index == 0:
-                today = self._improve_today(wealth, weights, later, visits)
-                if found and not wealth[today]:
-                    # With nothing to invest all weights tie, so show those for the first deposit.
-                    weights[today] = starts[1][today]
-            value = self._value(index, stage, weights, np.column_stack([wealth, cells]), later)
-            found.append(
-                (weights, value[:, 0].imag.clip(0, 1) if self.problem.goal else wealth * np.nan)
-            )
-            cells, value, own = cells.ravel(), value[:, 1:].ravel(), value[:, 0].real
-            later = self._with_ruin(index, cells, value)
+            following = solved[0] if solved else None
+            solved.insert(0, self._solve(index, levels[index], later, following, guidance))
+            later = solved[0].values
             stage_done()
-        weights_by_stage, chances = zip(*found[::-1], strict=True)
-        return DynamicPolicy(levels, weights_by_stage, chances), float(own[today])
+        policy = DynamicPolicy(
+            levels=[stage.levels for stage in solved],
+            weights=[stage.weights for stage in solved],
+            chances=[stage.chance for stage in solved],
+        )
+        return policy, float(solved[0].utility[self._today(solved[0].levels)])
 
-    def _final_values(
-        self, levels: Floats, utility: Callable[[Floats], Floats], kinks: Sequence[float]
-    ) -> Values:
-        goal, top = self.problem.goal, 20 * (levels[-1] + self.problem.rules.flows.max() + 1)
-        jumps = np.array([*kinks, *([goal.target - TOLERANCE] if goal else [])])
-        spread = np.geomspace(top * 1e-5, top, _FINAL_POINTS)
-        wealth = np.unique(np.concatenate([[0.0], spread, jumps, np.nextafter(jumps, 0)]).clip(0))
-        reached = wealth >= goal.target - TOLERANCE if goal else 0.0
-        return self._with_ruin(
-            len(self.samples), wealth, np.array(utility(wealth) + 1j * reached, complex)
+    def _solve(
+        self,
+        index: int,
+        levels: Floats,
+        later: Values,
+        following: SolvedStage | None,
+        guidance: Guidance,
+    ) -> SolvedStage:
+        """The stage `index`, given the one `following` it and what wealth is worth `later`."""
+        if self._safety:
+            levels = self._safety.with_border(index, levels)
+        cells = cells_of(levels)
+        stage = self._stage(index, levels, cells, later, guidance.visits)
+        starts = self._starts(index, levels, following, guidance.earlier)
+        if mixes.has_many_assets(self._problem):
+            starts.insert(0, self._best_on_frontier(index, stage))
+        weights = self._search(stage, starts, guidance.rounds)
+        if index == 0:
+            self._improve_today(levels, weights, later, guidance.visits)
+        sure = np.zeros(len(levels), dtype=bool)
+        if self._safety:
+            sure = self._safety.secure(index, levels, weights, stage.returns)
+        if index == 0 and following and not self._problem.rules.start.any():
+            # With nothing to invest all weights tie, so show those for the first deposit.
+            row = nearest_level(following.levels, self._problem.rules.flows[:1])
+            weights[self._today(levels)] = following.weights[row[0]]
+        utility, chance = self._value(index, stage, weights, np.c_[levels, cells], later)
+        # A row's costs are estimated from other paths, and must not cast doubt on a certainty.
+        utility[sure] += 1 - chance[sure]
+        chance[sure] = 1.0
+        values = Values(cells.ravel(), utility[:, 1:].ravel(), chance[:, 1:].ravel())
+        shown = chance[:, 0].clip(0, 1) if self._problem.goal else np.full(len(levels), np.nan)
+        return SolvedStage(
+            levels, weights, utility[:, 0], shown, values.with_ruin(self._problem, index)
         )
 
-    def _with_ruin(self, stage: int, wealth: Floats, value: NDArray[np.complex128]) -> Values:
-        """Extend the values of `stage` below 0, where the goal is lost and nothing is left."""
-        flows, aim = self.problem.rules.flows, self.problem.aim
-        unpaid = np.array([-flows.min(initial=0.0) + 1.0, 2 * TOLERANCE])
-        ruined = np.full(2, value[0].real)
-        if aim:
-            ruined = aim.tie_break(np.minimum(flows[stage:].sum() - aim.target, 0.0) - unpaid)
-        return Values(np.r_[-unpaid, -TOLERANCE, wealth], np.r_[ruined, value[0], value])
+    def _starts(
+        self,
+        index: int,
+        levels: Floats,
+        following: SolvedStage | None,
+        earlier: DynamicPolicy | None,
+    ) -> list[Floats]:
+        """Tables with a row for each level, from which its swarm starts. The last is the best."""
+        starts = []
+        anchors = self._anchors[self._random.integers(len(self._anchors), size=len(levels))]
+        if following:
+            ahead = levels + self._problem.rules.flows[index]
+            starts.append(following.weights[nearest_level(following.levels, ahead)])
+        if earlier:
+            starts.append(earlier.weights[index][nearest_level(earlier.levels[index], levels)])
+        return starts or [anchors]
+
+    def _best_on_frontier(self, index: int, stage: Stage) -> Floats:
+        """For each level, the mix on the efficient frontier that serves it best before costs."""
+        # Forecasts soon settle, so the frontiers of the stages 0, 1, 2, 4, 8 and so on serve all.
+        source = 2 ** (index.bit_length() - 1) if index else 0
+        if source not in self._frontiers:
+            self._frontiers[source] = mixes.frontier_mixes(self._problem, source)
+        frontier = self._frontiers[source]
+        places = (frontier @ stage.returns - stage.lowest) * stage.steps_a_unit
+        entries = places.round().astype(int).clip(0, LATTICE.growth_steps - 1)
+        chances = [np.bincount(row, stage.chances, LATTICE.growth_steps) for row in entries]
+        return frontier[(stage.tables @ np.transpose(chances)).argmax(axis=1)]
 
     def _stage(
-        self, index: int, wealth: Floats, cells: Floats, later: Values, visits: Visits
+        self, index: int, levels: Floats, cells: Floats, later: Values, visits: Visits
     ) -> Stage:
-        (returns, chances), rules = self.samples[index], self.problem.rules
-        lowest, highest = returns.min() * (1 - 4 * rules.rates.max()) - 0.01, returns.max()
+        """What the swarms need: above all, each level's table of later value by growth."""
+        returns, chances = self._samples[index]
+        rules = self._problem.rules
+        lowest = returns.min() * (1 - 4 * rules.costs.rates.max()) - 0.01
+        highest = returns.max()
         growths = np.linspace(lowest, highest, LATTICE.growth_steps)
         # The outermost cells reach to 0 and far above any path, and are searched at their level.
-        inside = cells[:, 1:-1] if len(wealth) > 1 else wealth[:, None]
-        inside = np.clip(inside, wealth[0], wealth[-1])
-        outcomes = inside[..., None] * growths + rules.flows[index]
-        tables = np.interp(outcomes, later.wealth, later.value.real).mean(axis=1)
-        steps_a_unit, fees = (
-            (growths.size - 1) / (highest - lowest),
-            rules.fee / np.maximum(wealth, 1e-12),
+        inside = cells[:, 1:-1] if len(levels) > 1 else levels[:, None]
+        inside = np.clip(inside, levels[0], levels[-1])
+        next_wealth = inside[..., None] * growths + rules.flows[index]
+        arriving, leaving = visits.around(index, levels)
+        return Stage(
+            returns=returns,
+            chances=chances,
+            lowest=lowest,
+            steps_a_unit=(growths.size - 1) / (highest - lowest),
+            tables=later.utility_at(next_wealth).mean(axis=1),
+            wealth=np.maximum(levels, _LEAST_WEALTH),
+            arriving=arriving,
+            leaving=leaving,
+            growth=spaced(np.empty(chances.size)),
         )
-        arriving, leaving = visits.around(index, wealth)
-        room = spaced(np.empty(chances.size))
-        return Stage(returns, chances, lowest, steps_a_unit, tables, fees, arriving, leaving, room)
 
     def _search(self, stage: Stage, starts: list[Floats], rounds: int) -> Floats:
-        weights, (count, size) = starts[-1].copy(), starts[-1].shape
+        """Improve the last of `starts`. The others, the neighbours and an anchor are its rivals."""
+        weights = starts[-1].copy()
+        count, size = weights.shape
         particles = seeding.particles_for(size) + 2
-        batch = new_batch(self.rule, count, particles, size, int(self.random.integers(2**62)))
-        momentum, steps = np.zeros(weights.shape), np.full(count, _FIRST_STEP)
-        schedule, rows = schedule_of(self.rule, LATTICE.iterations, size), np.arange(count)
-        for turn in range(rounds + size // LATTICE.assets_a_round):
-            neighbours = weights[np.maximum(rows - 1, 0)], weights[np.minimum(rows + 1, count - 1)]
-            anchor = self.anchors[(rows + turn) % len(self.anchors)]
-            rivals = np.stack([*neighbours, anchor, *starts[1:-1]], axis=1)
-            draws = self.random.random((count, particles, seeding.DRAWS))
-            given = stage, self.problem.rules, batch, schedule, weights, rivals
-            search_levels(*given, momentum, steps, draws, turn)
+        batch = new_batch(self._rule, count, particles, size, int(self._random.integers(2**62)))
+        schedule = schedule_of(self._rule, LATTICE.iterations, size)
+        momentum = np.zeros(weights.shape)
+        steps = np.full(count, _FIRST_STEP)
+        rules = self._problem.rules
+        rows = np.arange(count)
+        first_turn = 0
+        if mixes.has_many_assets(self._problem):
+            first_turn = int(self._random.integers(size))
+        else:
+            rounds += size // LATTICE.assets_a_round
+        for turn in range(first_turn, first_turn + rounds):
+            poorer = weights[np.maximum(rows - 1, 0)]
+            richer = weights[np.minimum(rows + 1, count - 1)]
+            anchor = self._anchors[(rows + turn) % len(self._anchors)]
+            rivals = np.stack([poorer, richer, anchor, *starts[:-1]], axis=1)
+            draws = self._random.random((count, particles, seeding.DRAWS))
+            search_levels(
+                stage, rules, batch, schedule, weights, rivals, momentum, steps, draws, turn
+            )
             self.evaluations += particles * LATTICE.iterations
         return weights
 
-    def _improve_today(self, wealth: Floats, weights: Floats, later: Values, visits: Visits) -> int:
-        """Search today's level again, at exactly today's wealth, and return its place."""
-        today = int(np.abs(wealth - self.problem.rules.start.sum()).argmin())
-        only = wealth[today, None]
+    def _today(self, levels: Floats) -> int:
+        """The place of today's wealth among the first stage's `levels`."""
+        return int(np.abs(levels - self._problem.rules.start.sum()).argmin())
+
+    def _improve_today(
+        self, levels: Floats, weights: Floats, later: Values, visits: Visits
+    ) -> None:
+        """Search today's row of `weights` again, at exactly today's wealth."""
+        today = self._today(levels)
+        only = levels[today, None]
         stage = self._stage(0, only, only[:, None], later, visits)
         weights[today] = self._search(stage, [weights[today, None]], LATTICE.rounds_today)[0]
-        return today
 
     def _value(
         self, index: int, stage: Stage, weights: Floats, wealth: Floats, later: Values
-    ) -> NDArray[np.complex128]:
-        """The value of holding each row of `weights` at each of its row of `wealth`."""
-        rules, growth = self.problem.rules, weights @ stage.returns
-        order = np.argsort(growth, axis=1)
-        chance = stage.chances[order]
-        groups = np.unique(
-            np.r_[0:8, np.linspace(0, chance.shape[1], LATTICE.growth_groups)].astype(int)
-        )
-        groups = groups[groups < chance.shape[1]]
-        mass = np.add.reduceat(chance, groups, axis=1)
-        means = np.add.reduceat(chance * np.take_along_axis(growth, order, 1), groups, axis=1)
-        left = [left_after_buying(stage, rules, level, row) for level, row in enumerate(weights)]
-        means *= np.array(left)[:, None] / mass
-        values = later.at(wealth[..., None] * means[:, None] + rules.flows[index])
-        return (values * mass[:, None]).sum(axis=2)
+    ) -> tuple[Floats, Floats]:
+        """The utility and the chance of holding each row of `weights` at its row of `wealth`."""
+        rules = self._problem.rules
+        growth, chances = _grouped(weights @ stage.returns, stage.chances)
+        for level, row in enumerate(weights):
+            growth[level] *= left_after_buying(stage, rules, level, row)
+        next_wealth = wealth[..., None] * growth[:, None] + rules.flows[index]
+        utility = (later.utility_at(next_wealth) * chances[:, None]).sum(axis=2)
+        if not self._problem.goal:
+            return utility, np.zeros(utility.shape)
+        return utility, (later.chance_at(next_wealth) * chances[:, None]).sum(axis=2)
 
 
-def _sample(problem: Problem, stage: int) -> tuple[Floats, Floats]:
-    """The returns of all nodes of a stage, shaped (assets + 1, sample), and their chances."""
+def _grouped(growth: Floats, chances: Floats) -> tuple[Floats, Floats]:
+    """Each row of `growth` sorted and averaged in groups, and the chance of each group."""
+    order = np.argsort(growth, axis=1)
+    chances = chances[order]
+    count = chances.shape[1]
+    firsts = np.r_[0:_UNGROUPED, np.linspace(0, count, LATTICE.growth_groups)].astype(int)
+    firsts = np.unique(firsts[firsts < count])
+    mass = np.add.reduceat(chances, firsts, axis=1)
+    sums = np.add.reduceat(chances * np.take_along_axis(growth, order, axis=1), firsts, axis=1)
+    return sums / mass, mass
+
+
+def _sample(problem: Problem, stage: int) -> Sample:
     nodes = problem.tree.at_depth(stage + 1)
-    chances = problem.tree.reach[nodes]
-    returns, chances = problem.tree.growth_with_cash[nodes][chances > 0], chances[chances > 0]
+    possible = problem.tree.reach[nodes] > 0
+    chances = problem.tree.reach[nodes][possible]
+    returns = problem.tree.growth_with_cash[nodes][possible]
     if problem.aim and problem.tree.is_fan:
         worst = returns.min(axis=0)
-        returns = np.vstack([returns, np.minimum(worst, worst**LATTICE.stress_power)])
-        returns[-1, np.ptp(returns[:-1], axis=0) == 0] = worst[np.ptp(returns[:-1], axis=0) == 0]
+        is_risky = np.ptp(returns, axis=0) > 0
+        stress = np.where(is_risky, np.minimum(worst, worst**LATTICE.stress_power), worst)
+        returns = np.vstack([returns, stress])
         chances = np.append(chances * (1 - LATTICE.stress_chance), LATTICE.stress_chance)
-    return spaced(np.ascontiguousarray(returns.T)), chances
-
-
-def _nearest(levels: Floats, weights: Floats, wealth: Floats) -> Floats:
-    return weights[np.searchsorted((levels[1:] + levels[:-1]) / 2, wealth)]
+    return Sample(spaced(np.ascontiguousarray(returns.T)), chances)

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from portfolio.model import Policy, Problem, State, Targets
-from portfolio.model.rules import Floats
+from portfolio.model.kernels import Floats
 from portfolio.policies.dynamic import DynamicPolicy
 from portfolio.scenarios.tree import Tree
 from portfolio.solvers.lattice.settings import LATTICE, Effort
@@ -29,8 +29,9 @@ class Visits(Policy):
     def __init__(
         self, policy: Policy, problem: Problem, scenarios: Tree, *, prices_trades: bool
     ) -> None:
-        self.policy, rules = policy, problem.rules
-        self.prices_trades = prices_trades and bool(rules.fee or rules.rates.any())
+        costs = problem.rules.costs
+        self.policy = policy
+        self.prices_trades = prices_trades and bool(costs.fee or costs.rates.any())
         self.held: list[Floats] = []
         self.outcome = problem.evaluate(self, scenarios)
 
@@ -39,13 +40,15 @@ class Visits(Policy):
         return self.policy.decide(state)
 
     def wealth(self, stage: int) -> Floats:
-        wealth = self.held[stage] @ np.ones(self.held[stage].shape[1])
+        """Of the paths that have any at `stage`."""
+        wealth = _totals(self.held[stage])
         return wealth[wealth > _NOTHING]
 
     def around(self, stage: int, levels: Floats) -> tuple[Floats, Floats]:
         """For a few paths near each level: the weights on arrival, and those of the stage after."""
-        held, outcome = self.held[stage], self.outcome
-        wealth, nothing = held @ np.ones(held.shape[1]), np.empty((len(levels), 0, held.shape[1]))
+        held = self.held[stage]
+        wealth = _totals(held)
+        nothing = np.empty((len(levels), 0, held.shape[1]))
         order = np.argsort(wealth)
         order = order[wealth[order] > _NOTHING]
         if not order.size or not (self.prices_trades or stage == 0):
@@ -53,26 +56,30 @@ class Visits(Policy):
         count = min(LATTICE.cost_paths, order.size)
         first = np.searchsorted(wealth[order], levels) - count // 2
         paths = order[first.clip(0, order.size - count)[:, None] + np.arange(count)]
-        arriving, tree = held[paths] / wealth[paths, None], outcome.outcomes.tree
+        arriving = held[paths] / wealth[paths, None]
+        tree = self.outcome.outcomes.tree
         if stage + 1 == tree.stages or not self.prices_trades:
             return arriving, nothing
-        nodes = tree.stage_start[stage] + paths
         if stage == 0:
-            nodes = np.linspace(1, tree.stage_start[2], 4 * LATTICE.cost_paths, endpoint=False)
-            return arriving, outcome.weights[np.tile(nodes.astype(int), (len(levels), 1))]
-        return arriving, outcome.weights[tree.first_child[nodes]]
+            # All paths start alike, so some from across the next stage serve every level.
+            some = np.linspace(1, tree.stage_start[2], 4 * LATTICE.cost_paths, endpoint=False)
+            next_nodes = np.tile(some.astype(int), (len(levels), 1))
+        else:
+            next_nodes = tree.first_child[tree.stage_start[stage] + paths]
+        return arriving, self.outcome.weights[next_nodes]
 
 
 def wealth_range(problem: Problem, pilots: list[Visits]) -> Floats:
     """By stage, the least and the most wealth that the levels must cover."""
-    rows, flows = [], problem.rules.flows
+    rows = []
     for stage in range(problem.tree.stages):
+        # Today's wealth is a single point, so today borrows the range of the stage after.
         nearby = (max(stage, 1), stage) if problem.tree.stages > 1 else (0,)
         wealth = np.concatenate([pilot.wealth(each) for pilot in pilots for each in nearby])
         low, high = np.quantile(wealth, [0.001, 0.999]) if wealth.size else (1.0, 1.0)
         if problem.goal:
             # A path that is far ahead or behind is rare, but a reader may look it up.
-            needed = problem.goal.target - flows[stage:].sum()
+            needed = problem.goal.target - problem.rules.flows[stage:].sum()
             high = max(high, min(needed, 10 * high))
         rows.append((max(low / _REACH, high / 1000), high * _REACH))
     return np.array(rows)
@@ -86,17 +93,19 @@ def place_levels(
     effort: Effort,
 ) -> list[Floats]:
     """By stage: levels across its range, where `visits` went, and where the chance changes."""
+    # Until a pass has found the chances, their levels go where the paths do.
+    by_chance = earlier if problem.aim else None
+    count = effort.path_levels if by_chance else effort.path_levels + effort.chance_levels
     placed = []
     for stage, (low, high) in enumerate(ranges):
         wealth = np.concatenate([each.wealth(stage) for each in visits])
-        count = effort.path_levels + effort.chance_levels * (not (problem.aim and earlier))
         parts = [np.geomspace(low, high, effort.spread_levels)]
         if wealth.size and stage:
             parts.append(np.quantile(wealth, (np.arange(count) + 0.5) / count))
-        if problem.aim and earlier:
-            chances = np.maximum.accumulate(earlier.chances[stage])
+        if by_chance:
+            chances = np.maximum.accumulate(by_chance.chances[stage])
             steps = np.linspace(chances[0] + 1e-3, chances[-1] - 1e-3, effort.chance_levels)
-            parts.append(np.interp(steps, chances, earlier.levels[stage]))
+            parts.append(np.interp(steps, chances, by_chance.levels[stage]))
         levels = _thinned(np.sort(np.concatenate(parts)))
         if stage == 0:
             today = problem.rules.start.sum()
@@ -111,6 +120,10 @@ def cells_of(levels: Floats) -> Floats:
     edges = np.r_[0.0, (levels[1:] + levels[:-1]) / 2, 4 * levels[-1]]
     shares = np.linspace(1e-6, 1 - 1e-6, LATTICE.points_a_level)
     return edges[:-1, None] + np.diff(edges)[:, None] * shares
+
+
+def _totals(held: Floats) -> Floats:
+    return held @ np.ones(held.shape[1])
 
 
 def _thinned(levels: Floats) -> Floats:

@@ -11,23 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from portfolio.model.costs import share_lost
+from portfolio.model.kernels import Floats, copy, hot_kernel, inline_kernel, shared_kernel
 from portfolio.model.limits.bounds import RESCALE
 from portfolio.model.limits.repair import repair
-from portfolio.model.rules import (
-    Floats,
-    TradingRules,
-    copy,
-    hot_kernel,
-    inline_kernel,
-    shared_kernel,
-)
-from portfolio.model.trading import cost_of
+from portfolio.model.rules import TradingRules
 from portfolio.solvers.seeding import record_move, seed_particles
 from swarm.batch import Batch, advance, copy_best, restart
 from swarm.state import VALUE
 
 
 class Stage(NamedTuple):
+    """What the swarms of one stage need to value a mix."""
+
     returns: Floats
     """Gross returns, shaped (assets + 1, sample)."""
     chances: Floats
@@ -35,8 +31,8 @@ class Stage(NamedTuple):
     steps_a_unit: float
     tables: Floats
     """By level: the next stage's value at growths from `lowest` on, in even steps."""
-    fees: Floats
-    """By level: the fee as a share of wealth."""
+    wealth: Floats
+    """Of each level, above 0."""
     arriving: Floats
     leaving: Floats
     """Shaped (levels, paths, assets + 1): weights that arrive, and those of the stage after."""
@@ -58,10 +54,13 @@ def search_levels(
     turn: int,
 ) -> None:
     """Improve `weights`, a row a level. The last particles of each start at its `rivals`."""
-    levels, particles = len(weights), batch.values.shape[1]
+    levels = len(weights)
+    particles = batch.values.shape[1]
     for level in range(levels):
-        positions, now, held = batch.positions[level], weights[level], stage.arriving[level]
-        held = held[0] if len(held) else now
+        positions = batch.positions[level]
+        now = weights[level]
+        arriving = stage.arriving[level]
+        held = arriving[0] if len(arriving) else now
         seed_particles(
             positions, now, held, momentum[level], steps[level], rules, draws[level], turn + level
         )
@@ -112,23 +111,36 @@ def _same(weights: Floats, others: Floats) -> bool:
 @inline_kernel
 def left_after_buying(stage: Stage, rules: TradingRules, level: int, weights: Floats) -> float:
     """The mean share of wealth that is left after trading into `weights`."""
-    cost, arriving = 0.0, stage.arriving[level]
+    arriving = stage.arriving[level]
+    cost = 0.0
     for path in range(len(arriving)):
-        cost += cost_of(arriving[path], 1.0, weights, 1.0, rules.rates, stage.fees[level])
+        cost += share_lost(arriving[path], weights, stage.wealth[level], rules.costs, True)
     return max(1 - cost / max(len(arriving), 1), 0.0)
 
 
 @inline_kernel
-def _expected_value(stage: Stage, rules: TradingRules, level: int, weights: Floats) -> float:
-    left, leaving = left_after_buying(stage, rules, level, weights), stage.leaving[level]
+def _exit_cost(stage: Stage, rules: TradingRules, level: int, weights: Floats) -> float:
+    """The mean share of wealth that it will cost to trade from `weights` to the next stage's."""
+    leaving = stage.leaving[level]
+    cost = 0.0
     for path in range(len(leaving)):
-        left -= cost_of(weights, 1.0, leaving[path], 1.0, rules.rates, 0.0) / len(leaving)
-    place, table = stage.growth, stage.tables[level]
+        cost += share_lost(weights, leaving[path], stage.wealth[level], rules.costs, False)
+    return cost / max(len(leaving), 1)
+
+
+@inline_kernel
+def _expected_value(stage: Stage, rules: TradingRules, level: int, weights: Floats) -> float:
+    left = left_after_buying(stage, rules, level, weights)
+    left -= _exit_cost(stage, rules, level, weights)
+    table = stage.tables[level]
+    # Each draw's place in the table, which is its growth from `lowest` in steps.
+    place = stage.growth
     for draw in range(place.size):
         place[draw] = -stage.lowest * stage.steps_a_unit
     for asset in range(weights.size):
         if weights[asset] > 0:
-            share, returns = left * weights[asset] * stage.steps_a_unit, stage.returns[asset]
+            share = left * weights[asset] * stage.steps_a_unit
+            returns = stage.returns[asset]
             for draw in range(place.size):
                 place[draw] += share * returns[draw]
     for draw in range(place.size):
@@ -142,6 +154,7 @@ def _mean_of_table(table: Floats, place: Floats, chances: Floats) -> float:
     total = 0.0
     for draw in range(place.size):
         below = np.uint32(place[draw])
-        low, high = table[below], table[np.uint64(below) + np.uint64(1)]
+        low = table[below]
+        high = table[np.uint64(below) + np.uint64(1)]
         total += chances[draw] * (low + (place[draw] - below) * (high - low))
     return total

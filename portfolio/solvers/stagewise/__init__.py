@@ -2,60 +2,116 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from portfolio.model import Policy, Problem
+from portfolio.model.kernels import Floats
 from portfolio.policies.stagewise import StagewisePolicy
 from portfolio.solvers.kind import Options, PolicyKind, SearchResult
+from portfolio.solvers.stagewise import mixes
+from portfolio.solvers.stagewise.judging import Judge, paths_a_fold
 from portfolio.solvers.stagewise.knots import STAGEWISE, KnotSearch
 from portfolio.solvers.tree import TreeKind
 from portfolio.support.errors import InputError
 
+FITTED = ("constant-mix", "glide-path")
+"""The baselines that this search finds."""
+
+_NO_GLIDE_PATH = "No glide path beat the best constant mix on held-out paths, so that is the plan."
+# The paths on which the baselines of another kind of plan are fitted.
+_MOST_PATHS = 1024
+_FEWEST_PATHS = 256
+_NODES = 40_000
+
 
 class StagewiseKind(PolicyKind):
-    finds = ("constant-mix", "glide-path")
+    finds = FITTED
 
     def bound(self, problem: Problem) -> float | None:
-        return TreeKind().bound(problem) if problem.tree.stages == 1 and not problem.aim else None
+        return TreeKind().bound(problem) if _is_one_period(problem) else None
 
     def find(self, problem: Problem, options: Options) -> SearchResult:
-        """Fit on the problem's paths and judge on held-out ones; without any, fit every stage."""
-        stages, size = problem.tree.stages, problem.rules.start.size
-        if stages == 1 and not problem.aim:
-            found = TreeKind().find(problem, options)
-            policy = StagewisePolicy(problem.evaluate(found.policy).weights)
-            return replace(found, policy=policy, rivals=dict.fromkeys(self.finds, policy))
+        if _is_one_period(problem):
+            return _one_period(problem, options)
         if options.solver == "exact":
             raise InputError("cvxpy cannot maximise the chance of a goal. Use dpso, pso or ga.")
-        validating = options.validate and options.outlook is not None
-        search = KnotSearch(options, rough=validating)
-        count = int(np.clip(STAGEWISE.held_out_nodes // stages, *STAGEWISE.held_out_paths))
-        paths = options.held_out(problem, count) if validating else problem.tree
-        constant = policy = search.fit(replace(problem, tree=paths), np.ones((1, size)))
-        search.history.clear()
-        knots = min(stages, STAGEWISE.knots) if validating else stages
-        glide = search.fit(problem, constant.weights[:knots])
-        notes: tuple[str, ...] = ()
-        if not validating or _is_better(glide, constant, problem, options, count):
-            policy = glide
-        else:
-            notes = (
-                "No glide path beat the best constant mix on held-out paths, so that is the plan.",
+        if problem.tracking is not None:
+            raise InputError(
+                "A stagewise policy cannot keep to --max-tracking-error. Use --policy tree, or "
+                "leave out the cap."
             )
-        rivals = {"constant-mix": constant, "glide-path": policy}
-        return SearchResult(
-            policy, search.evaluations, np.array(search.history), notes=notes, rivals=rivals
-        )
+        return _over_stages(problem, options, Judge(problem, options))
 
 
-def _is_better(
-    policy: Policy, other: Policy, problem: Problem, options: Options, paths: int
-) -> bool:
-    """Whether `policy` leads by more than two standard errors, over several held-out fans."""
-    fans = (options.held_out(problem, paths, fold) for fold in range(1, 1 + STAGEWISE.folds))
-    scores = [[problem.evaluate(each, fan).objective for each in (policy, other)] for fan in fans]
-    leads = -np.diff(scores).ravel()
-    return bool(leads.mean() > 2 * leads.std(ddof=1) / math.sqrt(leads.size))
+def fitted_baselines(
+    problem: Problem, options: Options, judge: Judge | None = None
+) -> dict[str, Policy]:
+    """The best constant mix and glide path, fitted on paths drawn from `options.outlook`."""
+    assert options.outlook is not None
+    stages = problem.tree.stages
+    count = int(np.clip(_NODES // stages, _FEWEST_PATHS, _MOST_PATHS))
+    on_paths = replace(problem, tree=options.outlook.paths(stages, count, even=True))
+    # A baseline is the same whichever solver and effort the plan has.
+    plain = Options(seed=options.seed, outlook=options.outlook, mix=options.mix)
+    if _is_one_period(problem):
+        return dict(_one_period(on_paths, plain).rivals)
+    return dict(_over_stages(on_paths, plain, judge or Judge(problem, plain)).rivals)
+
+
+def _is_one_period(problem: Problem) -> bool:
+    """Whether it is the single-stage problem of mean and risk, which a tree's solvers take."""
+    return problem.tree.stages == 1 and not problem.aim
+
+
+def _one_period(problem: Problem, options: Options) -> SearchResult:
+    found = TreeKind().find(problem, options)
+    policy = StagewisePolicy(problem.evaluate(found.policy).weights)
+    return replace(found, policy=policy, rivals=dict.fromkeys(FITTED, policy))
+
+
+def _over_stages(problem: Problem, options: Options, judge: Judge) -> SearchResult:
+    """Fit on the problem's paths and judge on held-out ones; without any, fit every stage."""
+    validating = options.validate and options.outlook is not None
+    search = KnotSearch(options, rough=validating)
+    given = _given_mixes(problem, options)
+    if validating:
+        more_paths = options.held_out(problem, paths_a_fold(problem))
+        constant = _constant_mix(replace(problem, tree=more_paths), search, given)
+        # Among many assets, the fit can follow the luck of its paths and lose to a plain mix.
+        for mix in given:
+            plain = StagewisePolicy.constant(mix, problem.tree.stages)
+            if judge.leads(plain, constant, standard_errors=1):
+                constant = plain
+    else:
+        constant = _constant_mix(problem, search, given)
+    search.history.clear()
+    knots = min(problem.tree.stages, STAGEWISE.knots) if validating else problem.tree.stages
+    glide = search.fit(problem, constant.weights[:knots])
+    is_better = not validating or judge.leads(glide, constant, standard_errors=2)
+    policy = glide if is_better else constant
+    return SearchResult(
+        policy,
+        search.evaluations,
+        np.array(search.history),
+        notes=() if is_better else (_NO_GLIDE_PATH,),
+        rivals={"constant-mix": constant, "glide-path": policy},
+    )
+
+
+def _given_mixes(problem: Problem, options: Options) -> Floats:
+    """The constant mixes that a plan is shown beside: equal weights, and the user's own."""
+    given = [mixes.equal_weights(problem)]
+    if options.mix:
+        given.append(mixes.named_mix(problem, options.mix))
+    return mixes.repaired(problem, np.array(given))
+
+
+def _constant_mix(problem: Problem, search: KnotSearch, given: Floats) -> StagewisePolicy:
+    """Fit from equal shares, and again from any `given` or extreme mix that does better."""
+    found = search.fit(problem, np.ones((1, problem.rules.start.size)))
+    anchors = mixes.Anchors.of(problem)
+    starts = np.vstack([found.weights[0], given, anchors.boldest, anchors.safest])
+    best = search.best_constant(problem, starts)
+    return search.fit(problem, starts[best, None]) if best else found

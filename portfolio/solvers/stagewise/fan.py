@@ -11,7 +11,9 @@ import math
 import numpy as np
 
 from portfolio.model import Outcomes, Problem
-from portfolio.model.rules import Floats, TradingRules, shared_kernel
+from portfolio.model.costs import CostRule, variable_cost
+from portfolio.model.kernels import Floats, copy, shared_kernel, strict_inline_kernel
+from portfolio.model.rules import TradingRules
 
 # Each iteration of the trading rule shrinks its error by the cost rate, down to this.
 _TOLERANCE = 1e-5
@@ -19,10 +21,13 @@ _TOLERANCE = 1e-5
 
 class FanScorer:
     def __init__(self, problem: Problem) -> None:
-        tree, rate = problem.tree, problem.rules.rates.max()
+        tree = problem.tree
         by_stage = tree.growth_with_cash[1:].reshape(tree.stages, -1, problem.rules.start.size)
-        self.problem, self.growth = problem, np.ascontiguousarray(by_stage.transpose(0, 2, 1))
-        self.iterations = max(math.ceil(math.log(_TOLERANCE, rate)) - 1, 1) if rate else 0
+        self._problem = problem
+        self._growth = np.ascontiguousarray(by_stage.transpose(0, 2, 1))
+        self._iterations = 0
+        if rate := problem.rules.costs.rates.max():
+            self._iterations = max(math.ceil(math.log(_TOLERANCE, rate)) - 1, 1)
 
     @staticmethod
     def suits(problem: Problem) -> bool:
@@ -32,11 +37,13 @@ class FanScorer:
 
     def losses(self, plans: Floats) -> Floats:
         """Minus the objective of each of `plans`, shaped (plans, stages, assets + 1)."""
-        problem, (size, paths) = self.problem, self.growth.shape[1:]
-        wealth, unpaid = np.empty((len(plans), problem.tree.nodes)), np.zeros((len(plans), paths))
+        problem = self._problem
+        _, size, paths = self._growth.shape
+        wealth = np.empty((len(plans), problem.tree.nodes))
+        unpaid = np.zeros((len(plans), paths))
         room = np.empty((size + 2, paths))
-        for each in zip(plans, wealth, unpaid, strict=True):
-            _follow(*each, self.growth, problem.rules, self.iterations, room)
+        for k, plan in enumerate(plans):
+            _follow(plan, wealth[k], unpaid[k], self._growth, problem.rules, self._iterations, room)
         return -problem.search_objective(Outcomes(problem.tree, wealth, unpaid))
 
 
@@ -50,36 +57,56 @@ def _follow(
     iterations: int,
     room: Floats,
 ) -> None:
+    """Fill `wealth` by node and `unpaid` by path. `growth` is (stages, assets + 1, paths)."""
     stages, size, paths = growth.shape
-    after, total = room[size], room[size + 1]
+    held = room[:size]
+    before = room[size]
+    after = room[size + 1]
     wealth[0] = 0.0
     for j in range(size):
         wealth[0] += rules.start[j]
         for path in range(paths):
-            room[j, path] = rules.start[j]
+            held[j, path] = rules.start[j]
     for path in range(paths):
-        total[path] = wealth[0]
+        before[path] = wealth[0]
     for stage in range(stages):
-        # Until it is filled with the stage's result, `ended` holds what the costs leave.
-        ended, flow = wealth[1 + stage * paths : 1 + (stage + 1) * paths], rules.flows[stage]
-        for path in range(paths):
-            after[path] = total[path]
+        ended = wealth[1 + stage * paths : 1 + (stage + 1) * paths]
+        copy(before, after)
         for _ in range(iterations):
-            for path in range(paths):
-                ended[path] = total[path]
-            for j in range(size - 1):
-                held, weight, rate = room[j], weights[stage, j], rules.rates[j]
-                for path in range(paths):
-                    ended[path] -= rate * abs(after[path] * weight - held[path])
-            for path in range(paths):
-                after[path] = max(ended[path], 0.0)
+            _pay_costs(held, before, weights[stage], rules.costs, after, ended)
+        _earn_returns(after, weights[stage], growth[stage], rules.flows[stage], held, before)
         for path in range(paths):
-            total[path] = flow
-        for j in range(size):
-            held, weight, returns = room[j], weights[stage, j], growth[stage, j]
-            for path in range(paths):
-                held[path] = after[path] * weight * returns[path]
-                total[path] += held[path]
-        for path in range(paths):
-            unpaid[path] += max(-total[path], 0.0)
-            ended[path] = total[path] = max(total[path], 0.0)
+            unpaid[path] += max(-before[path], 0.0)
+            before[path] = max(before[path], 0.0)
+            ended[path] = before[path]
+
+
+@strict_inline_kernel
+def _pay_costs(
+    held: Floats, before: Floats, weights: Floats, costs: CostRule, after: Floats, left: Floats
+) -> None:
+    """One iteration of the trading rule for each path's wealth `after` trading. `left` is room."""
+    copy(before, left)
+    for j in range(weights.size - 1):
+        money = held[j]
+        weight = weights[j]
+        for path in range(left.size):
+            left[path] -= variable_cost(after[path] * weight - money[path], j, costs)
+    for path in range(left.size):
+        after[path] = max(left[path], 0.0)
+
+
+@strict_inline_kernel
+def _earn_returns(
+    after: Floats, weights: Floats, growth: Floats, flow: float, held: Floats, balance: Floats
+) -> None:
+    """Fill `held` with what each asset grows to, and `balance` with their sum and the `flow`."""
+    for path in range(balance.size):
+        balance[path] = flow
+    for j in range(weights.size):
+        money = held[j]
+        weight = weights[j]
+        returns = growth[j]
+        for path in range(balance.size):
+            money[path] = after[path] * weight * returns[path]
+            balance[path] += money[path]
