@@ -5,6 +5,7 @@ Every module here imports the numerical libraries inside its functions, so `--he
 
 from __future__ import annotations
 
+import gc
 import os
 import threading
 from collections.abc import Sequence
@@ -17,7 +18,7 @@ from portfolio.cli.parsing import Examples, version_option
 from portfolio.cli.status import exit_status
 from portfolio.support.errors import did_you_mean
 
-_COMMANDS = ("backtest", "plan", "reproduce", "sweep", "report")
+_COMMANDS = ("backtest", "plan", "household", "reproduce", "sweep", "report")
 
 
 class _Commands(Examples, click.Group):
@@ -41,6 +42,7 @@ class _Commands(Examples, click.Group):
     driftfolio backtest                     # on the bundled sample, offline
     driftfolio backtest --assets SPY,TLT,GLD
     driftfolio plan --assets SPY,TLT,GLD --capital 10000
+    driftfolio household --age 65 --savings 800000 --pension 24000:67 --need 40000
     driftfolio plan --help
     """,
 )
@@ -58,7 +60,13 @@ def _load(name: str) -> click.Command:
 
 def main(arguments: Sequence[str] | None = None, *, command: str | None = None) -> NoReturn:
     """Run `driftfolio`, or one `command` of it, and exit with its status."""
+    is_whole_process = arguments is None
+    if is_whole_process:
+        # The imports make many lasting objects, which the collector would walk again and again.
+        gc.set_threshold(200_000, 20, 100)
     status = exit_status(_load(command) if command else _driftfolio, arguments)
-    if status and arguments is None and any(t.name == "driftfolio" for t in threading.enumerate()):
+    if status and is_whole_process and any(t.name == "driftfolio" for t in threading.enumerate()):
         os._exit(status)  # A solver that was left running would abort an orderly exit.
+    if is_whole_process:
+        gc.freeze()  # Spares the last collection, of all that was imported.
     raise SystemExit(status)

@@ -38,8 +38,8 @@ _PATH = click.Path(readable=False, path_type=Path)
 def command(results: Path, out: Path | None, html: bool) -> None:
     """Draw a report again from saved results, without solving.
 
-    RESULTS is a folder that backtest or plan wrote, or the summary.json, cohorts.json or
-    plan.json in it.
+    RESULTS is a folder that backtest, plan or household wrote, or the summary.json, cohorts.json,
+    plan.json or household.json in it.
     """
     folder, result = _load(results)
     out = check_writable(out or folder)
@@ -54,22 +54,29 @@ def command(results: Path, out: Path | None, html: bool) -> None:
 def _load(results: Path) -> tuple[Path, Result]:
     from portfolio.backtest.cohorts.result import COHORTS, CohortResult
     from portfolio.backtest.result import SUMMARY, BacktestResult
+    from portfolio.household.result import SUMMARY as HOUSEHOLD
+    from portfolio.household.result import HouseholdResult
     from portfolio.plan.result import PLAN, PlanResult
 
     kinds: dict[str, type[Result]] = {
         SUMMARY: BacktestResult,
         COHORTS: CohortResult,
         PLAN: PlanResult,
+        HOUSEHOLD: HouseholdResult,
     }
     paths = [results] if results.name in kinds else [results / name for name in kinds]
     found = [path for path in paths if path.is_file()]
     if not found:
         raise InputError(
-            f"There is no {SUMMARY} or {PLAN} at '{results}', and no {COHORTS}. Name the folder "
-            "that a backtest or a plan wrote."
+            f"There is no {SUMMARY} or {PLAN} at '{results}', and no {COHORTS} or {HOUSEHOLD}. "
+            "Name the folder that a backtest, a plan or a household's run wrote."
         )
     if len(found) > 1:
-        held = "both a backtest and a plan" if found[-1].name == PLAN else "two backtests"
+        held = {
+            COHORTS: "two backtests",
+            PLAN: "both a backtest and a plan",
+            HOUSEHOLD: "a household's plan and other results",
+        }[found[-1].name]
         names = " or ".join(f"'{path}'" for path in found)
         raise InputError(f"'{results}' holds {held}. Name the one to draw: {names}.")
     return found[0].parent, kinds[found[0].name].load(found[0].parent)

@@ -1,0 +1,4 @@
+from portfolio.cli import main
+
+if __name__ == "__main__":
+    main(command="household")

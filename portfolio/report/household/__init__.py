@@ -1,0 +1,1 @@
+"""What a household's report says. `verdict` and `tables` also serve the screen."""

@@ -1,0 +1,318 @@
+"""Page one of a household's report, as plain sentences."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from portfolio.household.advice.outlook import Outlook, stock_share
+from portfolio.household.file import DEFERRED, SOCIAL_SECURITY
+from portfolio.household.result import HouseholdResult
+from portfolio.report import formats
+from portfolio.report.household import words
+from portfolio.report.household.words import money
+
+_MOVES = {"fall": 0.8, "rise": 1.2}
+_LATE_AGE = 85
+_LATE_YEARS = 20
+_COMFORTABLE = 0.85
+_MOST_NAMED = 4
+# A step for less than this share of the year's budget is the search's rounding.
+_TRIFLE = 0.001
+
+
+def sentences(result: HouseholdResult) -> list[str]:
+    """The headline, and then a paragraph for each part of page one."""
+    outlook = Outlook(result)
+    parts = steps(result), safety(result, outlook), if_savings_move(result), assumed(result)
+    return [headline(result), deck(result, outlook), *(" ".join(part) for part in parts)]
+
+
+def is_saving(result: HouseholdResult) -> bool:
+    """Whether spending has yet to start."""
+    return result.model.first_spending > 0
+
+
+def headline(result: HouseholdResult) -> str:
+    today = result.today
+    hold = f"hold {words.mix(today.weights)}"
+    if len(words.shares(today.weights)) > 2:
+        hold = f"hold {formats.percent(stock_share(result, today.weights), 0)} in stocks"
+    if not is_saving(result):
+        return f"In {today.year}, spend {money(result, today.spending)} and {hold}."
+    if saved := sum(today.saving.values()):
+        return f"In {today.year}, save {money(result, saved, exact=True)} and {hold}."
+    return f"In {today.year}, {hold}."
+
+
+def deck(result: HouseholdResult, outlook: Outlook) -> str:
+    said = []
+    first = outlook.spending.iloc[result.model.first_spending]
+    if is_saving(result):
+        start = words.when(result, result.household.first_spending_year)
+        said.append(
+            f"{words.capitalised(start)}, you can expect to spend about "
+            f"{money(result, first['p50'])} a year."
+        )
+    if words.has_goal(result):
+        said.append(
+            f"The chance of paying {words.goal(result)} {words.for_life(result)} is "
+            f"{words.chance(result.need_chance)}."
+        )
+    return " ".join(said) or "Plan again each year, as spending follows your savings."
+
+
+def steps(result: HouseholdResult) -> list[str]:
+    """What to do this year, in order."""
+    today = result.today
+    said = []
+    if not is_saving(result):
+        apart = [
+            *(["tax"] if result.household.tax else []),
+            *(["fixed expenses"] if any(today.expenses.values()) else []),
+        ]
+        after = f", on top of {formats.listed(apart)}" if apart else ""
+        said.append(
+            f"Spend {money(result, today.spending)}, or about "
+            f"{money(result, today.spending / 12)} a month{after}."
+        )
+    if any(today.expenses.values()):
+        said.append(f"Pay {_itemised(result, today.expenses, 'for')}.")
+    said += _money_steps(result)
+    if result.household.tax:
+        said.append(_tax_step(result))
+    said += _claims(result)
+    where = "Across all accounts, hold" if len(result.model.accounts) > 1 else "Hold"
+    said.append(f"{where} {words.mix(today.weights)}.")
+    return said
+
+
+def _itemised(result: HouseholdResult, amounts: Mapping[str, float], preposition: str) -> str:
+    parts = [
+        f"{money(result, value)} {preposition} {words.named(name)}"
+        for name, value in sorted(amounts.items(), key=lambda item: -item[1])
+        if value > 0
+    ]
+    return formats.listed(parts, _MOST_NAMED + 2)
+
+
+def _money_steps(result: HouseholdResult) -> Iterator[str]:
+    today = result.today
+    trifle = _TRIFLE * (today.spending + sum(today.expenses.values()))
+    draws = {
+        name: value
+        for name, value in today.draws.items()
+        if value > trifle or today.required.get(name)
+    }
+    deposits = {name: value for name, value in today.deposits.items() if value > trifle}
+    income = sum(today.income.values())
+    brings = f"Income brings in {money(result, income)}. " if income else ""
+    if len(result.model.accounts) == 1 and not result.household.tax:
+        net = sum(draws.values()) - sum(deposits.values())
+        if net > 0:
+            share = formats.percent(net / result.model.savings)
+            yield f"{brings}Take {money(result, net)} from your savings, which is {share} of them."
+        elif net < 0:
+            yield f"{brings}Add {money(result, -net)} to your savings."
+        else:
+            yield f"{brings}Take nothing from your savings."
+        return
+    if draws:
+        yield f"{brings}Take {_itemised(result, draws, 'from')}.{_required(result)}"
+    elif brings:
+        yield f"{brings}Take nothing from your accounts."
+    if deposits:
+        yield f"Pay {_itemised(result, deposits, 'into')}."
+    for source, target, value in today.conversions:
+        if value > trifle:
+            new = ", a new tax-free account" if target in result.model.opened else ""
+            yield (
+                f"Convert {money(result, value)} from {words.named(source)} to "
+                f"{words.named(target)}{new}."
+            )
+
+
+def _required(result: HouseholdResult) -> str:
+    parts = [
+        f"{money(result, math.ceil(value), exact=True)} from {words.named(name)}"
+        for name, value in result.today.required.items()
+        if value > 0
+    ]
+    return f" The law requires at least {formats.listed(parts)}." if parts else ""
+
+
+def _tax_step(result: HouseholdResult) -> str:
+    tax = result.today.tax
+    if tax < 0.5:
+        return "Expect no tax this year" + (" on your savings." if is_saving(result) else ".")
+    wages = " Tax on wages is not counted." if is_saving(result) else ""
+    return f"Expect about {money(result, tax)} in tax, which the amounts above cover.{wages}"
+
+
+def _claims(result: HouseholdResult) -> Iterator[str]:
+    household = result.household
+    parts = []
+    for name, income in household.income.items():
+        if income.kind != SOCIAL_SECURITY or name not in result.rule.claims:
+            continue
+        owner = str(household.owner_of(income))
+        age = result.rule.claims[name]
+        year = household.people[owner].born + age
+        if year >= household.start:
+            time = "this year" if year == household.start else f"in {year}"
+            whose = f"for {words.person(owner)} " if len(household.people) > 1 else ""
+            parts.append(f"{whose}at {age}, {time}")
+    if parts:
+        yield f"Claim Social Security {', and '.join(parts)}."
+
+
+def late_year(result: HouseholdResult, outlook: Outlook) -> int:
+    """A year that is far enough into spending for markets to have told."""
+    household = result.household
+    year = household.first_spending_year + _LATE_YEARS
+    if household.people:
+        at_late_age = next(iter(household.people.values())).born + _LATE_AGE
+        year = max(at_late_age, household.first_spending_year + _LATE_YEARS // 2)
+    return min(year, int(outlook.years[-1]))
+
+
+def safety(result: HouseholdResult, outlook: Outlook) -> list[str]:
+    said = [_chance(result, outlook)]
+    year = late_year(result, outlook)
+    if year > result.household.start:
+        late = outlook.spending.loc[year]
+        said.append(
+            f"{words.capitalised(words.when(result, year))}, you would spend about "
+            f"{money(result, late['p50'])} a year in typical markets, {money(result, late['p10'])} "
+            f"in poor ones and {money(result, late['p90'])} in good ones. One future in ten is "
+            "worse than poor, and one in ten better than good."
+        )
+    if words.has_goal(result):
+        lower = result.score(shift=-0.01).need_chance
+        said.append(
+            "If returns are one point a year lower than assumed, the chance of paying everything "
+            f"is {words.chance(lower)}."
+        )
+    return said
+
+
+def _chance(result: HouseholdResult, outlook: Outlook) -> str:
+    if not words.has_goal(result):
+        return (
+            "No need was given, so the plan keeps no floor under your spending. Give the least "
+            "that you could live on, and it will guard that and say how safe it is."
+        )
+    chance = result.need_chance
+    count = "more than 99" if chance > 0.99 else f"{100 * chance:.0f}"
+    said = (
+        f"In {count} of 100 simulated futures, the plan pays {words.goal(result)} "
+        f"{words.for_life(result)}."
+    )
+    if chance <= 0.99:
+        said += _first_shortfall(result, outlook)
+    if chance < _COMFORTABLE:
+        said += " That is a real risk: think of a lower need, more income or a later start."
+    return said
+
+
+def _first_shortfall(result: HouseholdResult, outlook: Outlook) -> str:
+    books = outlook.with_deaths
+    first = books.short.argmax(axis=1)
+    lived = books.short.any(axis=1) * books.survival[np.arange(len(first)), first]
+    if not lived.any():
+        return ""
+    by_year = np.bincount(first, weights=lived)
+    index = int(np.searchsorted(by_year.cumsum(), by_year.sum() / 2))
+    said = (
+        f" In the others, money typically first runs short {words.when(result, books.years[index])}"
+    )
+    income = float(np.median(outlook.books.income[:, index]))
+    return f"{said}, when income is {money(result, income)} a year." if income else f"{said}."
+
+
+def if_savings_move(result: HouseholdResult) -> list[str]:
+    said = []
+    for verb, scale in _MOVES.items():
+        moved = result.steps(scale=scale)
+        spend = "" if is_saving(result) else f"spend {money(result, moved.spending)} and "
+        savings = money(result, scale * result.model.savings)
+        said.append(
+            f"If savings {verb} by a fifth, to {savings}, {spend}hold {words.mix(moved.weights)}."
+            + _limit_on_cuts(result, moved.spending)
+        )
+    return said
+
+
+def _limit_on_cuts(result: HouseholdResult, spending: float) -> str:
+    max_cut = result.household.spending.max_cut
+    if max_cut is None or spending >= (1 - max_cut) * result.today.spending:
+        return ""
+    return (
+        f" Once this year's spending is set, cut by at most {formats.percent(max_cut, 0)} a year."
+    )
+
+
+def assumed(result: HouseholdResult) -> list[str]:
+    return [_returns(result), _lives(result), _taxes(result)]
+
+
+def _returns(result: HouseholdResult) -> str:
+    market = result.model.market
+    investing = result.household.investing
+    growth = dict(zip(market.assets, np.expm1(market.log_mean), strict=True))
+    shown = list(growth) if len(growth) <= _MOST_NAMED else list(words.shares(result.today.weights))
+    rates = [f"{formats.percent(growth[name])} for {words.asset(name)}" for name in shown]
+    source = {
+        "cautious": "as in the middle one of 16 countries from 1900 to 2020",
+        "long-run": "as in the US since 1872, which has been among the luckiest markets",
+    }.get(investing.assumptions, f"from {formats.brief(Path(investing.assumptions).name)}")
+    fee = f"Fees take {formats.percent(investing.fee, 2)} a year."
+    return (
+        f"Beyond inflation, a typical year's growth is {formats.listed(rates, _MOST_NAMED + 1)}, "
+        f"{source}. {fee if investing.fee else 'There are no fees.'} All amounts are in "
+        f"{result.household.start}'s money."
+    )
+
+
+def _lives(result: HouseholdResult) -> str:
+    household = result.household
+    legacy = household.preferences.legacy
+    wish = "Nothing needs to be left" if not legacy else "You would like to leave something"
+    if not household.people:
+        return f"The plan ends after {household.last_year}. {wish} then."
+    fixed = [
+        f"through the age of {each.last_age}"
+        + (f" for {words.person(name)}" if len(household.people) > 1 else "")
+        for name, each in household.people.items()
+        if each.last_age is not None
+    ]
+    said = [f"Life lasts {formats.listed(fixed)}."] if fixed else []
+    if len(fixed) < len(household.people):
+        year = int(result.model.years[(result.model.survival >= 0.1).sum() - 1])
+        youngest = min(words.ages_in(result, year))
+        who = "you live to" if len(household.people) == 1 else f"one of you sees {year}, at up to"
+        oldest = max(words.ages_in(result, year))
+        age = youngest if len(household.people) == 1 else oldest
+        said.append(f"By US life tables, there is one chance in ten that {who} {age}.")
+    if len(household.people) > 1:
+        share = formats.percent(household.spending.survivor, 0)
+        said.append(f"A survivor needs {share} of what you both do.")
+    return " ".join([*said, f"{wish}."])
+
+
+def _taxes(result: HouseholdResult) -> str:
+    tax = result.household.tax
+    if tax is None:
+        has_deferred = any(each.kind == DEFERRED for each in result.household.accounts.values())
+        also = " That includes the tax on deferred accounts." if has_deferred else ""
+        return f"There is no tax in this plan, so pay any tax out of your spending.{also}"
+    if tax.system is None:
+        return "Tax follows your own brackets, which rise with inflation."
+    state = f", with a flat state tax of {formats.percent(tax.state)}" if tax.state else ""
+    return (
+        f"Tax follows US federal law of {result.model.law_year}{state}. Health-insurance "
+        "subsidies, state rules and long-term care are left out."
+    )
