@@ -90,10 +90,13 @@ class PolicyDescription(ABC):
     method: ClassVar[str] = ""
     # Whether it is a rule for any path, and not a decision for each node of its own scenarios.
     is_rule: ClassVar[bool] = True
-    # Whether what it holds depends on how things have gone.
-    reacts: ClassVar[bool] = True
     # The file that lists it row by row, if there is one.
     file: ClassVar[str | None] = None
+
+    @property
+    def reacts(self) -> bool:
+        """Whether what it holds depends on how things have gone."""
+        return True
 
     @abstractmethod
     def look_up(self, stage: int, wealth: float) -> tuple[Floats, float | None]:

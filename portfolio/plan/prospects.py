@@ -12,7 +12,6 @@ from portfolio.model import Evaluation, Policy, Problem, State
 from portfolio.plan import spread
 from portfolio.plan.preparation import PlanInputs
 from portfolio.scenarios.tree import CASH, Tree
-from portfolio.settings import STAGES_A_YEAR
 from portfolio.solvers import KINDS, Solution
 from portfolio.support.threads import Submit
 
@@ -21,12 +20,14 @@ LOWER_RETURNS = (0.01, 0.02)
 _DISAGREEMENT = 0.01
 
 
-def rivals(setup: PlanInputs, problem: Problem) -> dict[str, Policy]:
+def rivals(inputs: PlanInputs, problem: Problem) -> dict[str, Policy]:
     """The baselines that the plan's own search will not find on its way."""
-    settings = setup.terms.settings
-    names = [n for n in usual_baselines(settings) if n not in KINDS[settings.policy].finds]
-    outlook = setup.outlook
-    return find_baselines(names, setup.terms, problem, outlook, setup.seed) if outlook else {}
+    if inputs.outlook is None:
+        return {}
+    settings = inputs.terms.settings
+    found_anyway = KINDS[settings.policy].finds
+    names = [name for name in usual_baselines(settings) if name not in found_anyway]
+    return find_baselines(names, inputs.terms, problem, inputs.outlook, inputs.seed)
 
 
 def policy_fields(solution: Solution) -> dict[str, Any]:
@@ -37,15 +38,16 @@ def policy_fields(solution: Solution) -> dict[str, Any]:
 
 
 def comparison(
-    setup: PlanInputs,
+    inputs: PlanInputs,
     solution: Solution,
     scored: Evaluation,
     found: dict[str, Policy],
     submit: Submit,
 ) -> dict[str, Any]:
     """The result's `baselines`, on the paths on which the plan was `scored`, and `constant_mix`."""
-    problem, policies = solution.problem, {**found, **solution.rivals}
-    ours, rules = spread.by_batch(problem, scored.outcomes), problem.rules
+    problem = solution.problem
+    policies = {**found, **solution.rivals}
+    ours = spread.by_batch(problem, scored.outcomes)
 
     def score(policy: Policy) -> dict[str, float]:
         theirs = problem.evaluate(policy, scored.outcomes.tree)
@@ -53,9 +55,10 @@ def comparison(
         error = float(np.std(leads, ddof=1) / leads.size**0.5)
         return spread.score(problem, theirs) | {"lead_error": error}
 
-    jobs = {name: submit(score, policies[name]) for name in usual_baselines(setup.terms.settings)}
+    jobs = {name: submit(score, policies[name]) for name in usual_baselines(inputs.terms.settings)}
     scores = {name: job.result() for name, job in jobs.items()}
-    (mix,) = policies["constant-mix"].decide(State(0, rules.start[None], rules)).weights
+    today = State(0, problem.rules.start[None], problem.rules)
+    (mix,) = policies["constant-mix"].decide(today).weights
     return {
         "baselines": pd.DataFrame.from_dict(scores, orient="index"),
         "constant_mix": pd.Series(mix, [*problem.tree.assets, CASH], name="weight"),
@@ -63,28 +66,30 @@ def comparison(
 
 
 def in_money(
-    setup: PlanInputs, solution: Solution, scored: Evaluation, fresh: Tree | None
+    inputs: PlanInputs, solution: Solution, scored: Evaluation, fresh: Tree | None
 ) -> dict[str, Any]:
     """What turns the scores into money, and what is known of the plan beyond them."""
-    problem, a_year = solution.problem, STAGES_A_YEAR[setup.terms.settings.rebalance]
-    lower = {}
-    for cut in LOWER_RETURNS:
-        if not (problem.goal and fresh):
-            break
-        outcomes = problem.evaluate(
-            solution.policy, _with_lower_returns(fresh, cut, a_year)
-        ).outcomes
-        lower[str(cut)] = float(problem.goal.chance(outcomes))
-    outlook = setup.outlook
-    history = outlook.forecast.history_years if outlook and not outlook.generator else None
+    problem = solution.problem
+    cash_flows = inputs.terms.cash_flows
+    paid_in, taken_out = cash_flows.in_and_out(problem.tree.stages)
+    with_lower_returns = {}
+    if problem.goal and fresh:
+        for cut in LOWER_RETURNS:
+            paths = _with_lower_returns(fresh, cut, cash_flows.stages_a_year)
+            outcomes = problem.evaluate(solution.policy, paths).outcomes
+            with_lower_returns[str(cut)] = float(problem.goal.chance(outcomes))
+    history_years = None
+    if inputs.outlook and not inputs.outlook.generator:
+        history_years = inputs.outlook.forecast.history_years
     return {
         "unit": float(problem.unit),
         "initial": float(problem.unit * problem.rules.start.sum()),
-        "target": problem.goal and float(problem.unit * problem.goal.target),
+        "target": float(problem.unit * problem.goal.target) if problem.goal else None,
         "flows": (problem.unit * problem.rules.flows).round(8).tolist(),
-        "stages_a_year": a_year,
-        "history_years": history,
-        "lower_returns": lower,
+        "netted": bool(np.minimum(paid_in, taken_out).any()),
+        "stages_a_year": cash_flows.stages_a_year,
+        "history_years": history_years,
+        "lower_returns": with_lower_returns,
         "estimate": solution.estimate,
         "fan": (spread.fan(scored.outcomes) * problem.unit).to_dict("list"),
     }
@@ -92,23 +97,25 @@ def in_money(
 
 def warnings(money: dict[str, Any], score: dict[str, float], *, of_chance: bool) -> list[str]:
     """Sentences on a short history, and on a lattice that the fresh paths contradict."""
-    said, years = [], len(money["flows"]) / money["stages_a_year"]
+    said = []
+    years = len(money["flows"]) / money["stages_a_year"]
     if money["history_years"] is not None and money["history_years"] < years:
         said.append(
             f"The expected returns rest on as little as {money['history_years']:.1f} years of "
             f"prices, and the plan runs for {years:g}. So short a past says little about so long a "
             "future: give a longer history, or your own --assumptions."
         )
-    error = score["goal_error"] if of_chance else score["volatility"] / score["scenarios"] ** 0.5
-    scale = 1.0 if of_chance else max(1.0, abs(score["objective"]))
+    if of_chance:
+        allowed = _DISAGREEMENT + 3 * score["goal_error"]
+    else:
+        error = score["volatility"] / score["scenarios"] ** 0.5
+        allowed = _DISAGREEMENT * max(1.0, abs(score["objective"])) + 3 * error
     estimate = money["estimate"]
-    if (
-        estimate is not None
-        and abs(estimate - score["objective"]) > _DISAGREEMENT * scale + 3 * error
-    ):
+    if estimate is not None and abs(estimate - score["objective"]) > allowed:
+        noun, form = ("a chance", ".1%") if of_chance else ("an objective", ".3f")
         said.append(
-            f"The search expected an objective of {estimate:.3f}, and following its policy gives "
-            f"{score['objective']:.3f}. Trust the second. Fees, a turnover limit or few --paths "
+            f"The search expected {noun} of {estimate:{form}}, and following its policy gives "
+            f"{score['objective']:{form}}. Trust the second. Fees, a turnover limit or few --paths "
             "can cause this, and a better policy may then exist."
         )
     return said

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from portfolio.model import Evaluation, Outcomes, Problem
+from portfolio.model.kernels import Floats
 from portfolio.scenarios.build import ScenarioSource
 from portfolio.scenarios.tree import Tree
 from portfolio.solvers import Solution
@@ -19,7 +19,8 @@ _BATCHES = 50
 
 def score(problem: Problem, scored: Evaluation) -> dict[str, float]:
     """The distribution of final wealth, in a row."""
-    final, probability = scored.outcomes.final, scored.outcomes.probability
+    final = scored.outcomes.final
+    probability = scored.outcomes.probability
     reached = float(problem.goal.chance(scored.outcomes)) if problem.goal else np.nan
     return {
         "scenarios": final.size,
@@ -59,13 +60,14 @@ def _misses(problem: Problem, outcomes: Outcomes, chance: float) -> dict[str, fl
     return misses
 
 
-def by_batch(problem: Problem, outcomes: Outcomes) -> NDArray[np.float64]:
+def by_batch(problem: Problem, outcomes: Outcomes) -> Floats:
     """The objective on each of some equal batches of independent paths.
 
     Two policies share the luck of a batch, so the spread of their differences gives the error of a
     lead, for any objective (the method of batch means).
     """
-    tree, leaves = outcomes.tree, outcomes.final.size
+    tree = outcomes.tree
+    leaves = outcomes.final.size
     count = min(_BATCHES, leaves)
     batches = np.arange(leaves - leaves % count).reshape(count, -1)
     fan = Tree.from_paths(tree.assets[:1], np.ones((batches.shape[1], tree.stages, 1)))
@@ -77,7 +79,8 @@ def by_batch(problem: Problem, outcomes: Outcomes) -> NDArray[np.float64]:
 
 def overfitting(scores: dict[str, dict[str, float]]) -> list[str]:
     """A warning if fresh scenarios take away more than half of the gain that the plan promises."""
-    own, fresh = (scores.get(name, scores["own"])["objective"] for name in ("own", "fresh"))
+    own = scores["own"]["objective"]
+    fresh = scores.get("fresh", scores["own"])["objective"]
     if own - fresh <= max(abs(own - 1) / 2, _WORTH_A_WARNING):
         return []
     return [
@@ -89,14 +92,18 @@ def overfitting(scores: dict[str, dict[str, float]]) -> list[str]:
 
 def estimation_error(solution: Solution, outlook: ScenarioSource | None) -> list[str]:
     """For a plan of some years: what the error of an estimated mean return can do to its mean."""
-    if outlook is None or outlook.generator or not (past := outlook.forecast.history_years):
+    if outlook is None or outlook.generator:
         return []
-    forecast, tree, own = outlook.forecast, solution.problem.tree, solution.own
-    if (years := tree.stages * forecast.years) < _YEARS_WORTH_A_NOTE:
+    forecast = outlook.forecast
+    tree = solution.problem.tree
+    past = forecast.history_years
+    years = tree.stages * forecast.years
+    if not past or years < _YEARS_WORTH_A_NOTE:
         return []
-    typical = (tree.reach[: tree.decisions] @ own.weights)[:-1] / tree.stages
+    typical = (tree.reach[: tree.decisions] @ solution.weights)[:-1] / tree.stages
     variance = typical @ forecast.log_covariance(tree.stages - 1) @ typical / forecast.years
-    if (error := float(np.sqrt(variance / past))) < 5e-4:
+    error = float(np.sqrt(variance / past))
+    if error < 5e-4:
         return []
     factor = np.exp(2 * error * years)
     return [
@@ -109,9 +116,11 @@ def estimation_error(solution: Solution, outlook: ScenarioSource | None) -> list
 
 def fan(outcomes: Outcomes) -> pd.DataFrame:
     """The mean and percentiles of wealth at each stage date."""
-    tree, rows = outcomes.tree, []
+    tree = outcomes.tree
+    rows = []
     for depth in range(tree.stages + 1):
-        wealth, reach = outcomes.wealth[tree.at_depth(depth)], tree.reach[tree.at_depth(depth)]
+        wealth = outcomes.wealth[tree.at_depth(depth)]
+        reach = tree.reach[tree.at_depth(depth)]
         rows.append({"mean": float(wealth @ reach), **_percentiles(wealth, reach)})
     return pd.DataFrame(rows).rename_axis("stage")
 
@@ -127,10 +136,9 @@ def node_table(outcomes: Outcomes) -> pd.DataFrame:
     return pd.DataFrame(columns).rename_axis("node")
 
 
-def _percentiles(wealth: NDArray[np.float64], probability: NDArray[np.float64]) -> dict[str, float]:
+def _percentiles(wealth: Floats, probability: Floats) -> dict[str, float]:
     """The least wealth that is not exceeded with each probability."""
     order = np.argsort(wealth)
     ranks = np.searchsorted(probability[order].cumsum(), np.array([*PERCENTILES.values()]) - 1e-12)
-    return dict(
-        zip(PERCENTILES, wealth[order[np.minimum(ranks, order.size - 1)]].tolist(), strict=True)
-    )
+    places = order[np.minimum(ranks, order.size - 1)]
+    return dict(zip(PERCENTILES, wealth[places].tolist(), strict=True))

@@ -42,7 +42,10 @@ class ByStage(PolicyDescription):
     weights: pd.DataFrame
 
     method = "a stagewise policy"
-    reacts = False
+
+    @property
+    def reacts(self) -> bool:
+        return False
 
     @property
     def is_constant(self) -> bool:
@@ -71,6 +74,16 @@ class ByWealth(PolicyDescription):
 
     method = "a policy for each stage and wealth, found"
     file = POLICY_FILE
+
+    @property
+    def reacts(self) -> bool:
+        stages_and_weights = np.delete(self.table.to_numpy(float), 1, axis=1)
+        stages = np.unique(stages_and_weights[:, 0])
+        return len(np.unique(stages_and_weights, axis=0)) > len(stages)
+
+    @property
+    def knows_chances(self) -> bool:
+        return not np.isnan(self.chances).all()
 
     def look_up(self, stage: int, wealth: float) -> tuple[Floats, float | None]:
         # By position, since an asset may be called "stage" or "wealth".

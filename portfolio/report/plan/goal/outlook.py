@@ -18,8 +18,10 @@ _FURTHEST = 3.0
 
 
 def timeline(result: PlanResult) -> prospects.Timeline:
-    money, (noun, stages) = money_of(result), words.clock(result)
-    table, target = pd.DataFrame(money["fan"]), money["target"] or 0.0
+    money = money_of(result)
+    noun, stages = words.clock(result)
+    table = pd.DataFrame(money["fan"])
+    target = money["target"] or 0.0
     in_view = 0 < target <= _FURTHEST * table["p95"].max()
     return prospects.Timeline(table, noun, stages, target if in_view else None)
 
@@ -33,14 +35,18 @@ def ceiling(result: PlanResult, percentile: str, furthest: float) -> float:
 
 def target_key(result: PlanResult) -> list[Key]:
     target = timeline(result).target
-    amount = f"{target or 0:g}" if result.per_unit else facts.amount(target or 0)
-    return [Key(f"Target, {amount}", style.INK, "dashed")] if target else []
+    if not target:
+        return []
+    amount = f"{target:g}" if result.per_unit else facts.amount(target)
+    return [Key(f"Target, {amount}", style.INK, "dashed")]
 
 
 def fan(result: PlanResult, colour: str) -> Figure:
-    line, flows = timeline(result), np.array(money_of(result)["flows"])
+    line = timeline(result)
+    flows = np.array(money_of(result)["flows"])
     low, median, high = (words.money(result, line.fan[n].iloc[-1]) for n in ("p5", "p50", "p95"))
-    top, paid = ceiling(result, "p95", _FURTHEST), flows.reshape(-1, line.stages).sum(axis=1)
+    top = ceiling(result, "p95", _FURTHEST)
+    paid = flows.reshape(-1, line.stages).sum(axis=1)
     caption = f"What {'1 invested may be worth' if result.per_unit else 'you may have'} after costs"
     caption += ", if you follow the plan."
     if flows.any():
@@ -49,19 +55,22 @@ def fan(result: PlanResult, colour: str) -> Figure:
         caption += f" The best paths leave the picture: the 95th percentile ends at {high}."
     if money_of(result)["target"] and not line.target:
         caption += " The target lies far above the picture."
+    legend = [
+        Key("Median", colour),
+        Key("Middle half", style.tint(colour, INNER), "box"),
+        Key("5th to 95th percentile", style.tint(colour, OUTER), "box"),
+        *target_key(result),
+    ]
+    if paid.max() > 0:
+        legend.append(Key("Deposits", prospects.DEPOSIT, "box"))
+    if paid.min() < 0:
+        legend.append(Key("Withdrawals", prospects.WITHDRAWAL, "box"))
     return Figure(
         "fan",
         "Fan of wealth",
         caption,
         prospects.fan(line, paid, colour, top),
-        legend=[
-            Key("Median", colour),
-            Key("Middle half", style.tint(colour, INNER), "box"),
-            Key("5th to 95th percentile", style.tint(colour, OUTER), "box"),
-            *target_key(result),
-            *[Key("Deposits", prospects.DEPOSIT, "box")] * bool((paid > 0).any()),
-            *[Key("Withdrawals", prospects.WITHDRAWAL, "box")] * bool((paid < 0).any()),
-        ],
+        legend=legend,
         alt=f"Bands of wealth through time. After {words.horizon(result)} the median is {median}, "
         f"and the 5th to 95th percentile spans {low} to {high}.",
     )
@@ -73,11 +82,16 @@ def ranges(result: PlanResult, colour: str) -> Figure:
         f"{name}: {words.money(result, row['p5'])} to {words.money(result, row['p95'])}."
         for name, row in table.iterrows()
     ]
+    caption = (
+        "A thin line spans the 5th to 95th percentile, a thick one the middle half, and the dot is "
+        "the median."
+    )
+    if len(table) > 1:
+        caption += " Every policy follows the same paths."
     return Figure(
         "spread",
         f"Wealth after {words.horizon(result)}",
-        "A thin line spans the 5th to 95th percentile, a thick one the middle half, and the dot is "
-        "the median." + " Every policy follows the same paths." * (len(table) > 1),
+        caption,
         prospects.ranges(table, colour, timeline(result).target),
         legend=target_key(result),
         alt=f"The range of final wealth. {' '.join(spans)}",

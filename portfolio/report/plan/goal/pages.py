@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from portfolio.plan.result import PlanResult
-from portfolio.report import search, style
+from portfolio.policies.descriptions import ByWealth
+from portfolio.report import style
 from portfolio.report.description import (
     Block,
     Bullets,
@@ -17,7 +18,7 @@ from portfolio.report.description import (
 )
 from portfolio.report.plan import baselines, future, setup, today, words
 from portfolio.report.plan import outlook as per_unit
-from portfolio.report.plan.goal import outlook, policy, verdict
+from portfolio.report.plan.goal import outlook, policy, risks, solved, verdict
 from portfolio.report.plan.verdict import trust
 
 _ASSUMPTIONS = (
@@ -33,39 +34,37 @@ _TIMING = (
 
 def blocks(result: PlanResult) -> Iterator[Block]:
     """Everything below the head."""
-    pens = style.pens([result.solver])
-    colour = pens[result.solver].colour
-    yield Highlights(_highlights(result))
-    yield from map(Paragraph, filter(None, [verdict.reach(result), verdict.situation(result)]))
-    yield from per_unit.beside_baselines(result)
-
+    colour = style.pens([result.solver])[result.solver].colour
+    trades = list(_trades(result, colour))
     # A long list of orders must not push the risks off page one.
-    trades, long = list(_trades(result, colour)), today.is_long(result)
-    hold, *more = verdict.today(result)
-    more += ["A later section has the full list."] * bool(long and trades)
+    trades_come_later = bool(trades) and today.is_long(result)
+    hold, *advice = verdict.today(result)
+    if trades_come_later:
+        advice.append("A later section has the full list.")
+    # This comes first, so that a phone shows it without scrolling.
     yield Subheading(hold)
-    yield from [Paragraph(" ".join(more))] * bool(more)
-    yield from [] if long else trades
+    if advice:
+        yield Paragraph(" ".join(advice))
+    yield Highlights(_highlights(result))
+    if reach := verdict.reach(result):
+        yield Paragraph(reach)
+    yield Paragraph(verdict.situation(result))
+    yield from per_unit.beside_baselines(result)
+    if trades and not trades_come_later:
+        if result.orders is not None:  # The picture of the weights has its own title.
+            yield Subheading("Today's orders")
+        yield from trades
     yield Subheading("What you risk, and what you give up")
-    yield Bullets([*verdict.risks(result), *verdict.warnings(result)], prominent=True)
+    yield Bullets([*risks.sentences(result), *verdict.warnings(result)], prominent=True)
     yield outlook.fan(result, colour)
     yield outlook.ranges(result, colour)
-    if long and trades:
+    if trades_come_later:
         yield Heading("Today's weights and orders")
         yield from trades
-
-    if later := [*policy.blocks(result, colour)] or [*future.later_weights(result)]:
+    if later := list(_later(result, colour)):
         yield Heading("What to hold later")
         yield from later
-
-    yield Heading("Inside the plan")
-    yield Facts(setup.described(result))
-    yield Paragraph(trust(result))
-    yield from setup.frontier(result)
-    if result.policy_table is None and not baselines.by_chance(result):
-        yield from search.convergence(result.convergence.assign(strategy=result.solver), pens)
-    timing = [_TIMING] * any(verdict.money_of(result)["flows"])
-    yield from setup.closing_section(result, [*_ASSUMPTIONS, *timing])
+    yield from _inside(result)
 
 
 def _trades(result: PlanResult, colour: str) -> Iterator[Block]:
@@ -76,19 +75,38 @@ def _trades(result: PlanResult, colour: str) -> Iterator[Block]:
     yield from today.orders(result, heading=today.is_long(result))
 
 
+def _later(result: PlanResult, colour: str) -> Iterator[Block]:
+    description = result.description
+    if isinstance(description, ByWealth):
+        yield from policy.blocks(result, description, colour)
+    else:
+        yield from future.later_weights(result)
+
+
+def _inside(result: PlanResult) -> Iterator[Block]:
+    money = verdict.money_of(result)
+    yield Heading("Inside the plan")
+    yield Facts(setup.described(result))
+    yield Paragraph(trust(result))
+    yield from setup.frontier(result)
+    # A search that works backward has an estimate, and no sequence of ever better plans to draw.
+    if money["estimate"] is None and not baselines.by_chance(result):
+        yield from setup.convergence(result)
+    assumptions = [*_ASSUMPTIONS, _TIMING] if any(money["flows"]) else _ASSUMPTIONS
+    yield from setup.closing_section(result, assumptions)
+
+
 def _highlights(result: PlanResult) -> list[tuple[str, str]]:
-    plan, found = result.outcomes.iloc[0], verdict.money_of(result).get("solved")
-    low, median, high, mean = (words.money(result, plan[n]) for n in ("p5", "p50", "p95", "mean"))
-    middle = (median, "Median at the end")
-    bad, good = (low, "Bad case (1 in 20)"), (high, "Good case (1 in 20)")
+    plan = result.outcomes.iloc[0]
+    middle = words.money(result, plan["p50"]), "Median at the end"
+    bad = words.money(result, plan["p5"]), "Bad case (1 in 20)"
+    good = words.money(result, plan["p95"]), "Good case (1 in 20)"
     if result.goal_chance is None:
-        return [middle, (mean, "Mean at the end"), bad, good]
-    if verdict.mostly_ruin(result):
-        bad = (
-            words.during(result, plan["ruin_stage"]).capitalize(),
-            "If the money runs out",
-        )
-    items = [(words.chance(result.goal_chance), "Chance of the goal"), middle, bad, good]
-    if not found:
-        return items
-    return [(words.money(result, found["amount"]), f"{found['for'].title()} a year"), *items[:3]]
+        return [middle, (words.money(result, plan["mean"]), "Mean at the end"), bad, good]
+    if risks.bad_case_is_ruin(result):
+        bad = words.during(result, plan["ruin_stage"]).capitalize(), "If the money runs out"
+    chance = words.chance(result.goal_chance), "Chance of the goal"
+    if found := solved.answer(result):
+        amount = words.money(result, found["amount"]), f"{found['for'].title()} a year"
+        return [amount, chance, middle, bad]
+    return [chance, middle, bad, good]
