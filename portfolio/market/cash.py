@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cache
 from numbers import Real
 from pathlib import Path
 
@@ -147,9 +148,14 @@ def load_cash_rate(spec: object, market: Market, *, offline: bool = False) -> Ca
     return replace(_dated(rates, f"the rates in {name}", notes, market), real=real)
 
 
+@cache
+def _bundled_bills() -> Series:
+    return read_rates(bundled.TREASURY_BILLS).annual
+
+
 def _treasury_bills(market: Market, offline: bool) -> CashRate:
     """Yahoo's if the prices are, or if the bundled series does not span them."""
-    rates = read_rates(bundled.TREASURY_BILLS).annual
+    rates = _bundled_bills()
     notes = []
     description = "the bundled 3-month Treasury bill rates"
     first, last = day_numbers(market.prices.index[[0, -1]])

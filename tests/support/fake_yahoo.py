@@ -3,6 +3,7 @@
 import json
 import time
 from collections import Counter, defaultdict
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -81,6 +82,21 @@ class FakeYahoo(requests.Session):
                 "adjclose": [{"adjclose": _plain(adjusted)}],
             },
         }
+
+    def remember(self, *, zones=True):
+        """Spare yfinance its SQLite files and, with `zones`, a request for each time zone."""
+        import yfinance
+
+        def zone_of(symbol):
+            known = zones and symbol in self.charts
+            return self.charts[symbol]["meta"]["exchangeTimezoneName"] if known else None
+
+        def nothing(*_):
+            return None
+
+        stores = yfinance.cache
+        stores._TzCacheManager._tz_cache = SimpleNamespace(lookup=zone_of, store=nothing)
+        stores._CookieCacheManager._Cookie_cache = SimpleNamespace(lookup=nothing, store=nothing)
 
     def request(self, method, url, params=None, **_):
         host, path = urlsplit(url).hostname, urlsplit(url).path

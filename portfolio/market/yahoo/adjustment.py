@@ -66,6 +66,9 @@ def adjusted_closes(symbol: str, bars: pd.DataFrame) -> Adjusted:
     rebuilt = close.where(given.notna()).to_numpy() * _later_product(1 - paid.to_numpy())
     agrees = np.allclose(rebuilt, given, rtol=_AGREEMENT, atol=0, equal_nan=True)
     adjusted = rebuilt if agrees else given.to_numpy()
+    doubt = "" if agrees else _disagreement(symbol, factor, paid)
+    if not gain.any():
+        return Adjusted(adjusted, [], doubt)
 
     # Yahoo's dividend may or may not include the gain. The fall in the price tells which.
     evidence = _evidence_of_inclusion(1 - close.bfill() / before, dividend, gain)
@@ -86,7 +89,7 @@ def adjusted_closes(symbol: str, bars: pd.DataFrame) -> Adjusted:
         if days.any()
     ]
     repaired = adjusted * _later_product(correction.where(twice | never, 1.0).to_numpy())
-    return Adjusted(repaired, notes, "" if agrees else _disagreement(symbol, factor, paid))
+    return Adjusted(repaired, notes, doubt)
 
 
 def _disagreement(symbol: str, factor: pd.Series, paid: pd.Series) -> str:

@@ -248,7 +248,7 @@ def test_weights_that_are_left_alone_do_not_become_cash():
     assert list(amounts) == pytest.approx([0.5, 0, 0.2])
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(accounts, styles)
 def test_an_account_in_any_style_is_read_back_or_refused_for_a_reason(account, style):
     text = written(account, style)

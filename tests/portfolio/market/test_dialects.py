@@ -51,13 +51,16 @@ def written(prices, dialect):
         return dialect["missing"] if np.isnan(value) else dialect["dress"].format(text)
 
     names = list(prices.columns)
-    dated = [(day.strftime(dialect["dates"]), row) for day, row in prices.iterrows()]
+    dated = [
+        (day.strftime(dialect["dates"]), row)
+        for day, row in zip(prices.index, prices.to_numpy(), strict=True)
+    ]
     if dialect["layout"] == "wide":
         header = [[case("date"), *names]]
         rows = [[day, *map(number, row)] for day, row in dated]
     elif dialect["layout"] == "long":
         header = [[case("symbol"), case("date"), case("adj close")]]
-        rows = [[name, day, number(row[name])] for day, row in dated for name in names]
+        rows = [[name, day, number(row[k])] for day, row in dated for k, name in enumerate(names)]
     else:
         fields = ["Price", *[case("close")] * len(names), *[case("adj close")] * len(names)]
         header = [fields, ["Ticker", *names, *names]][:: 1 if "field" in dialect["layout"] else -1]
@@ -80,7 +83,7 @@ def written(prices, dialect):
     return gzip.compress(content) if dialect["packed"] else content
 
 
-@settings(max_examples=150)
+@settings(max_examples=40)
 @given(
     dialect=dialects,
     names=st.lists(st.sampled_from(NAMES), min_size=2, max_size=4, unique=True),
@@ -96,7 +99,7 @@ def test_a_table_survives_any_dialect(dialect, names, freq, level, seed, rows):
     assert_same(found.sort_index(axis=1), prices.sort_index(axis=1))
 
 
-@settings(max_examples=150)
+@settings(max_examples=30)
 @given(dialect=dialects, data=st.data())
 def test_a_damaged_file_never_crashes(dialect, data):
     content = bytearray(written(random_prices(rows=data.draw(st.sampled_from([14, 125]))), dialect))

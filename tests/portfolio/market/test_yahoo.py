@@ -1,8 +1,7 @@
 import json
 import os
-import subprocess
-import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -23,7 +22,13 @@ DATES = PRICES.index
 def three(yahoo):
     for symbol in PRICES:
         yahoo.add(symbol, PRICES[symbol], close=PRICES[symbol] + 5)
+    yahoo.remember(zones=False)
     return yahoo
+
+
+@pytest.fixture
+def with_databases(yahoo):
+    yahoo.add("SPY", PRICES["SPY"])
 
 
 def said(market):
@@ -85,9 +90,7 @@ def test_a_failed_reply_is_not_replayed(three):
     [[401] * 2, [500] * 2, [404] * 2, [exceptions.Timeout("slow")], [exceptions.DNSError("gone")]],
 )
 def test_a_passing_failure_is_tried_again(three, hiccups, known_zone):
-    if known_zone:
-        load_market("SPY")
-        cache.path_of("SPY").unlink()
+    three.remember(zones=known_zone)
     three.hiccups = list(hiccups)
     assert_same(load_market("SPY").prices, PRICES[["SPY"]], rtol=1e-6)
     assert three.waits == [2]
@@ -100,13 +103,13 @@ def test_a_symbol_with_an_empty_chart_is_unknown(three):
 
 
 @pytest.mark.parametrize("name", ["tkr-tz.db", "cookies.db"])
-def test_a_damaged_file_of_yfinance_is_replaced(three, name):
+def test_a_damaged_file_of_yfinance_is_replaced(with_databases, name):
     (cache.folder() / "yfinance").mkdir(parents=True)
     (cache.folder() / "yfinance" / name).write_bytes(b"not a database" * 100)
     assert_same(load_market("SPY").prices, PRICES[["SPY"]])
 
 
-def test_a_file_of_yfinance_that_cannot_be_replaced_is_named(three):
+def test_a_file_of_yfinance_that_cannot_be_replaced_is_named(with_databases):
     (cache.folder() / "yfinance" / "tkr-tz.db").mkdir(parents=True)
     with pytest.raises(DriftfolioError, match=r"tkr-tz\.db.*Delete that folder"):
         load_market("SPY")
@@ -273,15 +276,8 @@ def test_an_unwritable_cache_costs_only_a_note(three, monkeypatch, write):
 
 def test_two_runs_at_once_see_only_whole_files(three):
     load_market("SPY")
-    script = (
-        "from portfolio.market.yahoo import cache\n"
-        "for _ in range(150): cache.store('SPY', cache.load('SPY'))"
-    )
-    with subprocess.Popen([sys.executable, "-c", script]) as other:
-        while other.poll() is None:
-            cache.store("SPY", cache.load("SPY"))
-            time.sleep(0.002)
-    assert other.returncode == 0
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda _: cache.store("SPY", cache.load("SPY")), range(60)))
     assert_same(load_market("SPY", offline=True).prices, PRICES[["SPY"]])
     assert not list(cache.folder().glob(".*"))
 

@@ -17,6 +17,11 @@ PRICES = random_prices(["AAA", "BBB"], rows=300)
 DATES = PRICES.index
 
 
+@pytest.fixture(autouse=True)
+def _quickly(yahoo):
+    yahoo.remember()
+
+
 def set_time(monkeypatch, day, hour):
     now = (day + pd.Timedelta(hours=hour)).tz_localize("America/New_York")
     monkeypatch.setattr(time, "time", now.timestamp)
