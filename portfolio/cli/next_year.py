@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from portfolio.cli import terminal
 from portfolio.cli.config import current_config, was_typed
 from portfolio.cli.parsing import Options
 from portfolio.payments import payments
+from portfolio.settings import OPTIONS
 from portfolio.support.errors import InputError
 
 _DAYS_A_YEAR = 365.25
 # How far, in years, the time that has passed may be from the years that were taken off.
 _LEEWAY = 0.5
+_STALE_DAYS = 7
 
 
 def carried_on(options: Options, default_day: datetime.date) -> Options:
@@ -27,6 +29,7 @@ def carried_on(options: Options, default_day: datetime.date) -> Options:
     else:
         later = _years_taken_off(options, options["as_of"] if was_typed("as_of") else default_day)
     if not later:
+        terminal.notes(_doubts(options, default_day))
         return options
     moved = _moved(options, later)
     terminal.note(
@@ -60,17 +63,33 @@ def _years_taken_off(options: Options, day: datetime.date) -> int:
     if saved.get("years") is None or saved.get("as_of") is None:
         return 0
     fewer = saved["years"] - options["years"]
-    if fewer <= 0:
-        return 0
     passed = (day - saved["as_of"]).days / _DAYS_A_YEAR
-    if fewer == round(fewer) and abs(passed - fewer) <= _LEEWAY:
-        return round(fewer)
-    terminal.note(
-        f"Warning: this plan starts on {options['as_of']} and ends sooner than the saved one, with "
-        "its deposits and withdrawals counted from that day. To carry the saved plan on a year "
-        "later, give --years-later 1 in place of --years."
-    )
-    return 0
+    is_whole = fewer >= 1 and fewer == round(fewer)
+    return round(fewer) if is_whole and abs(passed - fewer) <= _LEEWAY else 0
+
+
+def _doubts(options: Options, default_day: datetime.date) -> Iterator[str]:
+    """Sentences for a user who changes a saved plan, and may think that it has moved on."""
+    saved = current_config().values
+    if saved.get("as_of") is None:
+        return
+    if saved.get("years") is not None:
+        ends_sooner = options["years"] < saved["years"]
+        starts_later = (options["as_of"] - saved["as_of"]).days > _LEEWAY * _DAYS_A_YEAR
+        if ends_sooner or starts_later:
+            yield (
+                f"This plan starts afresh on {options['as_of']}, and its years, deposits and "
+                "withdrawals count from that day. To carry the saved plan on a year later, give "
+                "--years-later 1 in place of --years."
+            )
+            return
+    is_changed = any(map(was_typed, (*OPTIONS, "holdings", "prices", "assets")))
+    is_stale = (default_day - saved["as_of"]).days > _STALE_DAYS
+    if is_changed and is_stale and not was_typed("as_of"):
+        yield (
+            f"The plan is for {saved['as_of']}, the saved date. For the latest, give --as-of "
+            f"{default_day}."
+        )
 
 
 def _moved(options: Options, later: int) -> Options:

@@ -121,11 +121,13 @@ def views_on(settings: Settings, assets: Sequence[str]) -> Assumptions | None:
 
 def with_mix_matched(settings: Settings, assets: Sequence[str]) -> Settings:
     """`settings` with the names in their mix spelled as those of `assets`."""
-    if not settings.mix:
+    given = settings.search_options.mix
+    if not given:
         return settings
     mix = Mix()
-    for name, share in settings.mix.items():
-        if (asset := names.find(name, [*assets, CASH])) is None:
+    for name, share in given.items():
+        asset = names.find(name, [*assets, CASH])
+        if asset is None:
             raise InputError(
                 f"--mix names {quoted(name)}, which is not among the assets."
                 + names.suggestion(name, assets)

@@ -115,7 +115,7 @@ class Planner:
         real_cash_growth = (1 + self._cash_rate.annual_before(date)) / (1 + inflation)
         past = self._past(date).only(assets)
         price_levels = self.inflation.past_levels(past.days.astype("datetime64[D]"), date)
-        forecast = from_history(
+        estimated = from_history(
             replace(past, prices=past.prices / price_levels[:, None]),
             options.stage_years,
             real_cash_growth**options.stage_years,
@@ -126,7 +126,7 @@ class Planner:
             inflation=inflation,
         )
         benchmark = self._real_benchmark(date)
-        forecast = adjusted(forecast, date, signals=self.signals, benchmark=benchmark)
+        forecast = adjusted(estimated, date, signals=self.signals, benchmark=benchmark)
         source = ScenarioSource(forecast, self.settings.seed, self.settings.scenarios)
         return Scenarios(source, self._kind, self._branching(assets))
 

@@ -39,15 +39,6 @@ class ProblemBuilder:
     cash_flows: CashFlows
     annualiser: Annualiser
     notes: tuple[str, ...]
-    made_from: Settings | None = None
-
-    def __post_init__(self) -> None:
-        # Until `solve_for` replaces `cash_flows` itself.
-        if self.made_from is not None and self.settings is not self.made_from:
-            old = self.cash_flows
-            new = CashFlows.of(self.settings, old.table, old.start, continued=old.continued)
-            object.__setattr__(self, "cash_flows", new)
-        object.__setattr__(self, "made_from", self.settings)
 
     @classmethod
     def of(
@@ -150,6 +141,7 @@ class ProblemBuilder:
             "search": search.search,
             "time_limit": search.time_limit,
             "validate": search.validate,
+            "mix": search.mix,
             **more,
         }
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from portfolio.options.mix import Mix
 from portfolio.support.errors import InputError
 
 STAGES_A_YEAR = {"monthly": 12, "quarterly": 4, "yearly": 1}
@@ -93,10 +94,11 @@ class TradingOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class SearchOptions:
-    """Which kind of policy is sought, and how."""
+    """Which kind of policy is sought, how, and the user's `mix` that it is compared with."""
 
     policy: str
     search: str
     validate: bool
     time_limit: float
     seed: int
+    mix: Mix | None

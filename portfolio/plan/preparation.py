@@ -182,16 +182,15 @@ def _from_assumptions(settings: Settings, day: datetime.date) -> PlanInputs:
     inflation = load_inflation(settings.inflation)
     cash_rate = cash_rate_of(settings, None)
     expected_inflation = 0.0 if assumed.real else inflation.annual_before(day)
-    real_cash_growth = (1 + float(cash_rate.annual)) / (1 + expected_inflation)
+    assert isinstance(cash_rate.annual, float)  # Rates by date need prices.
+    real_cash_growth = (1 + cash_rate.annual) / (1 + expected_inflation)
     years = settings.forecast_options.stage_years
-    forecast = from_assumptions(
-        assumed, years, real_cash_growth**years, inflation=expected_inflation
-    )
+    plain = from_assumptions(assumed, years, real_cash_growth**years, inflation=expected_inflation)
     signals = read_signals(settings.signals, assumed.assets)
     benchmark = None
     if settings.benchmark is not None:
         benchmark = load_benchmark(settings.benchmark, assumed.assets)
-    forecast = adjusted(forecast, day, signals=signals, benchmark=benchmark)
+    forecast = adjusted(plain, day, signals=signals, benchmark=benchmark)
     source = ScenarioSource(forecast, settings.seed, settings.scenarios)
     kind = KINDS[settings.policy]
     options = settings.scenario_options

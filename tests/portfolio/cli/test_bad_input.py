@@ -12,12 +12,14 @@ from command_line import contents, driftfolio, refusal, succeeds
 from made_up_prices import random_walks
 
 BASELINE = ["backtest", "--prices", "prices.csv", "--strategies", "equal-weight"]
+BASELINE += ["--start", "2020-10-01"]
+PRICES = random_walks(["SPY", "TLT", "GLD"]).to_csv()
 
 
 @pytest.fixture(autouse=True)
 def _in_a_folder_with_prices(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    random_walks(["SPY", "TLT", "GLD"]).to_csv("prices.csv")
+    Path("prices.csv").write_text(PRICES)
 
 
 @pytest.mark.parametrize("command", ["backtest", "plan"])

@@ -7,6 +7,7 @@ from command_line import refusal, succeeds
 from made_up_prices import random_walks
 
 BASELINE = 'prices = "prices.csv"\nstrategies = ["equal-weight"]\nno-report = true\n'
+BASELINE += 'rebalance = "yearly"\n'
 AGAIN = ["backtest", "--config", "reports/backtest.toml", "--no-report", "--out", "again"]
 
 
@@ -101,6 +102,7 @@ def project():
     Path("prices.csv").rename("project/in/prices.csv")
     Path("project/in/rates.csv").write_text("date,rate %\n2000-01-03,2\n2020-03-02,1\n")
     inputs = ["--prices", "project/in/prices.csv", "--cash-rate", "project/in/rates.csv"]
+    inputs += ["--rebalance", "yearly"]
     succeeds(
         "backtest", *inputs, "--strategies", "equal-weight", "--no-report", "--out", "project/out"
     )

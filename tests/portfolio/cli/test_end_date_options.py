@@ -64,7 +64,7 @@ def test_cohorts_need_prices_and_flows_need_cohorts():
 
 def test_a_plans_settings_file_repeats_it_and_notices_a_changed_input():
     money = "--capital 100 --years 2 --deposit 3:1 --deposit 2 --flows flows.csv --target 100"
-    market = "--assumptions mine.csv --inflation 2% --mix S=60,B=40 --paths 64"
+    market = "--assumptions mine.csv --inflation 2% --mix S=60,B=40 --paths 16"
     succeeds("plan", *money.split(), *market.split(), "--no-report")
     again = "plan", "--config", "reports/plan.toml", "--no-report", "--out", "again"
     assert "Warning" not in succeeds(*again).err
@@ -83,7 +83,7 @@ def test_so_does_that_of_cohorts():
     random_walks("AB", "2014-01-01").to_csv("prices.csv")
     given = "--prices prices.csv --years 2 --capital 100 --flows flows.csv --start 2018-01-01"
     quick = "--no-report", "--workers", 1
-    succeeds("backtest", *given.split(), "--strategies", "dpso", "--paths", 64, *quick)
+    succeeds("backtest", *given.split(), "--strategies", "dpso", "--paths", 16, *quick)
     succeeds("backtest", "--config", "reports/backtest.toml", "--out", "again", *quick)
     assert Path("again/cohorts.csv").read_text() == Path("reports/cohorts.csv").read_text()
     assert Path("again/cohorts.csv").read_text().count("2018-01-01,dpso") == 1

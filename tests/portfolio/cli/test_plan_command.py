@@ -53,15 +53,15 @@ def test_the_screen_has_orders_both_scores_and_the_solvers_account(folder):
         assert words in out
 
 
-def test_frontiers_and_stagewise_weights_are_listed():
+def test_frontiers_and_stagewise_weights_are_listed(monkeypatch):
+    monkeypatch.setattr("portfolio.decision.frontiers._MULTIPLES", (1.0, 8.0))
     stagewise = ("--policy", "stagewise", "--stages", 3, "--paths", 20, "--max-weight", 0.5)
     out = plan("--prices", "prices.csv", *stagewise, "--frontier").out
     for words in "Stages ahead", "multi-stage, no limits", "single-stage", "no bound":
         assert words in out
 
 
-def test_the_screen_of_a_goal_is_in_money(folder, monkeypatch):
-    monkeypatch.setattr("portfolio.plan.run._MANY_FRESH", (4000, 10**6))
+def test_the_screen_of_a_goal_is_in_money(folder):
     goal = ("--years", 2, "--rebalance", "quarterly", "--target", 6000, "--inflation", 0.02)
     money = ("--holdings", "mine.csv", "--deposit", 400, "--paths", 32)
     out = plan("--prices", "prices.csv", *goal, *money).out

@@ -21,9 +21,8 @@ PINNED |= {"policy": "tree", "paths": 500}
 
 
 @pytest.fixture(autouse=True)
-def _in_an_empty_folder_with_few_fresh_paths(tmp_path, monkeypatch):
+def _in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("portfolio.plan.run._MANY_FRESH", (200, 10**6))
 
 
 @pytest.fixture
@@ -133,6 +132,8 @@ def test_fewer_years_are_next_year_only_if_a_year_has_passed(asked):
     assert (sooner["settings"].withdraw, str(sooner["as_of"])) == (("5:2-2",), "2020-01-01")
     assert "--years-later 1" in sooner["said"]
     prices.to_csv("prices.csv")
+    assert "--as-of 2021-01-01" in asked(*SAVED, "--capital", 90)["said"]
+    assert "--as-of" not in asked(*SAVED)["said"]
     later = asked(*SAVED, "--years", 2)
     assert (later["settings"].withdraw, later["as_of"]) == (("5:1-1",), None)
 

@@ -23,7 +23,8 @@ def test_one_asset_and_cash_give_the_closed_form():
 
 
 @pytest.mark.parametrize("limits", [Limits(max_weight=0.3), Limits(max_assets=1)])
-def test_planning_ahead_and_freedom_from_limits_only_help_on_the_tree(limits):
+def test_planning_ahead_and_freedom_from_limits_only_help_on_the_tree(monkeypatch, limits):
+    monkeypatch.setattr(frontiers, "_MULTIPLES", (1.0, 8.0, 0.25))
     problem, calls = Problem(random_tree(1, 3, (8, 6)), limits=limits), []
     found = objectives(frontier(problem, step=lambda: calls.append(None)))
     for better, worse in [
@@ -34,11 +35,12 @@ def test_planning_ahead_and_freedom_from_limits_only_help_on_the_tree(limits):
         gain = found[better] - found[worse]
         assert gain.min() > -1e-6
         assert gain.max() > 1e-4
-    assert len(calls) == 8
+    assert len(calls) == 3
 
 
 @pytest.mark.parametrize("limits", [Limits(), Limits(max_assets=2, bounds={"A5": (0.1, 1)})])
 def test_a_large_problem_takes_a_shortlist_that_keeps_the_holdings(monkeypatch, limits):
+    monkeypatch.setattr(frontiers, "_MULTIPLES", (1.0, 30.0))
     holdings = np.append(np.eye(8)[5] / 2, 0.5)
     problem = Problem(random_tree(2, 8, (12, 2)), limits=limits, holdings=holdings)
     whole = frontier(problem)

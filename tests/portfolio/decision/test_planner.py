@@ -19,7 +19,7 @@ def planner(prices, **settings):
 def test_plan_as_of_a_date_is_the_backtests_decision(policy):
     prices = random_walks()
     settings = Settings(branching=(6, 4), policy=policy, paths=40, seed=7, cost_bps=30)
-    result = run_backtest(prices, settings, start="2020-04-01", strategies=["dpso"])
+    result = run_backtest(prices, settings, start="2020-07-01", strategies=["dpso"], frontier=False)
     weights = weights_of(result, "dpso")
     first, second = weights.index[:2]
     growth = (prices[prices.index < second].iloc[-1] / prices.loc[first]).reindex(weights.columns)
@@ -50,7 +50,9 @@ def test_prices_from_the_date_on_change_nothing():
 
 def test_one_stage_is_the_single_stage_answer():
     prices, settings = random_walks(), Settings(stages=1)
-    backtest = run_backtest(prices, settings, start=DAY, strategies=["single-stage"])
+    backtest = run_backtest(
+        prices, settings, start=DAY, strategies=["single-stage"], frontier=False
+    )
     single = weights_of(backtest, "single-stage").loc[DAY]
     exact, swarm = (
         make_plan(prices, settings, as_of=DAY, solver=solver, frontier=False)

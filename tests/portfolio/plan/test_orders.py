@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 import reference
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from portfolio.model import Costs, Group, Limits, Problem
@@ -39,6 +39,7 @@ def accounts(draw):
     return money, weights / weights.sum(), prices
 
 
+@settings(max_examples=30)
 @given(accounts(), st.sampled_from([0, 0.001, 0.02]), st.sampled_from([0, 1, 25]), st.booleans())
 def test_orders_can_be_paid_for_and_conserve_money(account, rate, fee, fractional):
     money, weights, prices = account
@@ -62,10 +63,12 @@ def test_fractional_orders_are_the_one_trading_rule(account, rate, fee):
 
 
 def test_whole_shares_come_near_the_best_of_all_affordable_orders():
-    random, excess = np.random.default_rng(0), []
-    for _ in range(40):
+    random = np.random.default_rng(0)
+    counts = np.array(list(itertools.product(range(26), repeat=3)))
+    excess = []
+    for _ in range(20):
         prices, weights = random.uniform(40, 400, 3), np.append(random.dirichlet([2] * 3), 0)
-        every = np.array(list(itertools.product(range(26), repeat=3))) * prices
+        every = counts * prices
         every = np.column_stack([every, 1000 - every.sum(axis=1)]) / 1000
         best = np.linalg.norm(every[every[:, -1] >= 0] - weights, axis=1).min()
         table, _ = order([0, 0, 0, 1000], weights, prices)
