@@ -243,6 +243,8 @@ def _fresh_paths(inputs: PlanInputs, *, many: bool) -> Tree | None:
 
 
 def _tracking_error(inputs: PlanInputs, solution: Solution) -> float | None:
+    if inputs.tree.benchmark_growth is None:
+        return None
     a_stage = next_period(solution.problem, solution.own).tracking_error
     return None if a_stage is None else a_stage * math.sqrt(inputs.terms.annualiser.stages_a_year)
 

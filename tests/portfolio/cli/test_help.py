@@ -12,7 +12,7 @@ from command_line import driftfolio, refusal, succeeds
 
 from portfolio import Settings
 
-COMMANDS = ["backtest", "plan", "reproduce", "sweep", "report"]
+COMMANDS = ["backtest", "plan", "household", "reproduce", "sweep", "report"]
 SLOW_TO_IMPORT = {"numpy", "pandas", "scipy", "numba", "cvxpy", "matplotlib", "yfinance", "rich"}
 
 
