@@ -133,8 +133,9 @@ def benchmark(settings: Stored) -> str:
 def views(settings: Stored) -> list[tuple[str, str]]:
     """The benchmark and the signals, each under its label, if there are any."""
     said = []
-    if settings.get("benchmark"):
-        said.append(("Benchmark", f"It is {benchmark(settings)}."))
+    if given := settings.get("benchmark"):
+        words = benchmark(settings)
+        said.append(("Benchmark", sentence(words) if given == "equal-weight" else f"{words}."))
     if signals := settings.get("signals"):
         each = formats.listed([_signal(str(given)) for given in signals], _MOST_IN_MIX)
         said.append(("Signals", f"Extra expected returns from {each}."))

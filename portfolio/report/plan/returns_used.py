@@ -28,10 +28,10 @@ def _explanation(result: PlanResult, forecast: PlanForecast) -> str:
     if forecast.period != "year":
         return "These are the arithmetic means and volatilities of the scenarios' first stage."
     real = result.data.get("real") or result.settings.get("inflation")
+    inflation = "after inflation" if real else "with no inflation taken off"
     said = (
-        f"These figures are for a year, before costs and {'after' if real else 'before'} "
-        "inflation. Each mean is arithmetic: the average of single years. Money compounds at a "
-        "lower rate, since volatility slows it."
+        f"These figures are for a year, before costs and {inflation}. Each mean is arithmetic: the "
+        "average of single years. Money compounds at a lower rate, since volatility slows it."
     )
     if not result.data.get("assumed"):
         said += " They are the estimates for the plan's first period, and later ones may differ."

@@ -20,7 +20,7 @@ _FEW, _MOST_ACTIVE, _MOST_BARS, _MOST_ORDERS = 8, 30, 100, 300
 
 def is_long(result: PlanResult) -> bool:
     """Whether the weights and orders may fill page one."""
-    return len(_listed(result)) > _FEW
+    return len(_listed(result)) > _FEW or result.benchmark_weights is not None
 
 
 def _listed(result: PlanResult) -> list[str]:

@@ -106,7 +106,7 @@
 #let blocks = (
   Heading: it => heading(level: 1, it.text),
   Subheading: it => heading(level: 2, wrappable(it.text)),
-  Paragraph: it => block(below: 5.7pt, wrappable(it.text)),
+  Paragraph: it => block(below: 5.7pt, sticky: it.introduces, wrappable(it.text)),
   Note: it => block(below: 7pt, muted(size: size("SMALL"), wrappable(it.text))),
   Bullets: bullets,
   Steps: steps,
@@ -159,4 +159,8 @@
   }
   if data.subtitle != "" { block(muted(wrappable(data.subtitle))) }
 })
-#for it in data.blocks { blocks.at(it.kind)(it) }
+#let kinds = (none, ..data.blocks.map(it => it.kind), none)
+#for (it, (before, kind, after)) in data.blocks.zip(kinds.windows(3)) {
+  // A paragraph between a heading and a table stays with both.
+  blocks.at(kind)(it + (introduces: before in ("Heading", "Subheading") and after == "Table"))
+}
