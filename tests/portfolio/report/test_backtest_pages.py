@@ -17,13 +17,13 @@ def test_seven_strategies_of_99_assets_over_thirty_years(draw):
     ]
     notes = [*(f"Left out: 'A{n}' has {n} prices." for n in range(60)), "A rule of its own."]
     assets = [f"A{n}" for n in range(99)]
-    result = made_up.backtest(SEVEN, assets, 30, "W", data={"findings": findings, "notes": notes})
+    result = made_up.backtest(SEVEN, assets, 30, "ME", data={"findings": findings, "notes": notes})
     drawn = draw(result, phone=True)
     assert drawn.pictures == {
         *("wealth", "drawdown", "rolling_risk", "sharpe", "lead", "forecasts", "yearly_returns"),
         *("monthly_returns", "weights", "gap", "convergence", "frontier"),
     }
-    for fact in ("random numbers", "8 Jan 1995", "10 bp", "3 × variance", "91 data warnings"):
+    for fact in ("random numbers", "31 Jan 1995", "10 bp", "3 × variance", "91 data warnings"):
         assert fact in drawn.pages[0]
     for name in SEVEN:
         assert f"{name} {result.metrics['final_wealth'][name]:.2f}" in drawn.pages[0]

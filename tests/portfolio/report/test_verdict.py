@@ -124,3 +124,13 @@ def test_a_plan_under_a_name_and_settings_of_its_own_is_judged_and_explained():
     assert "bold ended with more money" in remarks
     assert "No multi-stage plan" not in remarks
     assert "careful has risk-aversion 12" in report_text.words(result)
+
+
+def test_timing_and_selection_add_up_to_the_lead_over_equal_weights():
+    result = with_leads(dpso=3e-4, equal_weight=0, scaled_equal_weight=1e-4)
+    plan, equal, scaled = result.metrics["sharpe"]
+    (paragraph,) = [each for each in verdict(result) if "timing" in each]
+    assert re.findall(r"\+\d\.\d+", paragraph) == [
+        f"{scaled - equal:+.2f}",
+        f"{plan - scaled:+.2f}",
+    ]

@@ -1,6 +1,8 @@
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import made_up_results as made_up
 import matplotlib
@@ -20,9 +22,16 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _small_pictures():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("portfolio.report.carriers.png.DPI", 40)
+        yield
+
+
 @pytest.fixture(scope="module")
 def result():
-    return made_up.backtest(["equal-weight"], ["A", "$x$"], years=0.5, freq="W")
+    return made_up.backtest(["equal-weight"], ["A", "$x$"], years=1, freq="QE")
 
 
 @pytest.fixture(scope="module")
@@ -101,13 +110,16 @@ def square_font(path, characters):
 @pytest.mark.skipif(sys.platform != "linux", reason="installs a font where Linux looks for it")
 def test_a_fresh_process_uses_an_installed_font_and_needs_no_display(tmp_path):
     square_font(tmp_path / "fonts" / "squares.ttf", "日本")
-    made_up.backtest(["equal-weight"], ["日本", "B"], years=0.5, freq="W").save(tmp_path)
+    made_up.backtest(["equal-weight"], ["日本", "B"], years=1, freq="QE").save(tmp_path)
     script = (
         "import sys, portfolio\n"
         "portfolio.write_report(portfolio.BacktestResult.load('.'), '.')\n"
         "assert not {'matplotlib.pyplot', 'tkinter', 'cvxpy', 'jinja2'} & set(sys.modules)"
     )
-    # Matplotlib gets a cache of its own, so that it does not remember the font.
+    # Matplotlib gets a copy of its list of fonts, which predates the new one.
+    (tmp_path / "cache").mkdir()
+    for listing in Path(matplotlib.get_cachedir()).glob("fontlist*.json"):
+        shutil.copy(listing, tmp_path / "cache")
     changes = {"XDG_DATA_HOME": tmp_path, "MPLCONFIGDIR": tmp_path / "cache", "MPLBACKEND": "TkAgg"}
     environment = os.environ | changes | {"DISPLAY": ""}
     command = [sys.executable, "-W", "error:Glyph", "-c", script]
