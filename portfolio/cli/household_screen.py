@@ -20,9 +20,10 @@ def show(result: HouseholdResult) -> None:
     for number, step in enumerate(verdict.steps(result), start=1):
         terminal.say(f"{number}. {step}")
     terminal.say()
-    moves = verdict.if_savings_move(result) if result.model.savings > 0 else []
-    for sentence in *verdict.safety(result, outlook), *moves, *verdict.assumed(result):
+    moves = verdict.if_savings_move(result, outlook) if result.model.savings > 0 else []
+    for sentence in *verdict.safety(result, outlook), *moves, verdict.taxes(result):
         terminal.say(f"- {sentence}")
+    terminal.say()
     _table(tables.WORTH, tables.rules(result))
     _advice(result)
 
@@ -45,7 +46,6 @@ def _advice(result: HouseholdResult) -> None:
 
 
 def _table(introduction: str, table: tables.TextTable) -> None:
-    terminal.say()
     terminal.say(introduction)
     terminal.say()
     _print(table)

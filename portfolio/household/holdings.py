@@ -81,10 +81,15 @@ def value_holdings(household: Household, account: str, assets: Sequence[str]) ->
     prices = {}
     for table in quotes.table, own_quotes.table:
         prices |= {} if table is None else table["price"].to_dict()
+    notes = list(opened.notes)
+    if quotes.table is not None:
+        quoted_funds = list(quotes.table.index)
+        found = [names.find(fund, quoted_funds) for fund in money.index]
+        notes += quotes.describe(filter(None, found)) if any(found) else []
     return Positions(
         money,
         {str(fund): float(price) for fund, price in prices.items() if price > 0},
-        tuple(f"Account {quoted(account)}: {note}" for note in opened.notes),
+        tuple(f"Account {quoted(account)}: {note}" for note in notes),
     )
 
 

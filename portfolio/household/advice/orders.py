@@ -161,12 +161,9 @@ def _unknown(funds: list[str], assets: list[str]) -> str:
 
 def _notes(result: HouseholdResult, rows: list[Order]) -> list[str]:
     accounts = result.model.accounts
-    source = "the last in the file of prices" if result.household.investing.prices else "as listed"
     notes = []
     if any(row["shares"] for row in rows):
-        notes.append(
-            f"Share prices are {source}; today's will differ. Trading is taken to be free."
-        )
+        notes.append("Check the share prices, which will have moved. Trading is taken to be free.")
     if any(amount > 0 for amount in result.today.deposits.values()):
         notes.append("Money that is paid in later this year is not in these orders.")
     with_orders = {row["account"] for row in rows}

@@ -20,6 +20,8 @@ UNLIKELY_ALIVE = 0.05
 _PERCENTILES = (10, 25, 50, 75, 90)
 # The futures that stand for a kind of market lie this near it in their rank by savings.
 _NEAR = 0.04
+_FUTURES = 2048
+_FEWEST_FUTURES = 256
 
 
 def years_shown(result: HouseholdResult) -> int:
@@ -27,6 +29,11 @@ def years_shown(result: HouseholdResult) -> int:
     model = result.model
     likely = int((model.survival >= UNLIKELY_ALIVE).sum())
     return max(likely, model.first_spending + 1)
+
+
+def has_goal(result: HouseholdResult) -> bool:
+    """Whether there is anything whose chance of being paid means something."""
+    return bool(result.household.spending.need or result.household.expenses)
 
 
 def stock_share(result: HouseholdResult, weights: dict[str, float]) -> float:
@@ -41,7 +48,8 @@ class Outlook:
     def __init__(
         self, result: HouseholdResult, rule: str | None = None, *, shift: float = 0.0
     ) -> None:
-        self.books: Books = result.books(rule, shift=shift, together=True)
+        self._futures = max(round(_FUTURES * min(result.effort, 1)), _FEWEST_FUTURES)
+        self.books = result.books(rule, shift=shift, futures=self._futures, together=True)
         self._result = result
         self._rule = rule
         self._shift = shift
@@ -66,7 +74,7 @@ class Outlook:
         """The same markets with deaths drawn, for chances and for what is left."""
         if len(self._result.household.people) < 2:
             return self.books
-        return self._result.books(self._rule, shift=self._shift)
+        return self._result.books(self._rule, shift=self._shift, futures=self._futures)
 
     @cached_property
     def estate(self) -> dict[str, float]:
@@ -97,5 +105,5 @@ def outcome(result: HouseholdResult) -> Outcome:
         spending_year=int(result.model.years[first]),
         stocks=stock_share(result, result.today.weights),
         worth=float(result.worth),
-        need_chance=float(result.need_chance),
+        need_chance=float(result.need_chance) if has_goal(result) else None,
     )

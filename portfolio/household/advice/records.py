@@ -58,13 +58,16 @@ class History(TypedDict):
 
 
 class Outcome(TypedDict):
-    """A plan in brief. `spending` is that of the first year of spending, in typical markets."""
+    """A plan in brief. `spending` is that of the first year of spending, in typical markets.
+
+    `need_chance` is None if there is no need and no expense.
+    """
 
     spending: float
     spending_year: int
     stocks: float
     worth: float
-    need_chance: float
+    need_chance: float | None
 
 
 class WhatIf(Outcome):

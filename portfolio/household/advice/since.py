@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from portfolio.household.advice.keys import flattened
-from portfolio.household.advice.outlook import outcome
+from portfolio.household.advice.outlook import Outlook, outcome
 from portfolio.household.advice.records import Cause, Change, Since
 from portfolio.household.advice.what_ifs import Replan
 from portfolio.household.file import Household
@@ -70,7 +70,7 @@ def most_plans(earlier: HouseholdResult, household: Household) -> int:
 def explain(earlier: HouseholdResult, result: HouseholdResult, replan: Replan) -> Since:
     elapsed = result.household.start - earlier.household.start
     rise = (1 + earlier.household.investing.inflation) ** elapsed
-    expected = rise * float(np.median(earlier.books(together=True).savings[:, elapsed]))
+    expected = rise * float(np.median(Outlook(earlier).books.savings[:, elapsed]))
     states = _states(earlier, result, expected)
     causes = []
     pending: list[str] = []

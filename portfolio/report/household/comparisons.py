@@ -35,11 +35,26 @@ def rules(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
     yield Paragraph(f"{tables.WORTH} {_standing(result)}")
     yield blocks.table(
         TextTable([*brief.header, "Spending\nat first", late, "Typically\nleft"], rows),
-        "All meet the same futures, with the same income, expenses, limits and tax. Each but the "
-        "four-percent rule was tuned for you by the same search.",
+        _fairness(result),
         first_is_plan=True,
     )
     yield Facts(descriptions)
+
+
+def _fairness(result: HouseholdResult) -> str:
+    household = result.household
+    said = (
+        "All meet the same futures, with the same need and limits. Each but the four-percent rule "
+        "was tuned for you by the same search."
+    )
+    if household.income or household.expenses:
+        said += (
+            " A rate applies to savings less a reserve for expenses and for the years before a "
+            "pension, and lasting income is spent on top."
+        )
+    if household.tax:
+        said += " The named rules choose among accounts as this plan does."
+    return said
 
 
 def _described(result: HouseholdResult, name: str, outlook: Outlook) -> str:
@@ -57,7 +72,7 @@ def _standing(result: HouseholdResult) -> str:
     gap = result.worth - best.worth
     if name == result.rule.name and not gap:
         return f"This plan follows {title}, and none of the others does better."
-    size = f"{words.money(result, abs(gap))} a year"
+    size = f"{words.difference(result, gap)} a year"
     if abs(gap) <= tables.SEARCH_NOISE * abs(result.worth):
         return f"This plan is level with {title}, which is simpler and would serve you as well."
     if gap < 0:

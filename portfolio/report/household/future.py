@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from portfolio.report.household.words import amount, money
 
 # A band that rises this many times above the typical line would flatten it, and is cut off.
 _FURTHEST = 2.5
+_NEARLY_IN_VIEW = 1.3
 _FROM_SAVINGS = style.tint(style.ACCENT, INNER)
 _BANDS = (
     Key("Typical", style.ACCENT),
@@ -27,22 +29,15 @@ _BANDS = (
 )
 
 
-def spending(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
-    yield Heading("What you can spend")
-    yield _spending_figure(result, outlook)
-    yield _sources_figure(result, outlook)
-    yield from _expenses(result, outlook)
-
-
 def _top(good: np.ndarray, typical: np.ndarray) -> tuple[float, str]:
     """Where a picture of bands ends, and what its caption must say of that."""
     furthest = _FURTHEST * typical.max()
-    if not furthest or good.max() <= furthest:
+    if not furthest or good.max() <= _NEARLY_IN_VIEW * furthest:
         return float(good.max()), ""
     return float(furthest), f" Good markets leave the picture, and reach {amount(good.max())}."
 
 
-def _spending_figure(result: HouseholdResult, outlook: Outlook) -> Figure:
+def spending_figure(result: HouseholdResult, outlook: Outlook) -> Figure:
     first = result.model.first_spending
     table = outlook.spending.iloc[first:]
     settings = result.household.spending
@@ -60,7 +55,7 @@ def _spending_figure(result: HouseholdResult, outlook: Outlook) -> Figure:
     )
 
 
-def _sources_figure(result: HouseholdResult, outlook: Outlook) -> Figure:
+def sources_figure(result: HouseholdResult, outlook: Outlook) -> Figure:
     books = outlook.books
     first = result.model.first_spending
     names = [*result.household.income, *result.household.saving]
@@ -97,7 +92,7 @@ def _sources_figure(result: HouseholdResult, outlook: Outlook) -> Figure:
     )
 
 
-def _expenses(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
+def expenses(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
     household = result.household
     if not household.expenses:
         return
@@ -128,7 +123,7 @@ def dates(result: HouseholdResult, flow: Flow, owner: str | None = None) -> str:
     if once is not None:
         return f"in {once}"
     first = max(first or household.start, household.start)
-    return f"from {first}" if last is None else f"{first} to {last}"
+    return f"from {first}" if last is None else f"from {first} to {last}"
 
 
 def savings(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
@@ -139,10 +134,11 @@ def savings(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
     if not result.household.people:
         end = f"at the end of {result.household.last_year}"
     has_heirs_tax = result.household.tax is not None and result.household.tax.heirs_rate > 0
+    at_worst = f"it is {money(result, poor)} or less" if poor >= 0.5 else "nothing is left"
     yield Heading("Savings, and what is left")
     yield Paragraph(
-        f"Typically {money(result, typical)} is left {end}. In one future in ten it is "
-        f"{money(result, poor)} or less, and in one in ten {money(result, good)} or more."
+        f"Typically {money(result, typical)} is left {end}. In one future in ten {at_worst}, and "
+        f"in one in ten it is {money(result, good)} or more."
         + (" That is after the heirs' tax on deferred accounts." if has_heirs_tax else "")
     )
     yield Figure(
@@ -156,22 +152,19 @@ def savings(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
 
 def year_by_year(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
     books = outlook.books
-    income, expenses, tax = (
+    market = result.model.market
+    income, fixed, tax = (
         outlook.mean_in("typical", values) for values in (books.income, books.expenses, books.tax)
     )
     spent = outlook.spending
-    stocks = sum(
-        (
-            books.weights[name]
-            for name in np.array(result.model.market.assets)[result.model.market.stocks]
-        ),
-        np.zeros_like(books.savings),
-    )
+    stocks = np.zeros_like(books.savings)
+    for name in compress(market.assets, market.stocks):
+        stocks += books.weights[name]
     columns = {
         "Savings": outlook.savings["p50"].to_numpy(),
         "Money\ncoming in": income,
-        "Taken from\nsavings": spent["p50"].to_numpy() + expenses + tax - income,
-        "Expenses": expenses,
+        "Taken from\nsavings": spent["p50"].to_numpy() + fixed + tax - income,
+        "Expenses": fixed,
         "Tax": tax,
         "Spending": spent["p50"].to_numpy(),
         "Spending\nif poor": spent["p10"].to_numpy(),

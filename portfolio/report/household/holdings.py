@@ -53,13 +53,28 @@ def orders(result: HouseholdResult) -> Iterator[Block]:
 
 def later(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
     yield Heading("What to do later")
+    yield Paragraph(_how_it_works(result))
     yield _form(result, outlook)
     market = result.model.market
     stock_shares = market.mixes[:, market.stocks].sum(axis=1)
-    if result.rule.name == "best" and np.ptp(stock_shares) > 0.01:
+    if result.rule.name in ("best", "usual-order") and np.ptp(stock_shares) > 0.01:
         yield _map(result, outlook)
     if outlook.count > 1:
         yield _examples(result, outlook)
+
+
+def _how_it_works(result: HouseholdResult) -> str:
+    said = (
+        "At the start of each year, add up your savings and see what to spend and hold. Better "
+        "still, plan again, as much else will have changed."
+    )
+    if result.household.income or result.household.saving:
+        said += (
+            " Income that is still to come acts like a large holding of bonds, which is why small "
+            "savings may be mostly in stocks. If you could not hold on to them through a crash, "
+            "set a limit on stocks."
+        )
+    return said
 
 
 def _caveat(result: HouseholdResult) -> str:
@@ -162,19 +177,9 @@ def _examples(result: HouseholdResult, outlook: Outlook) -> Block:
     later_years = outlook.years[step::step][: _EXAMPLE_YEARS - 1]
     rows = []
     for year in map(int, [outlook.years[1], *later_years]):
-        savings = np.unique(outlook.savings.loc[year, ["p10", "p50", "p90"]].to_numpy().round())
-        advice = result.look_up(year, savings)
-        for index, amount in enumerate(savings):
-            weights = dict(zip(result.model.market.assets, advice.weights[index], strict=True))
-            is_spending = year >= result.household.first_spending_year
-            rows.append(
-                [
-                    "" if index else blocks.age_cell(result, year),
-                    words.amount(amount),
-                    words.amount(advice.spending[index]) if is_spending else formats.MISSING,
-                    words.mix(weights) if amount else "Nothing",
-                ]
-            )
+        answers = [_example(result, outlook, year, market) for market in ("p10", "p50", "p90")]
+        for index, answer in enumerate(dict.fromkeys(answers)):
+            rows.append(["" if index else blocks.age_cell(result, year), *answer])
     columns = [
         Column(blocks.age_title(result), "left"),
         Column("If you have"),
@@ -184,5 +189,21 @@ def _examples(result: HouseholdResult, outlook: Outlook) -> Block:
     return Table(
         columns,
         rows,
-        f"The amounts are the savings of poor, typical and good markets.{_caveat(result)}",
+        "The amounts are the savings of poor, typical and good markets, after such markets' "
+        "spending in the year before.",
+    )
+
+
+def _example(
+    result: HouseholdResult, outlook: Outlook, year: int, percentile: str
+) -> tuple[str, str, str]:
+    savings = float(outlook.savings[percentile][year])
+    first_spending = result.household.first_spending_year
+    before = float(outlook.spending[percentile][year - 1]) if year > first_spending else None
+    advice = result.look_up(year, savings, last_year=before)
+    weights = dict(zip(result.model.market.assets, advice.weights[0], strict=True))
+    return (
+        words.amount(savings),
+        words.amount(advice.spending[0]) if year >= first_spending else formats.MISSING,
+        words.mix(weights) if savings >= 0.5 else "Nothing",
     )

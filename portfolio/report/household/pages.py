@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
-from portfolio.household.advice.outlook import Outlook, stock_share
+from portfolio.household.advice.outlook import Outlook, has_goal, stock_share
 from portfolio.household.result import HouseholdResult
 from portfolio.report import formats
 from portfolio.report.description import (
     Block,
     Bullets,
+    Heading,
     Highlights,
     PageBreak,
     Report,
@@ -27,18 +29,30 @@ from portfolio.report.household import (
     words,
 )
 
+_LETTERS_A_LINE = 115
+_LINES_BESIDE_A_FIGURE = 19
+
 
 def describe(result: HouseholdResult) -> Report:
     outlook = Outlook(result)
-    kicker = f"Household plan for {result.household.start}"
+    page_one = list(_page_one(result, outlook))
+    spending: list[Block] = [future.spending_figure(result, outlook)]
+    if _lines_in(page_one) <= _LINES_BESIDE_A_FIGURE:
+        page_one.append(spending.pop())
+    spending += [future.sources_figure(result, outlook), *future.expenses(result, outlook)]
     return Report(
         f"Driftfolio household plan for {result.household.start}",
         verdict.headline(result),
-        [*_page_one(result, outlook), PageBreak(), *_details(result, outlook)],
-        kicker=kicker,
+        [*page_one, PageBreak(), *_details(result, outlook, spending)],
+        kicker=f"Household plan for {result.household.start}",
         deck=verdict.deck(result, outlook),
         subtitle=_subtitle(result),
     )
+
+
+def _lines_in(blocks: list[Block]) -> int:
+    lists = [block.items for block in blocks if isinstance(block, Steps | Bullets)]
+    return sum(math.ceil(len(item) / _LETTERS_A_LINE) for items in lists for item in items)
 
 
 def _subtitle(result: HouseholdResult) -> str:
@@ -61,7 +75,7 @@ def _page_one(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
     yield Bullets(verdict.safety(result, outlook), prominent=True)
     if result.model.savings > 0:
         yield Subheading("If markets move")
-        yield Bullets(verdict.if_savings_move(result), prominent=True)
+        yield Bullets(verdict.if_savings_move(result, outlook), prominent=True)
     yield Subheading("What was assumed")
     yield Bullets(verdict.assumed(result), prominent=True)
 
@@ -75,16 +89,17 @@ def _highlights(result: HouseholdResult, outlook: Outlook) -> Iterator[tuple[str
     else:
         yield words.money(result, today.spending), "To spend this year"
     yield formats.percent(stock_share(result, today.weights), 0), "To hold in stocks"
-    if words.has_goal(result):
+    if has_goal(result):
         what = "need" if result.household.spending.need else "expenses"
         yield words.chance(result.need_chance), f"Chance of paying the {what}"
     yield words.money(result, outlook.estate["typical"]), "Typically left at the end"
 
 
-def _details(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
+def _details(result: HouseholdResult, outlook: Outlook, spending: list[Block]) -> Iterator[Block]:
     yield from holdings.orders(result)
     yield from questions.since(result)
-    yield from future.spending(result, outlook)
+    yield Heading("What you can spend")
+    yield from spending
     yield from future.savings(result, outlook)
     yield from taxes.accounts(result, outlook)
     yield from taxes.claiming(result)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from statistics import median
 from typing import Any
 
+from portfolio.household.advice.outlook import has_goal
 from portfolio.household.advice.records import PLAN, Cohort, History, Orders, Since, WhatIf
-from portfolio.household.result import HouseholdResult
+from portfolio.household.result import Baseline, HouseholdResult
 from portfolio.report import formats
 from portfolio.report.household import words
 from portfolio.report.household.words import amount
@@ -38,7 +39,7 @@ CHANCE = "Chance of\nthe need"
 
 
 def with_chance_if_any(result: HouseholdResult, table: TextTable) -> TextTable:
-    return table if words.has_goal(result) else table.without(CHANCE)
+    return table if has_goal(result) else table.without(CHANCE)
 
 
 def relative(value: float, base: float) -> str:
@@ -58,7 +59,7 @@ def rules(result: HouseholdResult) -> TextTable:
     return with_chance_if_any(result, TextTable(header, rows))
 
 
-def ranked_baselines(result: HouseholdResult) -> dict[str, Any]:
+def ranked_baselines(result: HouseholdResult) -> dict[str, Baseline]:
     return dict(sorted(result.baselines.items(), key=lambda item: -item[1].worth))
 
 
@@ -98,7 +99,7 @@ def set_aside(result: HouseholdResult, advice: Orders) -> str:
         ]
         return formats.listed(parts)
 
-    said = ["The orders bring your accounts, taken together, to the plan's mix."]
+    said = ["The orders bring these accounts, taken together, to the plan's mix."]
     if leaving := itemised(advice["set_aside"]):
         said.append(f"They leave cash for this year's steps: {leaving}.")
     if arriving := itemised(advice["arriving"]):
@@ -117,9 +118,9 @@ def history_in_brief(result: HouseholdResult, history: History) -> str:
         f"The plan was followed for {formats.counted(history['years'], 'year')} from "
         f"{formats.counted(len(cohorts), 'starting year')} of {formats.brief(history['source'])}."
     )
-    if words.has_goal(result) and short:
+    if has_goal(result) and short:
         said += f" Money ran short after {len(short)} of them: {formats.listed(short, 12)}."
-    elif words.has_goal(result):
+    elif has_goal(result):
         said += f" It paid {words.goal(result)} after every one."
     worst = next(each for each in cohorts if each["start"] == history["worst"][0])
     return (
@@ -147,7 +148,7 @@ def history_by_rule(result: HouseholdResult, history: History) -> TextTable:
         )
     header = ["Rule", "Median\nworth", "Worst\nstart", "Its\nworth", "Lowest\nspending"]
     table = TextTable([*header, "Need\npaid"], rows)
-    return table if words.has_goal(result) else table.without("Need\npaid")
+    return table if has_goal(result) else table.without("Need\npaid")
 
 
 def worst_cohorts(history: History) -> TextTable:
@@ -190,6 +191,8 @@ def what_ifs(rows: list[WhatIf]) -> TextTable:
         )
     header = ["What if", "Spending\nat first", "From", "Stocks\nnow", CHANCE, "Typically\nleft"]
     table = TextTable([*header, "Worth\na year", "Against\nthis plan"], lines)
+    if all(row["need_chance"] is None for row in rows):
+        table = table.without(CHANCE)
     is_one_start = all(row["spending_year"] == plan["spending_year"] for row in rows)
     return table.without("From") if is_one_start else table
 

@@ -43,11 +43,11 @@ def _gain(result: HouseholdResult, outlook: Outlook, in_usual_order: Outlook) ->
     if abs(gap) <= tables.SEARCH_NOISE * abs(usual):
         return f"For you, choosing among accounts gains next to nothing over {order}."
     share = f" ({tables.relative(result.worth, usual)})" if usual > 0 else ""
-    side = "more" if gap > 0 else "less"
+    size = f"{words.difference(result, gap)} a year {'more' if gap > 0 else 'less'}{share}"
     return (
-        f"This plan's choice of accounts is worth {money(result, abs(gap))} a year {side}{share} "
-        f"than {order}. Over a lifetime you would pay about {_lifetime_tax(result, outlook)} in "
-        f"tax, against {_lifetime_tax(result, in_usual_order)}, not counting your heirs' tax."
+        f"This plan's choice of accounts is worth {size} than {order}. Over a lifetime you would "
+        f"pay about {_lifetime_tax(result, outlook)} in tax, against "
+        f"{_lifetime_tax(result, in_usual_order)}, not counting your heirs' tax."
     )
 
 
@@ -139,12 +139,12 @@ def claiming(result: HouseholdResult) -> Iterator[Block]:
         ]
         gap = "" if option is chosen else tables.relative(option.worth, chosen.worth)
         rows.append([", ".join(ages), amount(option.worth), gap])
-    worst = min(option.worth for option in others)
-    yield Subheading("When to claim Social Security")
+    lead = words.difference(result, max(chosen.worth - min(each.worth for each in others), 0.0))
+    yield Heading("When to claim Social Security")
     yield Paragraph(
-        f"The chosen {'ages are' if len(owners) > 1 else 'age is'} worth "
-        f"{money(result, max(chosen.worth - worst, 0.0))} a year more than the worst choice below. "
-        "Poor health is a reason to claim sooner, and the life table knows nothing of yours."
+        f"The chosen {'ages are' if len(owners) > 1 else 'age is'} worth {lead} a year more than "
+        "the worst choice below. Poor health is a reason to claim sooner, and the plan knows "
+        "nothing of yours."
     )
     yield blocks.table(
         TextTable(["Claiming", "Worth\na year", "Against\nthis plan"], rows),

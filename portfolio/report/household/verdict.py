@@ -8,18 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
-from portfolio.household.advice.outlook import Outlook, stock_share
+from portfolio.household.advice.outlook import Outlook, has_goal, stock_share
 from portfolio.household.file import DEFERRED, SOCIAL_SECURITY
+from portfolio.household.lives import EVERYONE
 from portfolio.household.result import HouseholdResult
 from portfolio.report import formats
 from portfolio.report.household import words
 from portfolio.report.household.words import money
 
 _MOVES = {"fall": 0.8, "rise": 1.2}
+_BAD_YEAR = 0.05
 _LATE_AGE = 85
 _LATE_YEARS = 20
 _COMFORTABLE = 0.85
 _MOST_NAMED = 4
+_NOTABLE_RISE = 0.2
 # A step for less than this share of the year's budget is the search's rounding.
 _TRIFLE = 0.001
 
@@ -27,7 +30,12 @@ _TRIFLE = 0.001
 def sentences(result: HouseholdResult) -> list[str]:
     """The headline, and then a paragraph for each part of page one."""
     outlook = Outlook(result)
-    parts = steps(result), safety(result, outlook), if_savings_move(result), assumed(result)
+    parts = (
+        steps(result),
+        safety(result, outlook),
+        if_savings_move(result, outlook),
+        assumed(result),
+    )
     return [headline(result), deck(result, outlook), *(" ".join(part) for part in parts)]
 
 
@@ -57,7 +65,7 @@ def deck(result: HouseholdResult, outlook: Outlook) -> str:
             f"{words.capitalised(start)}, you can expect to spend about "
             f"{money(result, first['p50'])} a year."
         )
-    if words.has_goal(result):
+    if has_goal(result):
         said.append(
             f"The chance of paying {words.goal(result)} {words.for_life(result)} is "
             f"{words.chance(result.need_chance)}."
@@ -74,10 +82,10 @@ def steps(result: HouseholdResult) -> list[str]:
             *(["tax"] if result.household.tax else []),
             *(["fixed expenses"] if any(today.expenses.values()) else []),
         ]
-        after = f", on top of {formats.listed(apart)}" if apart else ""
+        after = f", apart from {formats.listed(apart)}" if apart else ""
         said.append(
             f"Spend {money(result, today.spending)}, or about "
-            f"{money(result, today.spending / 12)} a month{after}."
+            f"{money(result, today.spending / 12)} a month{after}.{_binding_limit(result)}"
         )
     if any(today.expenses.values()):
         said.append(f"Pay {_itemised(result, today.expenses, 'for')}.")
@@ -88,6 +96,35 @@ def steps(result: HouseholdResult) -> list[str]:
     where = "Across all accounts, hold" if len(result.model.accounts) > 1 else "Hold"
     said.append(f"{where} {words.mix(today.weights)}.")
     return said
+
+
+def _binding_limit(result: HouseholdResult) -> str:
+    """Why this year's spending is what it is, if one of the household's limits decides it."""
+    limits = result.household.spending
+    spending = result.today.spending
+
+    def is_at(level: float | None) -> bool:
+        return bool(level and math.isclose(spending, level, rel_tol=_TRIFLE))
+
+    if is_at(limits.need):
+        return " That is your need, as savings do not yet allow more with safety."
+    if spending < limits.need:
+        return " That is less than your need, as there is no more."
+    if is_at(limits.most):
+        return " That is the most that you said you would spend."
+    if limits.max_cut and is_at((limits.last_year or 0.0) * (1 - limits.max_cut)):
+        return " That is as deep a cut from last year as you allow, so expect more to follow."
+    return ""
+
+
+def _next_income(result: HouseholdResult) -> str:
+    """A large withdrawal may be only a bridge."""
+    income = result.model.gross_income(result.rule.claims)[:, EVERYONE]
+    rises = np.flatnonzero(income > income[0] + _NOTABLE_RISE * result.today.spending)
+    if is_saving(result) or not rises.size:
+        return ""
+    year = result.model.years[rises[0]]
+    return f" Income reaches {money(result, income[rises[0]])} in {year}."
 
 
 def _itemised(result: HouseholdResult, amounts: Mapping[str, float], preposition: str) -> str:
@@ -114,7 +151,8 @@ def _money_steps(result: HouseholdResult) -> Iterator[str]:
         net = sum(draws.values()) - sum(deposits.values())
         if net > 0:
             share = formats.percent(net / result.model.savings)
-            yield f"{brings}Take {money(result, net)} from your savings, which is {share} of them."
+            take = f"Take {money(result, net)} from your savings, which is {share} of them."
+            yield f"{brings}{take}{_next_income(result)}"
         elif net < 0:
             yield f"{brings}Add {money(result, -net)} to your savings."
         else:
@@ -155,18 +193,21 @@ def _tax_step(result: HouseholdResult) -> str:
 def _claims(result: HouseholdResult) -> Iterator[str]:
     household = result.household
     parts = []
+    is_due = False
     for name, income in household.income.items():
         if income.kind != SOCIAL_SECURITY or name not in result.rule.claims:
             continue
         owner = str(household.owner_of(income))
         age = result.rule.claims[name]
         year = household.people[owner].born + age
+        is_due = is_due or year == household.start
         if year >= household.start:
             time = "this year" if year == household.start else f"in {year}"
             whose = f"for {words.person(owner)} " if len(household.people) > 1 else ""
             parts.append(f"{whose}at {age}, {time}")
     if parts:
-        yield f"Claim Social Security {', and '.join(parts)}."
+        verb = "Claim" if is_due else "Wait to claim"
+        yield f"{verb} Social Security {', and '.join(parts)}."
 
 
 def late_year(result: HouseholdResult, outlook: Outlook) -> int:
@@ -181,7 +222,9 @@ def late_year(result: HouseholdResult, outlook: Outlook) -> int:
 
 def safety(result: HouseholdResult, outlook: Outlook) -> list[str]:
     said = [_chance(result, outlook)]
-    year = late_year(result, outlook)
+    if is_saving(result):
+        said += _coming_expenses(result, outlook)
+    year = result.household.first_spending_year if is_saving(result) else late_year(result, outlook)
     if year > result.household.start:
         late = outlook.spending.loc[year]
         said.append(
@@ -190,7 +233,7 @@ def safety(result: HouseholdResult, outlook: Outlook) -> list[str]:
             f"in poor ones and {money(result, late['p90'])} in good ones. One future in ten is "
             "worse than poor, and one in ten better than good."
         )
-    if words.has_goal(result):
+    if has_goal(result):
         lower = result.score(shift=-0.01).need_chance
         said.append(
             "If returns are one point a year lower than assumed, the chance of paying everything "
@@ -199,8 +242,23 @@ def safety(result: HouseholdResult, outlook: Outlook) -> list[str]:
     return said
 
 
+def _coming_expenses(result: HouseholdResult, outlook: Outlook) -> list[str]:
+    """A saver's nearest worry is a one-off such as a house."""
+    household = result.household
+    chances = outlook.with_deaths.expense_chances()
+    parts = [
+        f"{words.chance(chances[name])} for {words.named(name)} in "
+        f"{household.year_of(expense.year, expense.owner)}"
+        for name, expense in household.expenses.items()
+        if expense.year is not None
+    ]
+    if not parts:
+        return []
+    return [f"The chance of having the money is {formats.listed(parts, _MOST_NAMED)}."]
+
+
 def _chance(result: HouseholdResult, outlook: Outlook) -> str:
-    if not words.has_goal(result):
+    if not has_goal(result):
         return (
             "No need was given, so the plan keeps no floor under your spending. Give the least "
             "that you could live on, and it will guard that and say how safe it is."
@@ -233,8 +291,11 @@ def _first_shortfall(result: HouseholdResult, outlook: Outlook) -> str:
     return f"{said}, when income is {money(result, income)} a year." if income else f"{said}."
 
 
-def if_savings_move(result: HouseholdResult) -> list[str]:
+def if_savings_move(result: HouseholdResult, outlook: Outlook) -> list[str]:
     said = []
+    loss = 1 - float(np.quantile(outlook.books.growth[:, 0], _BAD_YEAR))
+    if loss >= 0.01:
+        said.append(f"In one year in twenty, this mix loses {formats.percent(loss, 0)} or more.")
     for verb, scale in _MOVES.items():
         moved = result.steps(scale=scale)
         spend = "" if is_saving(result) else f"spend {money(result, moved.spending)} and "
@@ -256,7 +317,7 @@ def _limit_on_cuts(result: HouseholdResult, spending: float) -> str:
 
 
 def assumed(result: HouseholdResult) -> list[str]:
-    return [_returns(result), _lives(result), _taxes(result)]
+    return [_returns(result), _lives(result), taxes(result)]
 
 
 def _returns(result: HouseholdResult) -> str:
@@ -292,18 +353,16 @@ def _lives(result: HouseholdResult) -> str:
     said = [f"Life lasts {formats.listed(fixed)}."] if fixed else []
     if len(fixed) < len(household.people):
         year = int(result.model.years[(result.model.survival >= 0.1).sum() - 1])
-        youngest = min(words.ages_in(result, year))
-        who = "you live to" if len(household.people) == 1 else f"one of you sees {year}, at up to"
-        oldest = max(words.ages_in(result, year))
-        age = youngest if len(household.people) == 1 else oldest
-        said.append(f"By US life tables, there is one chance in ten that {who} {age}.")
+        ages = " or ".join(map(str, words.ages_in(result, year)))
+        who = "you live to" if len(household.people) == 1 else f"one of you sees {year}, at"
+        said.append(f"By US life tables, there is one chance in ten that {who} {ages}.")
     if len(household.people) > 1:
         share = formats.percent(household.spending.survivor, 0)
         said.append(f"A survivor needs {share} of what you both do.")
     return " ".join([*said, f"{wish}."])
 
 
-def _taxes(result: HouseholdResult) -> str:
+def taxes(result: HouseholdResult) -> str:
     tax = result.household.tax
     if tax is None:
         has_deferred = any(each.kind == DEFERRED for each in result.household.accounts.values())

@@ -45,8 +45,15 @@ def money(result: HouseholdResult, value: float, *, exact: bool = False) -> str:
     return minus + _SIGNS.get((result.household.currency or "").upper(), "") + figure
 
 
-def chance(value: float) -> str:
+def difference(result: HouseholdResult, gap: float) -> str:
+    """The size of a gap between two worths, which can claim only two digits."""
+    return money(result, float(f"{abs(gap):.2g}"))
+
+
+def chance(value: float | None) -> str:
     """A simulated chance, which is never shown as a certainty."""
+    if value is None:
+        return formats.MISSING
     if value > 0.99:
         return "over 99%"
     if value < 0.01:
@@ -107,11 +114,6 @@ def for_life(result: HouseholdResult) -> str:
     return "for life" if years is None else f"for {formats.counted(years, 'year')}"
 
 
-def has_goal(result: HouseholdResult) -> bool:
-    """Whether there is anything whose chance of being paid means something."""
-    return bool(result.household.spending.need or result.household.expenses)
-
-
 def goal(result: HouseholdResult) -> str:
     """What the chance is a chance of paying."""
     household = result.household
@@ -130,7 +132,7 @@ def rule(result: HouseholdResult, name: str, numbers: Mapping[str, Any]) -> str:
     if name == "fixed":
         return f"Spends {money(result, numbers['amount'])} a year while the money lasts"
     if name == "percentage":
-        return f"Spends {rate('rate')} of savings each year, on top of income"
+        return f"Takes {rate('rate')} of savings each year"
     if name == "amortised":
         return f"Spreads savings over the years left, as if they earned {rate('return')}"
     if name == "guardrails":
@@ -139,7 +141,10 @@ def rule(result: HouseholdResult, name: str, numbers: Mapping[str, Any]) -> str:
             f"has drifted by {rate('band', 0)}"
         )
     if name == "smoothed":
-        return f"Keeps {rate('memory', 0)} of last year's amount, and moves to {rate('rate')}"
+        return (
+            f"Takes {rate('memory', 0)} from last year's amount, and the rest from "
+            f"{rate('rate')} of savings"
+        )
     if name == "four-percent":
         return "Takes 4% of the first year's savings every year, with 60% in stocks"
     if name == "usual-order":
