@@ -33,14 +33,12 @@ _INFLATION = re.compile(r"(?i)inflaci|inflation|inflazione|inflatie|teuerung")
 _CPI = re.compile(r"(?i)cpi|hicp|\b(rpi|vpi|ipc|pce)|price index|preisindex")
 _VALUE = re.compile(r"(?i)^(obs.?)?(value|valeur|wert)$")
 # The codes are those of FRED, the World Bank, the OECD and Eurostat.
-_ANNUAL = re.compile(
-    r"(?i)(previous|last|prior) year|year (ago|earlier)|vorjahr|_pc[1a]$|659[ns]$|rch_a"
-)
-_PERIODIC = re.compile(
-    r"(?i)(previous|last|prior) (month|quarter|period)|\b1.month|vormonat|_pch$|657[ns]$|rch_m"
-)
+_ANNUAL = re.compile(r"(?i)(?<!base )year(?!s)|vorjahr|_pc[1a]$|659[ns]$|rch_a")
+_PERIODIC = re.compile(r"(?i)month|quarter|(previous|prior) period|vormonat|_pch$|657[ns]$|rch_m")
 _PERCENT = re.compile(r"(?i)_pc[1ha]$|totl\.?zg|65[79][ns]$|\brch_")
-_OTHER_SPAN = re.compile(r"(?i)\b(?:[2-9].months?|\d+.years?) (?:percent |% )?change|net change")
+_OTHER_SPAN = re.compile(
+    r"(?i)\b(?:[2-9].months?|(?:[2-9]|\d\d).years?) (?:percent |% )?change|net change"
+)
 _MOVING_BASE = re.compile(r"(?i)(?:previous|preceding|last|prior)[\w ]* ?= ?100")
 _UNDERSTOOD = PERIODS | RATIO_UNITS | {Meaning.NOMINAL, Meaning.COMPOUND, Meaning.ARITHMETIC}
 _PLAIN_FORM = "Give price levels under date,index, or each year's rate under year,inflation %."

@@ -125,6 +125,8 @@ def _is_named(table: Records, column: int, names: frozenset[str]) -> bool:
 
 def _word_for_not_held(table: Records, column: int) -> str:
     asides = table.parsed_header(column).asides
+    if "close" in asides:  # A value at the previous close is of today's shares.
+        return ""
     return next((aside for aside in asides if aside in broker_words.NOT_HELD), "")
 
 

@@ -99,6 +99,7 @@ def test_tables_must_agree_on_inflation():
         "asset,value (thousands)\nA,12\nCASH,0.5\n",
         "asset,Market Value ($000)\nA,12\nCASH,0.5\n",
         "asset,value (cost),value (today)\nA,9000,12000\nCASH,500,500\n",
+        "asset,shares,value (prior close)\nA,12000,36000\nCASH,,500\n",
         "asset,shares (000s)\nA,12\nCASH,0.5\n",
     ],
 )
