@@ -12,15 +12,12 @@ import click
 from portfolio.cli import terminal
 from portfolio.cli.config import strategies_to_follow
 from portfolio.cli.parsing import PATH, SOLVER, CommaList, Date, Options, group
-from portfolio.cli.settings_flags import pinned, settings_from, settings_options
 from portfolio.cli.status import variable_set
 from portfolio.settings import EARLIEST, Settings
 from portfolio.support.errors import InputError
 
 if TYPE_CHECKING:
     from portfolio.market import Market
-
-__all__ = ["PATH", "Options", "pinned", "settings_from", "settings_options"]
 
 _FINDINGS_SHOWN = 12
 

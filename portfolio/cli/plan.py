@@ -156,10 +156,10 @@ def _source(options: Options, settings: Settings) -> Market | Tree | None:
 
 def _save(result: PlanResult, options: Options) -> None:
     """All files or none, so that a folder never holds the halves of two runs."""
-    from portfolio.plan.result import ORDERS, POLICY
+    from portfolio.plan.storage import OPTIONAL_FILES
     from portfolio.report import REPORT_FILES, write_report
 
-    stale = (ORDERS, POLICY, *(REPORT_FILES if options["report"] else ()))
+    stale = (*OPTIONAL_FILES, *(REPORT_FILES if options["report"] else ()))
     with staged(options["out"], replaces=stale) as draft:
         result.save(draft)
         # With the date fixed, the file repeats this plan even after more prices have come in.

@@ -11,8 +11,7 @@ import click
 
 from portfolio.cli import terminal
 from portfolio.cli.config import save_settings
-from portfolio.cli.options import Options
-from portfolio.cli.parsing import group
+from portfolio.cli.parsing import Options, group
 
 if TYPE_CHECKING:
     from portfolio.tasks import Runner

@@ -76,6 +76,8 @@ def prepare(
 ) -> PlanInputs:
     """Choose the source of scenarios, and value the holdings. The arguments are `make_plan`'s."""
     day = None if as_of is None else checked_day("--as-of", as_of)
+    # Several steps need the assumptions, and a large table is slow to read.
+    settings = replace(settings, assumptions=assumptions_of(settings))
     if isinstance(prices, Tree):
         if assets is not None or day is not None:
             raise InputError(

@@ -1,8 +1,7 @@
-"""What a plan says, and its files."""
+"""What a plan says."""
 
 from __future__ import annotations
 
-import json
 import math
 import os
 from dataclasses import dataclass, field
@@ -16,37 +15,25 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from portfolio.model.policy import PolicyDescription
+from portfolio.plan import storage
 from portfolio.plan.forecast import PlanForecast
+from portfolio.plan.storage import ORDERS as ORDERS
+from portfolio.plan.storage import PLAN as PLAN
 from portfolio.policies.descriptions import (
-    POLICY_FILE,
     ByNode,
     ByStage,
     ByWealth,
-    policy_table,
-    weight_table,
 )
-from portfolio.scenarios import Tree, read_tree, write_tree
+from portfolio.scenarios import Tree
 from portfolio.support.errors import InputError
-from portfolio.support.files import read_table, staged, write_atomically, write_table
-from portfolio.support.stored import check_format, reading_results
+from portfolio.support.stored import reading_results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FORMAT = 1
-PLAN = "plan.json"
-ORDERS = "orders.csv"
-TREE = "plan_tree.json"
-WEALTH = "plan_wealth.csv"
-POLICY = POLICY_FILE
-ORDER_COLUMNS = [
-    *("asset", "action", "shares", "price", "value", "cost", "shares_after"),
-    *("value_before", "value_after", "weight_after", "target_weight"),
-]
 # Smaller weights print as 0.00%.
 SMALLEST_SHOWN = 5e-5
 _AMOUNTS = ("mean", "volatility", "p5", "p25", "p50", "p75", "p95", "missed_by")
-_SCALARS = ("solver", "policy", "as_of", "objective", "bound", "gap_bp", "repaired", "seconds")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -267,50 +254,7 @@ class PlanResult:
         Args:
             folder: Where to write them.
         """
-        stages = self.stage_weights
-        chances = self.policy_chances
-        benchmark = self.benchmark_weights
-        active = self.active_weights
-        plan = {
-            "format": FORMAT,
-            "assets": list(self.weights.columns),
-            **{name: getattr(self, name) for name in _SCALARS},
-            "gain_bp": self.gain_bp,
-            "forecast": None if self.forecast is None else self.forecast.to_dict(),
-            "tracking_error": self.tracking_error,
-            "benchmark_weights": None if benchmark is None else benchmark.to_dict(),
-            "active_weights": None if active is None else active.to_dict(),
-            "scores": _stored(self.scores).to_dict("index"),
-            "baselines": _stored(self.baselines).to_dict("index"),
-            "constant_mix": None if self.constant_mix is None else self.constant_mix.tolist(),
-            "money": self.money,
-            "band": self.band,
-            "policy_chances": None
-            if chances is None
-            else _stored(pd.DataFrame(chances))[0].tolist(),
-            "order_totals": self.order_totals,
-            "notes": self.notes,
-            "solver_notes": self.solver_notes,
-            "settings": self.settings,
-            "data": self.data,
-            "fan": _stored(self.fan).to_dict("list"),
-            "frontier": _stored(self.frontier).to_dict("list"),
-            "convergence": _stored(self.convergence).to_dict("list"),
-            "stage_weights": None if stages is None else stages.to_numpy().tolist(),
-            "weights": self.weights.to_numpy().tolist(),
-        }
-        lines = [
-            f'  "{key}": {json.dumps(value, ensure_ascii=False, allow_nan=False)}'
-            for key, value in plan.items()
-        ]
-        with staged(Path(folder), replaces=(ORDERS, POLICY)) as draft:
-            write_atomically(draft / PLAN, "{\n" + ",\n".join(lines) + "\n}\n")
-            write_tree(self.tree, draft / TREE)
-            write_table(self.nodes.reset_index(), draft / WEALTH)
-            if self.policy_table is not None:
-                write_table(self.policy_table, draft / POLICY)
-            if self.orders is not None:
-                write_table(self.orders, draft / ORDERS)
+        storage.write(self, Path(folder))
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> PlanResult:
@@ -320,60 +264,4 @@ class PlanResult:
             folder: Where it wrote.
         """
         with reading_results(folder, "plan"):
-            return cls._read(Path(folder))
-
-    @classmethod
-    def _read(cls, folder: Path) -> PlanResult:
-        plan = json.loads((folder / PLAN).read_bytes())
-        check_format(folder / PLAN, plan["format"], FORMAT)
-        orders = None
-        stages = plan["stage_weights"]
-        benchmark = plan.get("benchmark_weights")
-        if plan["order_totals"] is not None:
-            orders = read_table(folder / ORDERS, text=("asset", "action"))[ORDER_COLUMNS]
-        tree = read_tree(folder / TREE)
-        nodes = read_table(folder / WEALTH).set_index("node")
-        if len(nodes) != tree.nodes or len(plan["weights"]) != tree.decisions:
-            raise ValueError("they differ in their number of nodes")
-        scores = pd.DataFrame.from_dict(plan["scores"], orient="index", dtype=float)
-        table = None
-        chances = plan.get("policy_chances")
-        if chances is not None:
-            rows = read_table(folder / POLICY).to_numpy(float)
-            chances = np.array(chances, float)
-            table = policy_table(rows[:, 0], rows[:, 1], rows[:, 2:], plan["assets"])
-            if len(table) != len(chances):
-                raise ValueError(f"{POLICY} lacks rows")
-        baselines = pd.DataFrame.from_dict(plan.get("baselines", {}), orient="index", dtype=float)
-        mix = plan.get("constant_mix")
-        return cls(
-            constant_mix=mix and pd.Series(mix, plan["assets"], name="weight"),
-            baselines=baselines.astype({"scenarios": int}) if len(baselines) else pd.DataFrame(),
-            money=plan.get("money"),
-            policy_table=table,
-            policy_chances=chances,
-            band=plan.get("band", 0.0),
-            **{name: plan[name] for name in _SCALARS},
-            weights=weight_table(plan["weights"], plan["assets"], "node"),
-            stage_weights=stages and weight_table(stages, plan["assets"], "stage"),
-            tree=tree,
-            benchmark_weights=None if benchmark is None else pd.Series(benchmark, dtype=float),
-            tracking_error=plan.get("tracking_error"),
-            forecast=PlanForecast.from_dict(plan["forecast"]) if plan.get("forecast") else None,
-            nodes=nodes,
-            scores=scores.astype({"scenarios": int}),
-            fan=pd.DataFrame(plan["fan"]).rename_axis("stage"),
-            orders=orders,
-            order_totals=plan["order_totals"],
-            frontier=pd.DataFrame(plan["frontier"]),
-            convergence=pd.DataFrame(plan["convergence"], dtype=float),
-            settings=plan["settings"],
-            data=plan["data"],
-            notes=tuple(plan["notes"]),
-            solver_notes=tuple(plan["solver_notes"]),
-        )
-
-
-def _stored(table: pd.DataFrame) -> pd.DataFrame:
-    """Strict JSON has null in place of NaN and infinity."""
-    return table.astype(object).mask(table.isna() | table.isin([float("inf"), -float("inf")]), None)
+            return cls(**storage.read_fields(Path(folder)))

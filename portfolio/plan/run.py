@@ -106,8 +106,8 @@ def make_plan(
         )
         check_solver(solver, inputs.terms.settings.policy, inputs.tree.stages)
         steps = Steps(progress, _SEARCH_STEPS)
-        # The result keeps the settings as they were given, before any amount is solved for.
-        stored = inputs.terms.settings.to_dict()
+        # The result names the assumptions as they were given, and not as they were read.
+        stored = replace(inputs.terms.settings, assumptions=settings.assumptions).to_dict()
         inputs, amount = _with_amount_found(inputs, solver, steps)
         solved = _solve(inputs, solver, steps, frontier=frontier, workers=workers)
         stored |= {

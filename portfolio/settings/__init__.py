@@ -1,7 +1,8 @@
 """The choices that a plan and a backtest share, checked once, when they are made.
 
 Each field is declared with its check and its meaning. The flag, the docstring and the table in the
-manual are all made from that declaration.
+manual are all made from that declaration. `defaults` works out what follows from other settings,
+and `agreement` refuses those that cannot go together.
 """
 
 # ruff: noqa: RUF009 (the calls in the class make dataclass fields)
@@ -32,19 +33,12 @@ from portfolio.options.declaration import (
     options_of,
     unmarked,
 )
-from portfolio.options.kinds import (
-    Choice,
-    Counts,
-    RateOrTable,
-    Repeated,
-    Switch,
-    Table,
-    Text,
-    is_table,
-)
-from portfolio.options.mix import Mix, checked_mix
-from portfolio.payments import payments
-from portfolio.support.checks import Range, check_choice
+from portfolio.options.kinds import Choice, Counts, RateOrTable, Repeated, Switch, Table, Text
+from portfolio.settings import forms
+from portfolio.settings.agreement import MOST_STAGES, check_agreement
+from portfolio.settings.defaults import ALL_HISTORY as ALL_HISTORY
+from portfolio.settings.defaults import TreePreferred, imply_defaults
+from portfolio.support.checks import Range
 from portfolio.support.errors import InputError, did_you_mean, in_python_terms
 
 if TYPE_CHECKING:
@@ -68,21 +62,11 @@ EARLIEST = "earliest"
 CLASSIC = "classic"
 CLASSIC_2 = "classic-2"
 LONG_RUN_NAME = "long-run"
-ALL_HISTORY = 999.0
-MOST_STAGES = 600
 FORMAT_1_DEFAULTS = {"means": "bayes-stein", "risk_model": "flat", "validate": False}
 """What version 0.1.0 did, which had no such settings. Its stored settings still mean it."""
 
-_FROM_PYTHON = " (from Python)"
-_BUILT_IN_POLICIES = ("tree", "stagewise", "dynamic")
-_TAIL_RISKS = ("cvar", "var", "shortfall")
 # Days between rows that each period can still be planned from.
 _LONGEST_ROW = {"monthly": 40, "quarterly": 110, "yearly": 450}
-# A dynamic policy averages over so many returns a stage, within a budget of stages times paths.
-_LATTICE_PATHS = 1024
-_FEWEST_LATTICE_PATHS = 256
-_LATTICE_NODES = 120_000
-
 # Where the path is in a signal, and in a benchmark that is a file and not a symbol or a mix.
 _SIGNAL_FILE = r"(?P<path>.+):[^:]+"
 _BENCHMARK_FILE = r"(?i)(?P<path>[./~].*|.*\.(csv|tsv|txt|xlsx?|ods|parquet|gz|zip))"
@@ -96,74 +80,6 @@ _forecast = Group("Forecasts and scenarios")
 _risk = Group("Risk and costs")
 _limit = Group("Limits")
 _search = Group("Search and comparison")
-
-
-class _TreePreferred(ImpliedText):
-    """A default policy that a tail risk does not change, though an end date or a goal does."""
-
-
-def _payments(flag: str, given: object) -> tuple[str, ...]:
-    return tuple(str(payment) for payment in payments(flag, given))
-
-
-def _mix(_: str, given: object) -> Mix | None:
-    return checked_mix(given)
-
-
-def _signals(flag: str, given: object) -> tuple[object, ...]:
-    if given is None:
-        return ()
-    several = given if isinstance(given, list | tuple) else [given]
-    return tuple(_signal(flag, each) for each in several)
-
-
-def _signal(flag: str, given: object) -> object:
-    from portfolio.market.signals import Signal, SignalTable, parse_signal
-
-    if isinstance(given, str):
-        return str(parse_signal(given))
-    if not isinstance(given, Signal | SignalTable):
-        raise InputError(
-            f"{flag} takes Signal(frame, half_life=6), or a text such as momentum.csv:6, not a "
-            f"{type(given).__name__}."
-        )
-    is_file = isinstance(given, Signal) and isinstance(given.frame, str | os.PathLike)
-    return str(given) if is_file and given.name is None else given
-
-
-def _benchmark(flag: str, given: object) -> object:
-    is_series = getattr(given, "ndim", None) == 1
-    if isinstance(given, Mapping) or is_series:
-        return checked_mix(given, flag)
-    if not is_table(given) or not str(given).strip():
-        raise InputError(
-            f"{flag} must be equal-weight, an asset, a mix such as SPY=60,TLT=40 or a table of "
-            f"dated weights, not {given!r}."
-        )
-    return given
-
-
-def _risk_measure(flag: str, risk: object) -> object:
-    if not isinstance(risk, str):
-        from portfolio.model import RiskMeasure
-
-        if not isinstance(risk, RiskMeasure):
-            raise InputError(f"{flag} must be a name or a RiskMeasure object, not {risk!r}.")
-    return risk
-
-
-def _policy(flag: str, name: object) -> object:
-    if not (isinstance(name, str) and name in _BUILT_IN_POLICIES):
-        from portfolio.solvers import KINDS  # It is slow to import.
-
-        check_choice(flag, name, tuple(KINDS))
-    return name
-
-
-def _function(flag: str, given: object) -> object:
-    if not callable(given):
-        raise InputError(f"{flag} must be a function, not {given!r}.")
-    return given
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -182,14 +98,14 @@ class Settings:
     deposit: Payments = _goal(
         (),
         "AMOUNT[:FIRST-LAST][:fixed]",
-        Repeated(_payments),
+        Repeated(forms.payment_texts),
         "Money paid in each year, or as 12000:1-15 in the years 1 to 15. There may be several. "
         "With :fixed, --solve-for does not scale it.",
     )
     withdraw: Payments = _goal(
         (),
         "AMOUNT[:FIRST-LAST][:fixed]",
-        Repeated(_payments),
+        Repeated(forms.payment_texts),
         "Money taken out each year, given in the same way.",
     )
     flows: Source | Mapping[int, float] | Flows | None = _goal(
@@ -288,7 +204,7 @@ class Settings:
     signals: Sequence[Signal | SignalTable | str] = _forecast(
         (),
         "FILE:MONTHS",
-        Repeated(_signals, path_in=_SIGNAL_FILE),
+        Repeated(forms.signals, path_in=_SIGNAL_FILE),
         "A table of dates by assets with extra expected return, as yearly rates, and the months in "
         "which it fades by half. There may be several.",
         flag="--signal",
@@ -302,13 +218,13 @@ class Settings:
         "What cash earns: an effective annual rate, tbill, or a table of rates by date.",
     )
     scenarios: ScenarioGenerator | None = _forecast(
-        None, None, _function, "Your own source of trees, in place of the forecast.", flag=None
+        None, None, forms.function, "Your own source of trees, in place of the forecast.", flag=None
     )
 
     risk: str | RiskMeasure = _risk(
         "variance",
         "NAME",
-        _risk_measure,
+        forms.risk_measure,
         "One of variance, semivariance, cvar, shortfall, var and drawdown. From Python it may be "
         "a RiskMeasure.",
     )
@@ -337,7 +253,7 @@ class Settings:
     benchmark: Source | Mapping[str, float] | Benchmark | None = _risk(
         None,
         "WHAT",
-        Text(_benchmark, path_in=_BENCHMARK_FILE),
+        Text(forms.benchmark, path_in=_BENCHMARK_FILE),
         "Measure wealth against equal-weight, an asset, a mix such as SPY=60,TLT=40, or a table "
         "of dated weights.",
     )
@@ -377,7 +293,7 @@ class Settings:
     policy: str = _search(
         ImpliedText("tree"),
         "KIND",
-        _policy,
+        forms.policy,
         "Find weights for each node of a tree, for each stage (stagewise), or for each stage and "
         "wealth (dynamic).",
         rule="tree; dynamic with --years, the goal objective or a tail risk",
@@ -410,7 +326,7 @@ class Settings:
     mix: str | Mapping[str, float] | pd.Series | None = _search(
         None,
         "SPY=60,TLT=40",
-        _mix,
+        forms.mix,
         "A fixed mix of your own to compare with. Name CASH for any part that is not invested.",
     )
     seed: int = _search(
@@ -421,15 +337,9 @@ class Settings:
         for name, option in OPTIONS.items():
             value = getattr(self, name)
             if value is not option.default and not isinstance(value, Implied):
-                self._set(name, option.check(option.flag or name, value))
-        self._imply_defaults()
-        self._check_risk()
-        self._check_horizon()
-        self._check_money()
-        self._check_benchmark()
-        self._check_signals()
-        self.trading_options.check()
-        self.objective_options.check()
+                object.__setattr__(self, name, option.check(option.flag or name, value))
+        imply_defaults(self)
+        check_agreement(self)
 
     @property
     def in_money(self) -> bool:
@@ -483,7 +393,7 @@ class Settings:
         """These settings for cvxpy or a given tree, where a tail risk keeps the tree policy."""
         if not isinstance(self.policy, Implied):
             return self
-        return replace(self, policy=_TreePreferred(self.policy))
+        return replace(self, policy=TreePreferred(self.policy))
 
     def for_rows(self, dates: pd.DatetimeIndex) -> tuple[Settings, list[str]]:
         """These settings with stages no shorter than the steps between `dates`, and a note.
@@ -505,7 +415,7 @@ class Settings:
 
     def to_dict(self) -> dict[str, Any]:
         """Every field as JSON can hold it. A Python object is named, not stored."""
-        return {name: _stored(getattr(self, name)) for name in OPTIONS}
+        return {name: forms.stored(getattr(self, name)) for name in OPTIONS}
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> Settings:
@@ -517,7 +427,7 @@ class Settings:
         for name, value in values.items():
             if name not in OPTIONS:
                 raise InputError(f"There is no setting '{name}'.{did_you_mean(str(name), OPTIONS)}")
-            if _names_an_object(value):
+            if forms.names_an_object(value):
                 raise InputError(
                     f"The setting '{name}' was a Python object, which is not stored. "
                     "Pass it to Settings again."
@@ -525,126 +435,9 @@ class Settings:
         from_format_1 = "time_limit" in values and "shrink" in values and "means" not in values
         return cls(**{**(FORMAT_1_DEFAULTS if from_format_1 else {}), **values})
 
-    def _set(self, name: str, value: object) -> None:
-        object.__setattr__(self, name, value)
-
     def _part(self, part: type[Part]) -> Part:
         names = [field.name for field in fields(part)]  # type: ignore[arg-type]
         return part(**{name: unmarked(getattr(self, name)) for name in names})
-
-    def _imply_defaults(self) -> None:
-        """Work out the defaults that follow from other options. Each may use those before it."""
-        dated = self.years is not None
-        if isinstance(self.objective, Implied):
-            self._imply("objective", "goal" if self._has_goal() else "mean-risk")
-        self._imply("rebalance", "yearly" if dated else "quarterly")
-        self._imply("policy", self._default_policy())
-        self._imply("lookback_years", ALL_HISTORY if dated else 10.0)
-        affordable = max(_LATTICE_NODES // max(self.horizon, 1), _FEWEST_LATTICE_PATHS)
-        many = dated or self.policy == "dynamic"
-        self._imply("paths", min(_LATTICE_PATHS, affordable) if many else 500)
-
-    def _imply(self, name: str, value: object) -> None:
-        marked = getattr(self, name)
-        if isinstance(marked, Implied):
-            self._set(name, type(marked)(value))  # type: ignore[call-arg]
-
-    def _has_goal(self) -> bool:
-        if self.target is not None or self.solve_for or self.withdraw:
-            return True
-        if self.flows is None:
-            return False
-        from portfolio.market import read_flows
-
-        return min(read_flows(self.flows).amounts) < 0
-
-    def _default_policy(self) -> str:
-        if self.years is not None or self.objective == "goal":
-            return "dynamic"
-        if self.risk not in _TAIL_RISKS or self.horizon == 1 or self._calls_for_tree():
-            return "tree"
-        # A tree has few scenarios in its tail, and a plan dodges them one by one.
-        return "dynamic" if self.benchmark is None else "stagewise"
-
-    def _calls_for_tree(self) -> bool:
-        if isinstance(self.policy, _TreePreferred) or self.max_tracking_error is not None:
-            return True
-        return self.branching is not None or self.search == "flat" or self.own_scenarios
-
-    def _check_risk(self) -> None:
-        # The default is known to be sound, and the model is slow to import.
-        if isinstance(self.risk, str) and self.risk != Settings.risk:
-            from portfolio.model import risk_by_name
-
-            risk_by_name(self.risk, confidence=self.confidence, goal=self.goal or self.target)
-
-    def _check_horizon(self) -> None:
-        if self.branching and self.stages not in (None, len(self.branching)):
-            raise InputError(
-                f"--stages is {self.stages}, but --branching lists {len(self.branching)}. "
-                "Give one number for each stage, or leave out --stages."
-            )
-        if self.years is None:
-            return
-        stages = self.years * STAGES_A_YEAR[self.rebalance]
-        if not 1 <= self.horizon <= MOST_STAGES or abs(stages - self.horizon) > 1e-6:
-            raise InputError(
-                f"--years {self.years:g} makes {stages:g} {self.rebalance} stages, and a plan "
-                f"needs a whole number from 1 to {MOST_STAGES}. Change --years or --rebalance."
-            )
-        given = len(self.branching) if self.branching else self.stages
-        if given not in (None, self.horizon):
-            raise InputError(
-                f"--years {self.years:g} makes {self.horizon} stages, not {given}. Leave out "
-                "--stages and --branching."
-            )
-
-    def _check_money(self) -> None:
-        saves = self.deposit or self.flows is not None or self.solve_for == "deposit"
-        if self.capital == 0 and not saves:
-            raise InputError("--capital must be above 0, unless there is a --deposit.")
-        if self.solve_for and (self.objective != "goal" or self.goal is not None):
-            raise InputError(
-                "--solve-for seeks the chance of a goal in money. Leave out --objective mean-risk, "
-                "and give --target in place of --goal."
-            )
-        aims = self.target is not None or self.withdraw or self.flows is not None
-        if self.solve_for == "deposit" and not aims:
-            raise InputError(
-                "--solve-for deposit needs something to save for. Give --target or --withdraw."
-            )
-
-    def _check_benchmark(self) -> None:
-        if self.benchmark is None:
-            if self.max_tracking_error is not None:
-                raise InputError("--max-tracking-error needs something to track. Give --benchmark.")
-            return
-        if self.in_money or self.objective == "goal":
-            raise InputError(
-                "With --benchmark, wealth is measured against it and not in money. Leave it out, "
-                "or leave out --years, --target, --solve-for, --objective goal and any deposits "
-                "and withdrawals. To compare with a fixed mix, give --mix."
-            )
-        if self.target_volatility is not None:
-            raise InputError(
-                "With --benchmark, risk is tracking error. Give --max-tracking-error in place of "
-                "--target-volatility."
-            )
-        if self.policy == "dynamic":
-            raise InputError(
-                "A dynamic policy cannot take --benchmark. Use --policy tree or --policy stagewise."
-            )
-        if self.max_tracking_error is not None and self.policy != "tree":
-            raise InputError(
-                f"A {self.policy} policy cannot take --max-tracking-error. Use --policy tree."
-            )
-
-    def _check_signals(self) -> None:
-        if self.signals and self.own_scenarios:
-            raise InputError(
-                "Your own scenarios take the place of the forecast that --signal adds to. Put the "
-                "signal into their means, or leave out one of the two."
-            )
 
 
 OPTIONS = options_of(Settings)
@@ -653,31 +446,6 @@ OPTIONS = options_of(Settings)
 def check_settings(settings: object) -> None:
     if not isinstance(settings, Settings):
         raise InputError(f"The settings must be a Settings object, not {type(settings).__name__}.")
-
-
-def _stored(value: object) -> object:
-    if isinstance(value, Mix):
-        return str(value)
-    if value is None or isinstance(value, str | int | float):
-        return unmarked(value)
-    if isinstance(value, tuple):
-        return [_stored(each) for each in value]
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    if hasattr(value, "iloc"):
-        return f"{type(value).__name__}{_FROM_PYTHON}"
-    # A benchmark that has been loaded remembers how it was given.
-    if text := getattr(value, "given", None):
-        return text
-    name = getattr(value, "name", None) or getattr(value, "__name__", type(value).__name__)
-    fading = f":{value.half_life:g}" if hasattr(value, "half_life") else ""
-    return f"{name}{fading}{_FROM_PYTHON}"
-
-
-def _names_an_object(stored: object) -> bool:
-    if isinstance(stored, list):
-        return any(map(_names_an_object, stored))
-    return isinstance(stored, str) and stored.endswith(_FROM_PYTHON)
 
 
 def _documented_arguments() -> str:
