@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from portfolio.backtest.cohorts.run import run_cohorts
     from portfolio.backtest.result import BacktestResult
     from portfolio.backtest.run import run_backtest
+    from portfolio.household.advice.run import advise_household
     from portfolio.household.planning import plan_household
     from portfolio.household.result import HouseholdResult
     from portfolio.market import load_market
@@ -50,6 +51,7 @@ __all__ = [
     "Signal",
     "SweepResult",
     "Tree",
+    "advise_household",
     "load_market",
     "make_plan",
     "plan_household",
@@ -78,6 +80,7 @@ _MODULE_OF = {
     "Tree": "scenarios",
     "HouseholdResult": "household.result",
     "plan_household": "household.planning",
+    "advise_household": "household.advice.run",
     "load_market": "market",
     "make_plan": "plan.run",
     "read_tree": "scenarios",
