@@ -1,6 +1,6 @@
 """Reports, drawn from a finished result. They have three parts.
 
-What is said: `backtest/`, `cohorts/` and `plan/` turn a result into the blocks of `description`.
+What is said: `backtest/`, `cohorts/`, `household/` and `plan/` turn a result into `description`.
 The figures: `figures/` draws pictures from plain tables.
 The carriers: `carriers/` writes a description as a PDF, PNG files and a web page.
 """
@@ -19,9 +19,10 @@ from portfolio.support.files import staged
 if TYPE_CHECKING:
     from portfolio.backtest.cohorts.result import CohortResult
     from portfolio.backtest.result import BacktestResult
+    from portfolio.household.result import HouseholdResult
     from portfolio.plan.result import PlanResult
 
-    Result = BacktestResult | CohortResult | PlanResult
+    Result = BacktestResult | CohortResult | HouseholdResult | PlanResult
 
 __all__ = ["REPORT_FILES", "verdict", "write_report"]
 
@@ -53,7 +54,7 @@ def write_report(
     """Write `report.pdf` and a PNG of each figure.
 
     Args:
-        result: The result of a backtest, of cohorts or of a plan, fresh or loaded.
+        result: The result of a backtest, of cohorts, of a plan or of a household.
         folder: Where the files go. An earlier report there is replaced once the new one is
             complete, and its figures and web page are removed if the new one has none.
         html: Whether to write `report.html` too, a single page that loads nothing from outside.
@@ -73,7 +74,7 @@ def verdict(result: Result) -> list[str]:
     """What page one says, as plain text: the headline, then a few short paragraphs.
 
     Args:
-        result: The result of a backtest, of cohorts or of a plan.
+        result: The result of a backtest, of cohorts, of a plan or of a household.
     """
     return list(_module(result, "verdict").sentences(result))
 

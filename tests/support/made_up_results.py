@@ -1,5 +1,7 @@
 """Backtest results of any size and shape, from random numbers rather than from solvers."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pandas as pd
 
@@ -56,13 +58,15 @@ def from_wealth(wealth, weights=None, decisions=None, data=None, **settings):
         for curve, behind in (("multi-stage", 0), ("single-stage", 0.003))
         for k in range(6)
     ]
+    with patch("portfolio.backtest.significance.RESAMPLES", 400):
+        comparisons = compare(wealth, cash, seed=0)
     return BacktestResult(
         wealth=wealth,
         weights=weights,
         decisions=decisions,
         cash=cash,
         metrics=measure(wealth, cash, decisions),
-        comparisons=compare(wealth, cash, seed=0),
+        comparisons=comparisons,
         settings=Settings(**settings).to_dict(),
         data={"source": "random numbers", "findings": [], **(data or {})},
         convergence=pd.DataFrame(steps, columns=["date", "strategy", "evaluations", "gap_bp"]),

@@ -96,15 +96,18 @@ def side_by_side(result: BacktestResult, measure: str, *names: str) -> str:
 
 
 def compared(result: BacktestResult, strategy: str, baseline: str) -> Comparison | None:
-    for row in result.comparisons.to_dict("records"):
-        if (row["strategy"], row["baseline"]) == (strategy, baseline):
-            figures = (row[name] for name in ("sharpe_difference", "low", "high", "p_value"))
-            return Comparison(baseline, *figures)
-    return None
+    if (strategy, baseline) not in (pairs := _pairs(result)):
+        return None
+    row = result.comparisons.iloc[pairs.index((strategy, baseline))]
+    return Comparison(baseline, row["sharpe_difference"], row["low"], row["high"], row["p_value"])
 
 
 def baselines(result: BacktestResult) -> list[str]:
     """The one or two baselines that the subject is judged against."""
     judged = subject(result)
-    rows = result.comparisons.to_dict("records")
-    return [row["baseline"] for row in rows if row["strategy"] == judged][:2]
+    return [baseline for strategy, baseline in _pairs(result) if strategy == judged][:2]
+
+
+def _pairs(result: BacktestResult) -> list[tuple[str, str]]:
+    table = result.comparisons
+    return [] if table.empty else list(zip(table["strategy"], table["baseline"], strict=True))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import cast
 
 from portfolio.report import style
@@ -20,7 +21,10 @@ def plot_heights(report: Report) -> dict[str, float]:
     """Lay out the pages without pictures, and return the room that each figure's picture gets."""
     if not report.figures:
         return {}
-    with typeset.compiler("pages.typ", _report(report, {})) as compiler:
+    # Nothing after the last figure can move it.
+    last = max(index for index, block in enumerate(report.blocks) if isinstance(block, Figure))
+    opening = replace(report, blocks=report.blocks[: last + 1])
+    with typeset.compiler("pages.typ", _report(opening, {})) as compiler:
         return dict(json.loads(compiler.query("<room>", field="value")))
 
 

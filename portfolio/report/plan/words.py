@@ -60,7 +60,7 @@ def is_relative(result: PlanResult) -> bool:
 def target_missed(result: PlanResult) -> bool:
     """Whether no plan has the target volatility. The risk aversion, and with it the objective,
     is then only the end of the range that was searched."""
-    return not result.settings.get("volatility_reached", True)
+    return not result.has_objective
 
 
 def solver(result: PlanResult) -> str:

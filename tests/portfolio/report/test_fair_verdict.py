@@ -21,7 +21,7 @@ TRIO = ["SPY", "TLT", "GLD"]
 
 def scaled(**shares):
     """Strategies that each keep a share in one rising asset, with an extra return a day."""
-    returns = made_up.backtest(["path"]).wealth["path"].pct_change().fillna(0.0)
+    returns = made_up.backtest(["path"], years=2).wealth["path"].pct_change().fillna(0.0)
     returns.iloc[1:] += 0.0004 - returns.iloc[1:].mean()
     table = {
         name.replace("_", "-"): (1 + share * returns + extra).cumprod() / (1 + extra)

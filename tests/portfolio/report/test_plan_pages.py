@@ -44,7 +44,9 @@ def test_a_saved_plan_shows_its_weights_orders_goal_and_both_scores(plan, draw, 
 
 def test_99_holdings_leave_the_settings_on_page_one_and_list_every_order(draw):
     names = [f"A{n}" for n in range(99)]
-    result = exact_plan(random_prices(names), max_weight=0.0102, cash=False, capital=1e7)
+    result = exact_plan(
+        random_prices(names), max_weight=0.0102, cash=False, capital=1e7, branching=(6,)
+    )
     drawn = draw(result, phone=True)
     assert "at most 1.02% in an asset" in drawn.pages[0]
     bought = result.orders["asset"][result.orders["shares"] > 0]

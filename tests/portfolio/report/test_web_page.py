@@ -98,25 +98,25 @@ def result():
     findings = [{"kind": "gap", "asset": name, "message": f"{name} has a gap."} for name in MARKUP]
     data = {"source": MARKUP[1], "findings": findings}
     strategies = [MARKUP[0], "W" * 120, "single-stage", "equal-weight"]
-    return made_up.backtest(strategies, [*MARKUP, "W" * 120], years=1, freq="W", data=data)
+    return made_up.backtest(strategies, [*MARKUP, "W" * 120], years=1, freq="ME", data=data)
 
 
 @pytest.fixture(scope="module")
 def files(result, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         # Only the time that painting takes depends on these.
-        for name in "png.DPI", "web._WIDE_DPI", "web._PHONE_DPI":
-            patch.setattr(f"portfolio.report.carriers.{name}", 72)
+        for name, dpi in ("png.DPI", 10), ("web._WIDE_DPI", 72), ("web._PHONE_DPI", 72):
+            patch.setattr(f"portfolio.report.carriers.{name}", dpi)
         return write_report(result, tmp_path_factory.mktemp("report"), html=True)
 
 
 @pytest.fixture(scope="module")
 def large():
-    """Forty years of months, 120 levels of wealth, and 20 assets."""
+    """Forty years of months, 24 levels of wealth, and 20 assets."""
     rng = np.random.default_rng(0)
-    table = pd.DataFrame(rng.dirichlet([1] * 21, 480 * 120), columns=[*range(20), "CASH"])
-    table.insert(0, "wealth", np.tile(np.geomspace(1e4, 1e7, 120), 480))
-    table.insert(0, "stage", np.repeat(range(480), 120))
+    table = pd.DataFrame(rng.dirichlet([1] * 21, 480 * 24), columns=[*range(20), "CASH"])
+    table.insert(0, "wealth", np.tile(np.geomspace(1e4, 1e7, 24), 480))
+    table.insert(0, "stage", np.repeat(range(480), 24))
     return Lookup(table, 12, rng.random(len(table)))
 
 

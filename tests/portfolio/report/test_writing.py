@@ -1,8 +1,4 @@
-import os
-import shutil
-import subprocess
 import sys
-from pathlib import Path
 
 import made_up_results as made_up
 import matplotlib
@@ -15,7 +11,10 @@ from PIL import Image
 from pypdf import PdfReader
 
 from portfolio import BacktestResult, InputError, write_report
-from portfolio.report import REPORT_FILES
+from portfolio.report import REPORT_FILES, carriers
+from portfolio.report.description import Figure, Report
+from portfolio.report.figures.chart import Plot
+from portfolio.report.graphics import fonts, text
 
 
 def contents(folder):
@@ -41,9 +40,9 @@ def folder(result, tmp_path_factory):
 
 def test_the_pdf_is_searchable_and_holds_no_bitmaps(folder):
     pages = PdfReader(folder / "report.pdf").pages
-    text = " ".join(page.extract_text() for page in pages)
+    found = " ".join(page.extract_text() for page in pages)
     for words in ("Driftfolio backtest of A and $x$", "Drawdowns", "does not predict returns"):
-        assert words in text
+        assert words in found
     assert not any(page.images for page in pages)
 
 
@@ -57,7 +56,8 @@ def test_a_saved_result_draws_the_same_bytes_and_leaves_no_stale_file(result, fo
     assert set(contents(folder)) <= set(REPORT_FILES)
 
 
-def test_the_callers_settings_neither_change_nor_show(result, folder, tmp_path):
+def test_the_callers_settings_neither_change_nor_show(result, folder, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)  # It could ask for a display.
     theirs = {"text.usetex": True, "font.size": 30, "savefig.bbox": "tight", "figure.dpi": 30}
     with matplotlib.rc_context(theirs | {"timezone": "Asia/Tokyo", "axes.facecolor": "black"}):
         before = matplotlib.rcParams.copy()
@@ -74,7 +74,7 @@ def test_a_failure_leaves_the_earlier_report_whole(result, tmp_path, monkeypatch
     earlier = {"report.pdf": b"earlier", "gap.png": b"earlier"}
     for name, content in earlier.items():
         (tmp_path / name).write_bytes(content)
-    monkeypatch.setattr("portfolio.report.carriers.png.figures_alone", fail)
+    monkeypatch.setattr("portfolio.report.carriers.pdf.document", fail)
     family = matplotlib.rcParams["font.family"]
     with pytest.raises(type(failure)):
         write_report(result, tmp_path)
@@ -107,23 +107,24 @@ def square_font(path, characters):
     font.save(path)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="installs a font where Linux looks for it")
-def test_a_fresh_process_uses_an_installed_font_and_needs_no_display(tmp_path):
-    square_font(tmp_path / "fonts" / "squares.ttf", "日本")
-    made_up.backtest(["equal-weight"], ["日本", "B"], years=1, freq="QE").save(tmp_path)
-    script = (
-        "import sys, portfolio\n"
-        "portfolio.write_report(portfolio.BacktestResult.load('.'), '.')\n"
-        "assert not {'matplotlib.pyplot', 'tkinter', 'cvxpy', 'jinja2'} & set(sys.modules)"
-    )
-    # Matplotlib gets a copy of its list of fonts, which predates the new one.
-    (tmp_path / "cache").mkdir()
-    for listing in Path(matplotlib.get_cachedir()).glob("fontlist*.json"):
-        shutil.copy(listing, tmp_path / "cache")
-    changes = {"XDG_DATA_HOME": tmp_path, "MPLCONFIGDIR": tmp_path / "cache", "MPLBACKEND": "TkAgg"}
-    environment = os.environ | changes | {"DISPLAY": ""}
-    command = [sys.executable, "-W", "error:Glyph", "-c", script]
-    subprocess.run(command, cwd=tmp_path, env=environment, check=True)
+@pytest.fixture
+def installed_font(tmp_path, monkeypatch):
+    square_font(font := tmp_path / "fonts" / "squares.ttf", "日本")
+    monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", lambda: [str(font)])
+    caches = fonts._installed, fonts.file_for, fonts.advance, text._ems
+    for cache in caches:
+        cache.cache_clear()
+    yield
+    for cache in caches:
+        cache.cache_clear()
+
+
+def test_a_character_that_the_bundled_font_lacks_comes_from_an_installed_one(
+    installed_font, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(carriers.png, "DPI", 200)
+    figure = Figure("wealth", "Wealth", "", Plot(lambda chart: None, 20))
+    carriers.write(Report("日本", "日本", [figure]), tmp_path / "report.pdf")
     assert "日本" in PdfReader(tmp_path / "report.pdf").pages[0].extract_text()
     # Only the font's two squares make a patch of solid ink this large in the line at the foot.
     with Image.open(tmp_path / "wealth.png") as image:

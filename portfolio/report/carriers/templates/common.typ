@@ -35,6 +35,7 @@
 // Text in which a word of more than `longest` letters may be broken anywhere, so that it cannot
 // overflow, and a shorter one is not broken at its hyphens, as it may be a name, a flag or a date.
 #let wrappable(words, longest: 50) = {
+  if not words.contains(regex("-|\\S{" + str(longest) + "}")) { return words }
   let set-word(word) = {
     if word.len() > longest and word.clusters().len() > longest {
       word.clusters().chunks(4).map(array.join).join(box())
@@ -80,7 +81,8 @@
   let room = 1000pt
   for (x, y, words, points, is-bold, ink, side, angle) in it.labels {
     let (anchor, share) = (left: (left, 0), centre: (center, 0.5), right: (right, 1)).at(side)
-    let line = text(size: points * 1pt, weight: if is-bold { 600 } else { 400 }, fill: rgb(ink), words)
+    let weight = if is-bold { "semibold" } else { "regular" }
+    let line = text(size: points * 1pt, weight: weight, fill: rgb(ink), words)
     let label = place(dx: -share * room, block(width: room, align(anchor, line)))
     if angle != 0 { label = rotate(-angle * 1deg, block(width: 0pt, height: 0pt, label)) }
     place(dx: x * 1pt, dy: y * 1pt, label)

@@ -9,32 +9,31 @@
 // A table of no more rows than this stays on one page.
 #let short-table = 12
 
-#let items(kind, marker, indent, points, entries) = block(above: 5pt, below: 10.5pt, {
+#let items(kind, points, entries) = block(above: 5pt, below: 10.5pt, {
   set text(size: points)
-  kind(..marker, body-indent: indent, tight: false, spacing: 2.5pt, ..entries.map(wrappable))
+  kind(tight: false, spacing: 2.5pt, ..entries.map(wrappable))
 })
 
-#let bullets(it) = items(
-  list,
-  (marker: box(width: 4pt, height: 1em, place(dx: 0.8pt, dy: 0.6em, dot(1.2pt, fill: colour("FAINT"))))),
-  6pt,
-  size(if it.prominent { "BODY" } else { "SMALL" }),
-  it.items,
-)
+#let bullets(it) = {
+  let mark = place(dx: 0.8pt, dy: 0.6em, dot(1.2pt, fill: colour("FAINT")))
+  let points = size(if it.prominent { "BODY" } else { "SMALL" })
+  items(list.with(marker: box(width: 4pt, height: 1em, mark), body-indent: 6pt), points, it.items)
+}
 
-#let steps(it) = items(
-  enum,
-  (numbering: n => bold(fill: colour("ACCENT"), str(n) + ".")),
-  5pt,
-  size("BODY"),
-  it.items,
-)
+#let steps(it) = {
+  let number(n) = bold(fill: colour("ACCENT"), str(n) + ".")
+  items(enum.with(numbering: number, body-indent: 5pt), size("BODY"), it.items)
+}
 
-#let facts(it) = block(above: 9pt, below: 11pt, breakable: it.items.len() > 8, {
+#let facts(it) = {
   set text(size: size("SMALL"))
   let cells = it.items.map(((label, words)) => (muted(bold(label)), wrappable(words)))
-  grid(columns: (61pt, 1fr), column-gutter: 5pt, row-gutter: 2.5pt, ..cells.flatten())
-})
+  block(above: 9pt, below: 11pt, breakable: cells.len() > 8, context {
+    let widest = calc.max(61pt, ..cells.map(((label, _)) => measure(label).width + 1pt))
+    let columns = (calc.min(widest, 110pt), 1fr)
+    grid(columns: columns, column-gutter: 5pt, row-gutter: 2.5pt, ..cells.flatten())
+  })
+}
 
 #let highlights(it) = block(above: 9pt, below: 14pt, breakable: false, grid(
   columns: (1fr,) * it.items.len(),
@@ -54,7 +53,8 @@
     body += box(width: aside-width * 1pt, align(right, muted(it.aside)))
   }
   if it.swatch != none {
-    body = pad(left: 11pt, place(dx: -11pt, dy: 0.63em - 3pt, dot(3pt, fill: rgb(it.swatch))) + body)
+    let swatch = place(dx: -11pt, dy: 0.63em - 3pt, dot(3pt, fill: rgb(it.swatch)))
+    body = pad(left: 11pt, swatch + body)
   }
   body
 }
@@ -66,7 +66,8 @@
     ..row.zip(it.columns, it.asides).map(parts => cell(..parts)),
     table.hline(stroke: 0.5pt + colour("GRID")),
   ))
-  block(above: 9pt, below: if it.note == "" { 16pt } else { 12pt }, breakable: rows.len() > short-table, {
+  let gap = if it.note == "" { 16pt } else { 12pt }
+  block(above: 9pt, below: gap, breakable: rows.len() > short-table, {
     set text(size: it.size * 1pt, top-edge: 0.93em, bottom-edge: -0.29em)
     set table.cell(breakable: false)
     table(
@@ -78,7 +79,8 @@
       ..rows.flatten(),
     )
     if it.note != "" {
-      block(above: 5pt, muted(size: size("TINY"), top-edge: 1em, bottom-edge: -0.36em, wrappable(it.note)))
+      set text(size: size("TINY"), top-edge: 1em, bottom-edge: -0.36em)
+      block(above: 5pt, muted(wrappable(it.note)))
     }
   })
 }
@@ -141,13 +143,16 @@
   stroke: (bottom: 0.5pt + colour("RULE")),
   bold(size: size("HEADING"), it.body),
 )
-#show heading.where(level: 2): it => block(above: 9pt, below: 3pt, sticky: true, bold(size: size("LEAD"), it.body))
+#show heading.where(level: 2): it => {
+  block(above: 9pt, below: 3pt, sticky: true, bold(size: size("LEAD"), it.body))
+}
 
 #block(below: 11pt, {
   if data.kicker != "" {
     block(below: 4pt, bold(size: size("SMALL"), fill: colour("ACCENT"), upper(data.kicker)))
   }
-  let headline = bold(size: size("TITLE"), bottom-edge: -0.16em, wrappable(data.headline, longest: 24))
+  let words = wrappable(data.headline, longest: 24)
+  let headline = bold(size: size("TITLE"), bottom-edge: -0.16em, words)
   context {
     // Lines of about equal length, so that no word is left alone on the last.
     let length = measure(headline).width
@@ -155,12 +160,14 @@
     block(below: 4pt, width: calc.min(width, length / lines + 90pt), headline)
   }
   if data.deck != "" {
-    block(below: 5pt, text(size: size("DECK"), bottom-edge: -0.25em, wrappable(data.deck, longest: 36)))
+    set text(size: size("DECK"), bottom-edge: -0.25em)
+    block(below: 5pt, wrappable(data.deck, longest: 36))
   }
   if data.subtitle != "" { block(muted(wrappable(data.subtitle))) }
 })
 #let kinds = (none, ..data.blocks.map(it => it.kind), none)
 #for (it, (before, kind, after)) in data.blocks.zip(kinds.windows(3)) {
-  // A paragraph between a heading and a table stays with both.
-  blocks.at(kind)(it + (introduces: before in ("Heading", "Subheading") and after == "Table"))
+  // A paragraph between a heading and a table or figure stays with both.
+  let introduces = before in ("Heading", "Subheading") and after in ("Table", "Figure")
+  blocks.at(kind)(it + (introduces: introduces))
 }
