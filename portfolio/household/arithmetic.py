@@ -8,8 +8,10 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from numba.core.compiler import Compiler
+from numba.extending import is_jitted
 
-from swarm.compiled import kernel
+from swarm.compiled import Function, kernel
 
 Real = Any
 """A float of single or double precision."""
@@ -28,7 +30,24 @@ _LARGEST_EXPONENT = np.float32(80)
 _L3, _L5, _L7 = (np.float32(1 / odd) for odd in (3, 5, 7))
 _E2, _E3, _E4, _E5, _E6 = (np.float32(1 / factorial) for factorial in (2, 6, 24, 120, 720))
 
-inlined = kernel(allocates=False, inline=True)
+
+
+class _SeparateArguments(Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.flags.noalias = True
+        return super().define_pipelines()
+
+
+def inlined(function: Function) -> Function:
+    """A piece of the simulator. No two of its arguments may share memory that it writes.
+
+    Told so, the compiler keeps a year's figures in registers, and needs no scalar copy of a loop.
+    """
+    compiled: Any = kernel(allocates=False, inline=True)(function)
+    if is_jitted(compiled):
+        compiled._compiler.pipeline_class = _SeparateArguments
+    return compiled
+
 
 
 @inlined

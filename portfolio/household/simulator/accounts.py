@@ -22,9 +22,9 @@ from __future__ import annotations
 import numpy as np
 
 from portfolio.household.arithmetic import ONE, TINY, ZERO, greater, inlined, lesser, positive
-from portfolio.household.simulator.layout import OWNERS, Record
+from portfolio.household.simulator.layout import OWNERS, Record, lanes
 from portfolio.household.taxes.formulas import gross_income, medicare_surcharge, us_income_tax
-from portfolio.household.taxes.law import CONVERSION_WAIT, MEDICARE_LAG
+from portfolio.household.taxes.law import CONVERSION_WAIT
 
 _STEEPEST = np.float32(0.9)
 # The secant method can circle a kink. Plain repetition cannot, so it takes over.
@@ -32,10 +32,10 @@ _SECANT_ROUNDS = 8
 
 
 @inlined
-def pay_from_one_pool(block: Record, lanes: int, year: Record) -> None:
+def pay_from_one_pool(block: Record, year: Record) -> None:
     """With no tax, it does not matter which account pays."""
     net_income = year.pensions + year.benefits + year.saving_taxable - year.expenses
-    for f in range(lanes):
+    for f in lanes(block):
         cash = block.taxable[f] + net_income
         block.unpaid[f] = positive(-cash)
         block.spending[f] = lesser(block.spending[f], positive(cash))
@@ -44,36 +44,36 @@ def pay_from_one_pool(block: Record, lanes: int, year: Record) -> None:
 
 @inlined
 def pay_from_accounts(
-    block: Record, lanes: int, t: int, fixed: Record, year: Record, law: Record, rule: Record
+    block: Record, t: int, fixed: Record, year: Record, law: Record, rule: Record
 ) -> None:
-    _open_year(block, lanes, t, year)
-    _distribute(block, lanes, t, fixed, year, law, rule)
-    _find_what_can_be_drawn(block, lanes, year)
+    _open_year(block, t, year)
+    _distribute(block, t, fixed, year, law, rule)
+    _find_what_can_be_drawn(block, year)
     rounds = 0
     is_settled = False
     while True:
-        _draw(block, lanes, fixed, year, rule)
+        _draw(block, fixed, year, rule)
         if is_settled or rounds == fixed.rounds:
             break
-        _assess(block, lanes, year, law)
-        is_settled = _improve_guess(block, lanes, rounds, fixed)
+        _assess(block, year, law)
+        is_settled = _improve_guess(block, rounds, fixed)
         rounds += 1
-    _take_draws(block, lanes, year)
-    _close_year(block, lanes, t, fixed, year, law)
+    _take_draws(block, year)
+    _close_year(block, fixed, year, law)
 
 
 @inlined
-def _open_year(block: Record, lanes: int, t: int, year: Record) -> None:
+def _open_year(block: Record, t: int, year: Record) -> None:
     if t == 0:  # What is held today is unknown, so it is taken to need no rebalancing.
-        for f in range(lanes):
+        for f in lanes(block):
             block.stocks[f] = block.stock_share[f] * block.taxable[f]
-    surcharges = block.surcharges[t % MEDICARE_LAG]
-    for f in range(lanes):
+    for f in lanes(block):
         block.basis[f] += year.step_up * (block.taxable[f] - block.basis[f])
         block.gain_share[f] = ONE - block.basis[f] / greater(block.taxable[f], TINY)
-        block.medicare[f] = year.on_medicare * surcharges[f]
+        block.medicare[f] = year.on_medicare * block.surcharges[0, f]
+        block.surcharges[0, f] = block.surcharges[1, f]
     for owner in range(OWNERS):
-        for f in range(lanes):
+        for f in lanes(block):
             required = year.required_share[owner] * block.deferred[owner, f]
             block.required[owner, f] = required
             block.deferred[owner, f] += year.saving_deferred[owner] - required
@@ -83,12 +83,12 @@ def _open_year(block: Record, lanes: int, t: int, year: Record) -> None:
 
 @inlined
 def _distribute(
-    block: Record, lanes: int, t: int, fixed: Record, year: Record, law: Record, rule: Record
+    block: Record, t: int, fixed: Record, year: Record, law: Record, rule: Record
 ) -> None:
     """Draw deferred money up to the rule's level of income, to convert it or to pay it out."""
     benefit_share = law.benefit_shares[1] if law.is_us else ONE
     other_income = year.pensions + benefit_share * year.benefits
-    for f in range(lanes):
+    for f in lanes(block):
         required = block.required[0, f] + block.required[1, f]
         income = other_income + required + block.interest_yield[f] * block.taxable[f]
         level = lesser(positive(rule.fill + rule.fill_slope * block.means[f]), rule.fill_most)
@@ -98,7 +98,7 @@ def _distribute(
     converts = ONE if fixed.converts else ZERO
     for owner in range(OWNERS):
         available = ONE if fixed.converts else ONE - year.early[owner]
-        for f in range(lanes):
+        for f in lanes(block):
             taken = lesser(block.planned[f], available * block.deferred[owner, f])
             block.planned[f] -= taken
             block.deferred[owner, f] -= taken
@@ -107,17 +107,17 @@ def _distribute(
             block.tax_free[owner, f] += converts * taken
         if year.early[owner]:
             this_year = block.recent[owner, t % CONVERSION_WAIT]
-            for f in range(lanes):
+            for f in lanes(block):
                 this_year[f] = block.converted[owner, f] * year.prices
                 block.principal[owner, f] += this_year[f]
 
 
 @inlined
-def _find_what_can_be_drawn(block: Record, lanes: int, year: Record) -> None:
+def _find_what_can_be_drawn(block: Record, year: Record) -> None:
     per_price = ONE / year.prices
     for owner in range(OWNERS):
         if year.early[owner]:
-            for f in range(lanes):
+            for f in lanes(block):
                 recent = ZERO
                 for age in range(CONVERSION_WAIT):
                     recent += block.recent[owner, age, f]
@@ -127,10 +127,10 @@ def _find_what_can_be_drawn(block: Record, lanes: int, year: Record) -> None:
                 block.open_tax_free[owner, f] = lesser(seasoned, principal)
                 block.waiting[owner, f] = principal - block.open_tax_free[owner, f]
         else:
-            for f in range(lanes):
+            for f in lanes(block):
                 block.open_tax_free[owner, f] = block.tax_free[owner, f]
                 block.waiting[owner, f] = ZERO
-    for f in range(lanes):
+    for f in lanes(block):
         early = year.early[0] * block.deferred[0, f] + year.early[1] * block.deferred[1, f]
         deferred = (ONE - year.early[0]) * block.deferred[0, f]
         deferred += (ONE - year.early[1]) * block.deferred[1, f]
@@ -146,10 +146,10 @@ def _find_what_can_be_drawn(block: Record, lanes: int, year: Record) -> None:
 
 
 @inlined
-def _draw(block: Record, lanes: int, fixed: Record, year: Record, rule: Record) -> None:
+def _draw(block: Record, fixed: Record, year: Record, rule: Record) -> None:
     """The draws that pay for the year if the tax is as guessed, and the income that they make."""
     net_income = year.pensions + year.benefits + year.saving_taxable - year.expenses
-    for f in range(lanes):
+    for f in lanes(block):
         paid_out = block.distributed[f] - block.converted[0, f] - block.converted[1, f]
         surplus = net_income + paid_out - block.spending[f] - block.tax[f]
         needed = positive(-surplus)
@@ -175,7 +175,7 @@ def _draw(block: Record, lanes: int, fixed: Record, year: Record, rule: Record) 
         block.from_waiting[f] = waiting
         block.from_early[f] = early
         block.from_earnings[f] = earnings
-    for f in range(lanes):
+    for f in lanes(block):
         kept = block.kept[f]
         stocks = block.stock_share[f] * kept
         others_sold = positive(block.taxable[f] - block.stocks[f] - (kept - stocks))
@@ -191,9 +191,9 @@ def _draw(block: Record, lanes: int, fixed: Record, year: Record, rule: Record) 
 
 
 @inlined
-def _assess(block: Record, lanes: int, year: Record, law: Record) -> None:
+def _assess(block: Record, year: Record, law: Record) -> None:
     if law.is_us:
-        for f in range(lanes):
+        for f in lanes(block):
             gains = block.gains[f]
             gross = gross_income(law, block.ordinary[f], gains, year.benefits)
             tax = us_income_tax(law, gross, gains, gains + block.interest[f])
@@ -201,21 +201,21 @@ def _assess(block: Record, lanes: int, year: Record, law: Record) -> None:
             block.assessed[f] = tax + law.penalty_rate * block.penalised[f] + block.medicare[f]
         return
     # This is `own_tax`, with the loop over lanes put innermost.
-    for f in range(lanes):
+    for f in lanes(block):
         block.assessed[f] = law.flat_gains_rate * block.gains[f]
     for bracket in range(law.brackets):
         start = law.bracket_starts[bracket] - year.benefits
         step = law.bracket_steps[bracket]
-        for f in range(lanes):
+        for f in lanes(block):
             block.assessed[f] += step * positive(block.ordinary[f] - start)
 
 
 @inlined
-def _improve_guess(block: Record, lanes: int, rounds: int, fixed: Record) -> bool:
+def _improve_guess(block: Record, rounds: int, fixed: Record) -> bool:
     """One step of the secant method. Returns whether every guess was right already."""
     steepest = _STEEPEST if 0 < rounds < _SECANT_ROUNDS else ZERO
     wrong = np.int32(0)
-    for f in range(lanes):
+    for f in lanes(block):
         guess = block.tax[f]
         error = block.assessed[f] - guess
         moved = guess - block.last_guess[f]
@@ -228,10 +228,10 @@ def _improve_guess(block: Record, lanes: int, rounds: int, fixed: Record) -> boo
 
 
 @inlined
-def _take_draws(block: Record, lanes: int, year: Record) -> None:
+def _take_draws(block: Record, year: Record) -> None:
     for owner in range(OWNERS):
         early = year.early[owner]
-        for f in range(lanes):
+        for f in lanes(block):
             deferred = lesser(block.from_deferred[f], (ONE - early) * block.deferred[owner, f])
             penalised = lesser(block.from_early[f], early * block.deferred[owner, f])
             block.from_deferred[f] -= deferred
@@ -251,10 +251,8 @@ def _take_draws(block: Record, lanes: int, year: Record) -> None:
 
 
 @inlined
-def _close_year(
-    block: Record, lanes: int, t: int, fixed: Record, year: Record, law: Record
-) -> None:
-    for f in range(lanes):
+def _close_year(block: Record, fixed: Record, year: Record, law: Record) -> None:
+    for f in lanes(block):
         # When the money runs out, spending goes first, then expenses, and last the tax.
         beyond_spending = positive(block.unmet[f] - block.spending[f])
         block.spending[f] = positive(block.spending[f] - block.unmet[f])
@@ -268,20 +266,19 @@ def _close_year(
         block.losses[f] = positive(block.losses[f] - block.realised[f]) * fixed.deflator
         block.taxable[f] = kept
     if law.is_us:
-        surcharges = block.surcharges[t % MEDICARE_LAG]
-        for f in range(lanes):
-            surcharges[f] = medicare_surcharge(law, block.gross[f])
+        for f in lanes(block):
+            block.surcharges[1, f] = medicare_surcharge(law, block.gross[f])
 
 
 @inlined
-def grow_one_pool(block: Record, lanes: int) -> None:
-    for f in range(lanes):
+def grow_one_pool(block: Record) -> None:
+    for f in lanes(block):
         block.taxable[f] *= block.growth[f]
 
 
 @inlined
-def grow_accounts(block: Record, lanes: int) -> None:
-    for f in range(lanes):
+def grow_accounts(block: Record) -> None:
+    for f in lanes(block):
         block.stocks[f] = block.taxable[f] * block.stock_growth[f]
         block.taxable[f] *= block.growth[f]
         for owner in range(OWNERS):

@@ -11,12 +11,13 @@ from portfolio.household.simulator.layout import (
     STOCKS,
     WHOLE,
     Record,
+    lanes,
 )
 
 
 @inlined
-def choose_spending(block: Record, lanes: int, fixed: Record, year: Record, rule: Record) -> None:
-    for f in range(lanes):
+def choose_spending(block: Record, fixed: Record, year: Record, rule: Record) -> None:
+    for f in lanes(block):
         deferred = block.deferred[0, f] + block.deferred[1, f]
         tax_free = block.tax_free[0, f] + block.tax_free[1, f]
         means = block.taxable[f] + tax_free + rule.deferred_worth * deferred
@@ -26,8 +27,8 @@ def choose_spending(block: Record, lanes: int, fixed: Record, year: Record, rule
         block.means[f] = means
         block.base[f] = base
     if rule.has_rails:
-        _steer_by_rails(block, lanes, fixed, rule)
-    for f in range(lanes):
+        _steer_by_rails(block, fixed, rule)
+    for f in lanes(block):
         free = positive(block.means[f] - rule.reserve)
         wanted = block.base[f] + rule.memory * block.withdrawal[f] + rule.rate * free
         least = greater(year.need, fixed.uncut * block.level[f] * year.share)
@@ -35,9 +36,9 @@ def choose_spending(block: Record, lanes: int, fixed: Record, year: Record, rule
 
 
 @inlined
-def _steer_by_rails(block: Record, lanes: int, fixed: Record, rule: Record) -> None:
+def _steer_by_rails(block: Record, fixed: Record, rule: Record) -> None:
     """Guyton and Klinger's rules. `growth` is still last year's."""
-    for f in range(lanes):
+    for f in lanes(block):
         free = positive(block.means[f] - rule.reserve)
         withdrawal = block.withdrawal[f]
         lost_money = block.growth[f] < fixed.deflator
@@ -49,8 +50,8 @@ def _steer_by_rails(block: Record, lanes: int, fixed: Record, rule: Record) -> N
 
 
 @inlined
-def choose_holdings(block: Record, lanes: int, rule: Record) -> None:
-    for f in range(lanes):
+def choose_holdings(block: Record, rule: Record) -> None:
+    for f in lanes(block):
         kept = lesser(block.means[f] + rule.net_income - block.spending[f], rule.hold_top)
         position = rule.hold_start
         for knot in range(HOLDING_KNOTS):
@@ -59,28 +60,28 @@ def choose_holdings(block: Record, lanes: int, rule: Record) -> None:
 
 
 @inlined
-def find_growth(block: Record, lanes: int, mixes: Any, returns: Any) -> None:
+def find_growth(block: Record, mixes: Any, returns: Any) -> None:
     """`returns` is shaped (parts, mixes, lanes): the first mix's growth, and then the changes."""
-    for f in range(lanes):
+    for f in lanes(block):
         block.growth[f] = returns[WHOLE, 0, f]
     for m in range(1, len(mixes)):
         mix = mixes[m]
-        for f in range(lanes):
+        for f in lanes(block):
             along = lesser(positive(block.position[f] - mix.start), mix.width)
             block.growth[f] += along * returns[WHOLE, m, f]
 
 
 @inlined
-def find_taxed_parts(block: Record, lanes: int, mixes: Any, returns: Any) -> None:
+def find_taxed_parts(block: Record, mixes: Any, returns: Any) -> None:
     """The share and growth of the stocks in each mix, and the interest that the rest pays."""
     first = mixes[0]
-    for f in range(lanes):
+    for f in lanes(block):
         block.stock_growth[f] = returns[STOCKS, 0, f]
         block.stock_share[f] = first.stock_share
         block.interest_yield[f] = first.interest_yield
     for m in range(1, len(mixes)):
         mix = mixes[m]
-        for f in range(lanes):
+        for f in lanes(block):
             along = lesser(positive(block.position[f] - mix.start), mix.width)
             block.stock_growth[f] += along * returns[STOCKS, m, f]
             block.stock_share[f] += along * mix.stock_share
@@ -88,8 +89,8 @@ def find_taxed_parts(block: Record, lanes: int, mixes: Any, returns: Any) -> Non
 
 
 @inlined
-def remember_spending(block: Record, lanes: int, year: Record) -> None:
+def remember_spending(block: Record, year: Record) -> None:
     per_share = ONE / year.share
-    for f in range(lanes):
+    for f in lanes(block):
         block.level[f] = block.spending[f] * per_share
         block.withdrawal[f] = block.spending[f] - block.base[f]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from portfolio.household.arithmetic import inlined
 from portfolio.household.taxes.law import CONVERSION_WAIT, MEDICARE_LAG
 
 Record = Any
@@ -91,28 +92,28 @@ def mix_type(real: DTypeLike) -> np.dtype:
 
 
 @cache
-def block_type(real: DTypeLike) -> np.dtype:
-    """The state of `LANES` futures, and the year's working figures.
+def block_type(real: DTypeLike, futures: int) -> np.dtype:
+    """The state of some futures, and the year's working figures.
 
     `stocks` is the part of `taxable` in stocks, and `losses` are carried forward. `principal` and
     `recent` are what was paid or lately converted into tax-free accounts, in money of the day.
     """
-    lanes = (LANES,)
+    each = (futures,)
     shapes = {
-        "taxable basis stocks losses level withdrawal score failure": lanes,
-        "deferred tax_free principal": (OWNERS, LANES),
-        "recent": (OWNERS, CONVERSION_WAIT, LANES),
-        "surcharges": (MEDICARE_LAG, LANES),
+        "taxable basis stocks losses level withdrawal score failure": each,
+        "deferred tax_free principal": (OWNERS, futures),
+        "recent": (OWNERS, CONVERSION_WAIT, futures),
+        "surcharges": (MEDICARE_LAG, futures),
         # The year's decisions.
-        "means base spending position growth stock_growth stock_share interest_yield": lanes,
-        "required converted open_tax_free waiting": (OWNERS, LANES),
-        "planned distributed gain_share medicare": lanes,
+        "means base spending position growth stock_growth stock_share interest_yield": each,
+        "required converted open_tax_free waiting": (OWNERS, futures),
+        "planned distributed gain_share medicare": each,
         # What can be drawn.
-        "can_tax_free can_first can_deferred can_waiting can_early can_earnings": lanes,
+        "can_tax_free can_first can_deferred can_waiting can_early can_earnings": each,
         # The draws and income that go with the present guess of the tax.
-        "kept from_tax_free from_deferred from_waiting from_early from_earnings unmet": lanes,
-        "realised ordinary gains interest gross penalised": lanes,
-        "tax assessed last_guess last_assessed unpaid short": lanes,
+        "kept from_tax_free from_deferred from_waiting from_early from_earnings unmet": each,
+        "realised ordinary gains interest gross penalised": each,
+        "tax assessed last_guess last_assessed unpaid short": each,
     }
     return _record(real, shapes)
 
@@ -126,3 +127,9 @@ def entry_type() -> np.dtype:
         "ordinary gains interest penalised medicare": (),
     }
     return _record(np.float64, shapes)
+
+
+@inlined
+def lanes(block: Record) -> range:
+    """A block's futures. Their number is part of its type, and so known to the compiler."""
+    return range(len(block.score))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from portfolio.household.arithmetic import ONE, ZERO, inlined
 from portfolio.household.simulator import accounts, decisions, scoring
-from portfolio.household.simulator.layout import OWNERS, Record, Records
+from portfolio.household.simulator.layout import OWNERS, Record, Records, lanes
 from portfolio.household.taxes.law import CONVERSION_WAIT, MEDICARE_LAG
 from swarm.compiled import kernel
 
@@ -46,43 +46,42 @@ def follow_rules(
     """
     fixed = constants[0]
     block = workspace[0]
-    lanes = chances.shape[1]
     for b in range(years.shape[0]):
         for r in range(rules.shape[0]):
-            _start(block, lanes, fixed, rules[r, 0, 0])
+            _start(block, fixed, rules[r, 0, 0])
             for t in range(years.shape[1]):
                 year = years[b, t]
                 if year.survival == ZERO and len(entries) == 0:
                     break
                 rule = rules[r, t, year.status]
-                decisions.choose_spending(block, lanes, fixed, year, rule)
-                decisions.choose_holdings(block, lanes, rule)
-                decisions.find_growth(block, lanes, mixes, returns[b, t])
+                decisions.choose_spending(block, fixed, year, rule)
+                decisions.choose_holdings(block, rule)
+                decisions.find_growth(block, mixes, returns[b, t])
                 if fixed.has_accounts:
-                    decisions.find_taxed_parts(block, lanes, mixes, returns[b, t])
+                    decisions.find_taxed_parts(block, mixes, returns[b, t])
                     law = laws[t, year.status]
-                    accounts.pay_from_accounts(block, lanes, t, fixed, year, law, rule)
+                    accounts.pay_from_accounts(block, t, fixed, year, law, rule)
                 else:
-                    accounts.pay_from_one_pool(block, lanes, year)
+                    accounts.pay_from_one_pool(block, year)
                 if year.spends:
-                    decisions.remember_spending(block, lanes, year)
-                scoring.score_year(block, lanes, fixed, year)
+                    decisions.remember_spending(block, year)
+                scoring.score_year(block, fixed, year)
                 if len(entries):
-                    for f in range(lanes):
+                    for f in lanes(block):
                         _enter(entries[b, f, t], block, f)
                 if fixed.has_accounts:
-                    accounts.grow_accounts(block, lanes)
+                    accounts.grow_accounts(block)
                 else:
-                    accounts.grow_one_pool(block, lanes)
-                scoring.score_estate(block, lanes, fixed, year)
-            for f in range(lanes):
+                    accounts.grow_one_pool(block)
+                scoring.score_estate(block, fixed, year)
+            for f in lanes(block):
                 totals[r, SCORE] += chances[b, f] * block.score[f]
                 totals[r, FAILURE] += chances[b, f] * block.failure[f]
 
 
 @inlined
-def _start(block: Record, lanes: int, fixed: Record, rule: Record) -> None:
-    for f in range(lanes):
+def _start(block: Record, fixed: Record, rule: Record) -> None:
+    for f in lanes(block):
         block.taxable[f] = fixed.taxable
         block.basis[f] = fixed.basis
         block.level[f] = fixed.last_level

@@ -15,7 +15,7 @@ from portfolio.household.arithmetic import (
     log,
 )
 from portfolio.household.objective import SHORTFALL_WEIGHT
-from portfolio.household.simulator.layout import Record
+from portfolio.household.simulator.layout import Record, lanes
 
 _EXTRA_LOSS = np.float32(SHORTFALL_WEIGHT - 1)
 
@@ -28,8 +28,8 @@ def _utility(fixed: Record, spending: Real) -> Real:
 
 
 @inlined
-def score_year(block: Record, lanes: int, fixed: Record, year: Record) -> None:
-    for f in range(lanes):
+def score_year(block: Record, fixed: Record, year: Record) -> None:
+    for f in lanes(block):
         missing = block.unpaid[f] + year.need - block.spending[f]
         short = ONE if missing > fixed.tolerance else ZERO
         block.short[f] = short
@@ -38,7 +38,7 @@ def score_year(block: Record, lanes: int, fixed: Record, year: Record) -> None:
         block.score[f] -= year.survival * fixed.unpaid_price * block.unpaid[f]
     if not year.spends:
         return
-    for f in range(lanes):
+    for f in lanes(block):
         utility = _utility(fixed, greater(block.level[f], fixed.floor))
         shortfall = _EXTRA_LOSS * lesser(utility - fixed.need_utility, ZERO)
         below_floor = fixed.floor_slope * lesser(block.level[f] - fixed.floor, ZERO)
@@ -46,11 +46,11 @@ def score_year(block: Record, lanes: int, fixed: Record, year: Record) -> None:
 
 
 @inlined
-def score_estate(block: Record, lanes: int, fixed: Record, year: Record) -> None:
+def score_estate(block: Record, fixed: Record, year: Record) -> None:
     weight = year.deaths * fixed.legacy
     if weight == ZERO:
         return
-    for f in range(lanes):
+    for f in lanes(block):
         deferred = block.deferred[0, f] + block.deferred[1, f]
         tax_free = block.tax_free[0, f] + block.tax_free[1, f]
         estate = block.taxable[f] + tax_free + fixed.heirs_keep * deferred

@@ -106,7 +106,7 @@ class Simulation:
             self.returns,
             self.chances,
             np.ascontiguousarray(rules, dtype=layout.rule_type(real)),
-            np.zeros(1, layout.block_type(real)),
+            np.zeros(1, layout.block_type(real, self.chances.shape[1])),
             totals,
             entries,
         )

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from portfolio.household.arithmetic import HALF, ZERO, Real, inlined, lesser, positive
+from portfolio.household.arithmetic import HALF, ONE, ZERO, Real, inlined, lesser, positive
 from portfolio.household.taxes.law import GAINS_BRACKETS, MEDICARE_TIERS, US_BRACKETS
 
 Record = Any
@@ -78,6 +78,6 @@ def medicare_surcharge(law: Record, gross: Real) -> Real:
     """What this year's income will cost each person on Medicare two years from now."""
     surcharge = ZERO
     for tier in range(MEDICARE_TIERS):
-        step = law.medicare_steps[tier]
-        surcharge += step if gross > law.medicare_starts[tier] else ZERO
+        reached = ONE if gross > law.medicare_starts[tier] else ZERO
+        surcharge += reached * law.medicare_steps[tier]
     return surcharge
