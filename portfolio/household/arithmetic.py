@@ -31,7 +31,6 @@ _L3, _L5, _L7 = (np.float32(1 / odd) for odd in (3, 5, 7))
 _E2, _E3, _E4, _E5, _E6 = (np.float32(1 / factorial) for factorial in (2, 6, 24, 120, 720))
 
 
-
 class _SeparateArguments(Compiler):
     def define_pipelines(self) -> Any:
         self.state.flags.noalias = True
@@ -47,7 +46,6 @@ def inlined(function: Function) -> Function:
     if is_jitted(compiled):
         compiled._compiler.pipeline_class = _SeparateArguments
     return compiled
-
 
 
 @inlined

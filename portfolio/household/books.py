@@ -110,7 +110,7 @@ class Books:
         objective = replace(model.objective, years=max(spending_years.sum(axis=1).mean(), 1e-9))
         is_alone = self.people < len(model.lives.names)
         level = self.spending / np.where(is_alone, model.household.spending.survivor, 1.0)
-        scores = spending_years * objective.year_score(level)
+        scores = spending_years * objective.year_score(level, model.survival[: len(self.years)])
         scores -= self.survival * objective.unpaid_price * self.unpaid
         scores += self.deaths * objective.estate_score(self.estate)
         return objective, scores.sum(axis=1)

@@ -32,7 +32,7 @@ _FRESH_FUTURES = 16_384
 _SMOOTHED_YEARS = 96
 # How many slow movements Sobol points set, for the market's largest factors.
 _MOVEMENTS = (20, 8, 4)
-_DECAY_YEARS = 20
+_DECAY_YEARS = 15
 # The distribution from which the first movement is drawn, in place of N(0, 1).
 _TILT = -0.6
 _WIDENING = 1.25

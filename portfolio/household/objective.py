@@ -12,7 +12,8 @@ Array = NDArray[np.float64]
 # How many times as much it hurts to lose spending below the need.
 SHORTFALL_WEIGHT = 3.0
 # Below this share of the `unit`, utility goes on in a straight line, so that ruin has a price.
-_LEAST_SHARE = 0.1
+_LEAST_SHARE = 0.05
+_LEAST_FADING = 0.001
 
 
 @dataclass(frozen=True)
@@ -43,15 +44,18 @@ class Objective:
     unit: float
     years: float
 
-    @property
-    def floor(self) -> float:
-        """The spending below which the score is a straight line."""
-        return max(self.need / 2, self.estate_floor)
+    def floor(self, survival: ArrayLike = 1.0) -> Array:
+        """The spending below which a year's score is a straight line.
 
-    @property
-    def floor_slope(self) -> float:
-        weight = SHORTFALL_WEIGHT if self.need > self.floor else 1.0
-        return weight * self.marginal_utility(self.floor)
+        It is right to plan on less for years that one is unlikely to see, by the factor
+        `survival^(1/g)`. The floor falls in step, so as to touch only ruin.
+        """
+        fading = np.maximum(np.asarray(survival) ** (1 / self.risk_aversion), _LEAST_FADING)
+        return np.maximum(self.need / 2, self.estate_floor * fading)
+
+    def floor_slope(self, survival: ArrayLike = 1.0) -> Array:
+        floor = self.floor(survival)
+        return np.where(self.need > floor, SHORTFALL_WEIGHT, 1.0) * self.marginal_utility(floor)
 
     @property
     def estate_floor(self) -> float:
@@ -59,30 +63,31 @@ class Objective:
 
     @property
     def need_utility(self) -> float:
-        return float(self.utility(max(self.need, self.floor)))
+        return float(self.utility(max(self.need, self.floor(0.0))))
 
     @property
     def unpaid_price(self) -> float:
         """The loss for each 1 of an expense that goes unpaid."""
-        return SHORTFALL_WEIGHT * self.marginal_utility(self.unit / 2)
+        return SHORTFALL_WEIGHT * float(self.marginal_utility(self.unit / 2))
 
     def utility(self, spending: ArrayLike) -> Array:
         logarithm = np.log(np.asarray(spending) / self.unit)
         power = 1 - self.risk_aversion
         return np.expm1(power * logarithm) / power if power else logarithm
 
-    def marginal_utility(self, spending: float) -> float:
-        return (spending / self.unit) ** -self.risk_aversion / self.unit
+    def marginal_utility(self, spending: ArrayLike) -> Array:
+        return (np.asarray(spending) / self.unit) ** -self.risk_aversion / self.unit
 
-    def year_score(self, spending: ArrayLike) -> Array:
-        """A survivor's spending must first be divided by the survivor's share."""
-        utility = self.utility(np.maximum(spending, self.floor))
+    def year_score(self, spending: ArrayLike, survival: ArrayLike = 1.0) -> Array:
+        """Before it is weighted by `survival`, the chance that anyone is alive in that year.
+
+        A survivor's spending must first be divided by the survivor's share.
+        """
+        floor = self.floor(survival)
+        utility = self.utility(np.maximum(spending, floor))
         shortfall = (SHORTFALL_WEIGHT - 1) * np.minimum(utility - self.need_utility, 0)
-        return (
-            utility
-            + shortfall
-            + self.floor_slope * np.minimum(np.subtract(spending, self.floor), 0)
-        )
+        below_floor = self.floor_slope(survival) * np.minimum(np.subtract(spending, floor), 0)
+        return utility + shortfall + below_floor
 
     def estate_score(self, estate: ArrayLike) -> Array:
         if not self.legacy:
@@ -100,12 +105,13 @@ class Objective:
         """The inverse of `steady_score`. It is negative where unpaid expenses outweigh all else."""
         scores = np.asarray(score, dtype=float)
         # The steady score is linear in the utility between these levels, and in spending below.
-        at_zero, at_floor = self.steady_score([0.0, self.floor])
-        need = max(self.need, self.floor)
+        floor = float(self.floor())
+        at_zero, at_floor = self.steady_score([0.0, floor])
+        need = max(self.need, floor)
         above_need = scores - self.steady_score(need)
         weight = np.where(above_need > 0, self.years + self.legacy, SHORTFALL_WEIGHT * self.years)
-        utility = np.maximum(self.need_utility + above_need / weight, self.utility(self.floor))
+        utility = np.maximum(self.utility(need) + above_need / weight, self.utility(floor))
         power = 1 - self.risk_aversion
         logarithm = np.log(np.maximum(1 + power * utility, 1e-300)) / power if power else utility
-        straight = self.floor * (scores - at_zero) / (at_floor - at_zero)
+        straight = floor * (scores - at_zero) / (at_floor - at_zero)
         return np.where(scores < at_floor, straight, self.unit * np.exp(logarithm))

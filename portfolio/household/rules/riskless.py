@@ -21,7 +21,7 @@ from portfolio.household.rules.budget import Budget
 Array = NDArray[np.float64]
 
 # In units of the objective.
-_KEPT = np.concatenate([[0.0], np.geomspace(0.05, 2000, 100)])
+_KEPT = np.concatenate([[0.0], np.geomspace(0.02, 2000, 110)])
 _HIGHEST_LEVEL = 1e5
 
 
@@ -79,7 +79,7 @@ def _levels(model: Model, budget: Budget, kept: Array) -> Array:
     grown = kept * budget.safe_growth
 
     def marginal_utility(level: Array) -> Array:
-        return (np.maximum(level, objective.estate_floor) / objective.unit) ** -aversion
+        return (np.maximum(level, objective.floor(0.0) / 4) / objective.unit) ** -aversion
 
     in_estate = np.zeros(len(kept))
     if objective.legacy:

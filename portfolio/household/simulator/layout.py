@@ -40,7 +40,7 @@ def constants_type(real: DTypeLike) -> np.dtype:
         "taxable basis last_level uncut deflator heirs_keep dividend_yield": (),
         "deferred tax_free": (OWNERS,),
         "surcharges": (MEDICARE_LAG,),
-        "per_unit power need need_utility floor floor_slope unpaid_price": (),
+        "per_unit power need need_utility unpaid_price": (),
         "legacy per_legacy estate_floor estate_slope": (),
         "tolerance": (),
     }
@@ -56,7 +56,7 @@ def year_type(real: DTypeLike) -> np.dtype:
     """
     shapes = {
         "survival deaths share need most prices step_up on_medicare": (),
-        "pensions benefits expenses saving_taxable": (),
+        "pensions benefits expenses saving_taxable floor floor_slope": (),
         "saving_deferred saving_tax_free required_share early": (OWNERS,),
     }
     return _record(real, shapes, whole="status spends")

@@ -39,9 +39,9 @@ def score_year(block: Record, fixed: Record, year: Record) -> None:
     if not year.spends:
         return
     for f in lanes(block):
-        utility = _utility(fixed, greater(block.level[f], fixed.floor))
+        utility = _utility(fixed, greater(block.level[f], year.floor))
         shortfall = _EXTRA_LOSS * lesser(utility - fixed.need_utility, ZERO)
-        below_floor = fixed.floor_slope * lesser(block.level[f] - fixed.floor, ZERO)
+        below_floor = year.floor_slope * lesser(block.level[f] - year.floor, ZERO)
         block.score[f] += year.survival * (utility + shortfall + below_floor)
 
 

@@ -147,8 +147,6 @@ def _constants(model: Model, precision: Precision, has_accounts: bool) -> Record
     fixed["power"] = 1 - objective.risk_aversion
     fixed["need"] = objective.need
     fixed["need_utility"] = objective.need_utility
-    fixed["floor"] = objective.floor
-    fixed["floor_slope"] = objective.floor_slope
     fixed["unpaid_price"] = objective.unpaid_price
     fixed["legacy"] = objective.legacy
     fixed["per_legacy"] = 1 / objective.legacy if objective.legacy else 0.0
@@ -181,6 +179,10 @@ def _years_by_status(model: Model, has_accounts: bool, real: DTypeLike) -> Recor
     years["need"] = spends * model.shares * household.spending.need
     years["most"] = spends * model.shares * (household.spending.most or UNLIMITED)
     years["prices"] = np.minimum((1 + household.investing.inflation) ** elapsed, 1e15)
+    years["floor"] = model.objective.floor(model.survival)[:, None]
+    years["floor_slope"] = np.minimum(model.objective.floor_slope(model.survival), UNLIMITED)[
+        :, None
+    ]
     years["pensions"] = schedule.total(schedule.pensions)
     years["expenses"] = schedule.total(schedule.expenses)
     for name, amounts in schedule.saving.items():
