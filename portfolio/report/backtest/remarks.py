@@ -38,7 +38,10 @@ def timing_and_selection(result: BacktestResult) -> str:
     parts = []
     for found in timing, selection:
         size = number(found.difference, signed=True)
-        parts.append(f"{size}, which {LUCK[found.evidence]}" if found.tested else size)
+        if found.outcome == "matched":
+            parts.append("practically nothing")
+        else:
+            parts.append(f"{size}, which {LUCK[found.evidence]}" if found.tested else size)
     return (
         "Equal weights mixed with cash to meet the same target volatility had a Sharpe ratio of "
         f"{number(result.metrics['sharpe'][_SCALED])}. So against plain equal weights, timing the "
@@ -50,7 +53,9 @@ def rivals(result: BacktestResult) -> list[str]:
     """The exact solver's showing, and any further strategy that did better."""
     judged = subject(result)
     settings = result.settings
-    named = (judged, *baselines(result))
+    named = [judged, *baselines(result)]
+    if timing_and_selection(result):
+        named.append(_SCALED)
     others = [name for name in result.wealth.columns if name not in named and name not in SOLVERS]
     plain = [name for name in others if method_of(name, settings) in BASELINES]
     own = [name for name in others if name not in plain]

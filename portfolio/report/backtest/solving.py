@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from portfolio.backtest.result import BacktestResult
+from portfolio.options import STAGES_A_YEAR
 from portfolio.report import formats, search
 from portfolio.report.description import Cell, Column, Figure, Table, keys
 from portfolio.report.figures import search as plots
@@ -12,6 +13,8 @@ from portfolio.report.figures.scales import GAP_FLOOR_BP
 from portfolio.report.formats import number
 from portfolio.report.style import Pen
 from portfolio.report.subject import own_settings
+
+_NEAR_TARGET = 0.005
 
 
 def gaps(result: BacktestResult, pens: Mapping[str, Pen]) -> Iterator[Figure]:
@@ -47,15 +50,9 @@ def table(result: BacktestResult, pens: Mapping[str, Pen]) -> Table:
     )
     if "single-stage" in means.index and len(means) > 1:
         note += " Single-stage looks one period ahead, so its objective is not comparable."
-    # A volatility target sets the risk aversion, and so the objective's scale, anew on each date.
-    targeted = [
-        name for name in pens if own_settings(name, result.settings).get("target_volatility")
-    ]
-    if targeted:
-        means = means.drop(index=targeted, errors="ignore").reindex(means.index)
-        note += (
-            " With a target volatility the objective changes from date to date, and has no mean."
-        )
+    if missed := [name for name in means.index if _missed_its_target(result, name)]:
+        means = means.drop(index=missed).reindex(means.index)
+        note += " An objective means nothing where the target volatility was out of reach."
     titles = (
         *("Dates\nsolved", "Median\ngap, bp", "Largest\ngap, bp", "Median\nseconds"),
         *("Objective on\nown scenarios", "Objective on\nfresh scenarios"),
@@ -77,3 +74,13 @@ def table(result: BacktestResult, pens: Mapping[str, Pen]) -> Table:
         ],
         note=note,
     )
+
+
+def _missed_its_target(result: BacktestResult, name: str) -> bool:
+    """Whether on some date no risk aversion gave the strategy's target volatility."""
+    settings = own_settings(name, result.settings)
+    if not (target := settings.get("target_volatility")):
+        return False
+    predicted = result.decisions["predicted_volatility"][result.decisions["strategy"] == name]
+    yearly = predicted * STAGES_A_YEAR[settings["rebalance"]] ** 0.5
+    return bool(((yearly - target).abs() > _NEAR_TARGET).any())

@@ -26,8 +26,9 @@ from portfolio.report.graphics.text import legible, shorten
 # An A4 page less its margins, in points.
 WIDTH = 499.28
 _TEMPLATES = Path(__file__).with_name("templates")
-# A picture may be squeezed to this share of its height, to fit at the foot of a page.
-_LEAST_SHARE = 0.64
+# A picture may be squeezed to this share of its height, to fit at the foot of a page, but not
+# to below this many points.
+_LEAST_SHARE, _LEAST_HEIGHT = 0.55, 110.0
 _STYLE = {
     name: getattr(style, name)
     for name in (
@@ -71,7 +72,9 @@ def plain(value: Any) -> Any:
 
 def figure(block: Figure, pictures: Mapping[str, Canvas]) -> Json:
     """A figure as JSON. Without `pictures`, it has only its words and its size."""
-    height = block.plot.height
+    height = least = float(block.plot.height)
+    if not block.plot.rigid:
+        least = min(max(_LEAST_SHARE * height, _LEAST_HEIGHT), height)
     return {
         "name": block.name,
         "title": shorten(block.title, WIDTH, style.LEAD, bold=True),
@@ -81,8 +84,8 @@ def figure(block: Figure, pictures: Mapping[str, Canvas]) -> Json:
             vars(key) | {"label": shorten(key.label, _WIDEST_KEY, style.SMALL)}
             for key in block.legend
         ],
-        "height": float(height),
-        "least": float(height if block.plot.rigid else _LEAST_SHARE * height),
+        "height": height,
+        "least": least,
         "picture": picture(pictures[block.name]) if pictures else None,
     }
 

@@ -85,6 +85,9 @@ def test_a_target_volatility_stands_beside_the_predicted_and_the_realised():
     )
     (row,) = table_with("Share outside", result)
     assert list(row.values()) == ["dpso", "20", "2", "1", "15%", "8.0%", "8.2%", f"{realised:.1%}"]
+    assert table_with("Dates solved", result)[0]["Objective on own scenarios"] == "1.0500"
+    missed = replace(result, settings=result.settings | {"target_volatility": 0.3})
+    assert table_with("Dates solved", missed)[0]["Objective on own scenarios"] == "–"
 
 
 def test_every_baseline_has_a_colour_of_its_own_and_a_description():
