@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -78,10 +78,10 @@ def value_holdings(household: Household, account: str, assets: Sequence[str]) ->
         raise InputError(f"{key}: {error}") from error
     assert opened is not None
     money = opened.money[(opened.money > 0) | (opened.money.index == CASH)]
-    prices = {}
+    prices: dict[Hashable, float] = {}
     for table in quotes.table, own_quotes.table:
         prices |= {} if table is None else table["price"].to_dict()
-    notes = list(opened.notes)
+    notes = [f"Account {quoted(account)}: {note}" for note in opened.notes]
     if quotes.table is not None:
         quoted_funds = list(quotes.table.index)
         found = [names.find(fund, quoted_funds) for fund in money.index]
@@ -89,7 +89,7 @@ def value_holdings(household: Household, account: str, assets: Sequence[str]) ->
     return Positions(
         money,
         {str(fund): float(price) for fund, price in prices.items() if price > 0},
-        tuple(f"Account {quoted(account)}: {note}" for note in notes),
+        tuple(notes),
     )
 
 
@@ -121,7 +121,7 @@ def _with_stated_prices(quotes: Quotes, read: Holdings) -> Quotes:
     rows = {}
     for fund in read.amounts.index.drop(CASH):
         if quotes.table is not None and (found := names.find(fund, quoted_funds)):
-            rows[fund] = quotes.table.loc[found, ["price", "low", "high"]].tolist()
+            rows[fund] = [quotes.table[column][found] for column in ("price", "low", "high")]
         elif fund in stated.index:
             price = stated["value"][fund] / stated["shares"][fund]
             rows[fund] = [price, 0.0, math.inf]

@@ -42,7 +42,7 @@ _NAMED_TABLES = ("people", "accounts", "income", "saving", "expenses")
 
 def flattened(tables: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Every value by its dotted key."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in tables.items():
         if isinstance(value, Mapping):
             flat |= flattened(value, f"{prefix}{name}.")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from portfolio.household.advice.placement import place
 from portfolio.household.advice.records import Order, Orders
-from portfolio.household.file import TAXABLE
+from portfolio.household.file import DEFERRED, TAX_FREE, TAXABLE
 from portfolio.household.holdings import asset_of_funds, value_holdings
 from portfolio.household.result import HouseholdResult
 from portfolio.market import names
@@ -24,6 +24,7 @@ from portfolio.scenarios import Tree
 Floats = NDArray[np.float64]
 
 _CENT = 0.01
+_LEAST_TRADED_FIRST = (TAXABLE, TAX_FREE, DEFERRED)
 
 
 def make_orders(result: HouseholdResult) -> Orders | None:
@@ -35,7 +36,7 @@ def make_orders(result: HouseholdResult) -> Orders | None:
     accounts = [name for name, account in household.accounts.items() if account.holdings]
     if not accounts:
         return None
-    accounts.sort(key=lambda name: household.accounts[name].kind != TAXABLE)
+    accounts.sort(key=lambda name: _LEAST_TRADED_FIRST.index(household.accounts[name].kind))
     assets = list(dict.fromkeys([*result.model.market.assets, CASH]))
     positions = {name: value_holdings(household, name, assets) for name in accounts}
     asset_of = asset_of_funds(household, assets) | {CASH: CASH}
@@ -49,7 +50,7 @@ def make_orders(result: HouseholdResult) -> Orders | None:
     for name in accounts:
         money[name] = positions[name].money.copy()
         money[name][CASH] += arriving[name] - set_aside[name]
-    by_asset = [money[name].groupby(asset_of).sum().reindex(assets) for name in accounts]
+    by_asset = [money[name].groupby(asset_of.get).sum().reindex(assets) for name in accounts]
     held = np.nan_to_num(np.array(by_asset))
     weights = np.array([result.today.weights.get(asset, 0.0) for asset in assets])
     targets = place(held.clip(min=0), held.sum(axis=1).clip(min=0), weights / weights.sum())

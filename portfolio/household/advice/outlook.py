@@ -20,7 +20,7 @@ UNLIKELY_ALIVE = 0.05
 _PERCENTILES = (10, 25, 50, 75, 90)
 # The futures that stand for a kind of market lie this near it in their rank by savings.
 _NEAR = 0.04
-_FUTURES = 2048
+_FUTURES = 1024
 _FEWEST_FUTURES = 256
 
 
@@ -81,6 +81,9 @@ class Outlook:
         """What is left, by the kind of market."""
         amounts = self.with_deaths.estate_quantiles(list(MARKETS.values()))
         return dict(zip(MARKETS, map(float, amounts), strict=True))
+
+    def spending_in(self, year: int, market: str) -> float:
+        return float(self.spending[f"p{round(100 * MARKETS[market])}"][year])
 
     def mean_in(self, market: str, values: Floats) -> Floats:
         """Each year's mean over the futures whose savings are then those of such a market."""

@@ -89,7 +89,7 @@ def _matched(columns: list[str], assets: Sequence[str], market: Market) -> dict[
     for column in columns:
         bare = " ".join(_HARMLESS.sub(" ", column.replace("_", " ")).split())
         asset = names.find(column, assets) or names.find(bare, assets)
-        if asset in matched.values():
+        if asset and asset in matched.values():
             raise InputError(
                 f"The history in {market.source} has two columns for {quoted(asset)}. Keep one."
             )

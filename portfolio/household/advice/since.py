@@ -35,7 +35,12 @@ _CAUSES = {
     "tax": "changes to tax",
 }
 # These move with the calendar, and are no choice of the household's.
-_KEPT_UP_TO_DATE = (("spending", "last-year"), ("tax", "past-income"), ("investing", "prices"))
+_KEPT_UP_TO_DATE = (
+    ("spending", "last-year"),
+    ("tax", "past-income"),
+    ("investing", "prices"),
+    ("investing", "funds"),
+)
 _SAME_SAVINGS = 1e-4
 
 
@@ -88,7 +93,7 @@ def explain(earlier: HouseholdResult, result: HouseholdResult, replan: Replan) -
         before=outcome(earlier),
         savings_before=float(earlier.model.savings),
         expected_savings=expected,
-        changes=_changes(earlier.household, result.household),
+        changes=_changes(earlier, result),
         causes=causes,
         notes=_notes(earlier, result),
     )
@@ -145,19 +150,26 @@ def _with_savings(tables: Tables, result: HouseholdResult, scale: float) -> Tabl
     scaled = deepcopy(tables)
     for name, account in scaled["accounts"].items():
         account.pop("holdings", None)
-        account["value"] = round(scale * (result.model.accounts[name].value or 0.0))
+        account["value"] = float(round(scale * result.model.values[name]))
         if "basis" in account:
-            account["basis"] = round(scale * account["basis"])
+            account["basis"] = float(round(scale * account["basis"]))
     return scaled
 
 
-def _changes(earlier: Household, household: Household) -> list[Change]:
-    before = flattened(earlier.as_dict(defaults=True))
-    after = flattened(household.as_dict(defaults=True))
+def _keys(result: HouseholdResult) -> dict[str, Any]:
+    """The file's, with what the holdings are worth in place of the files that value them."""
+    tables = _with_savings(result.household.as_dict(defaults=True), result, 1.0)
+    del tables["format"], tables["investing"]["prices"], tables["investing"]["funds"]
+    return flattened(tables)
+
+
+def _changes(earlier: HouseholdResult, result: HouseholdResult) -> list[Change]:
+    before = _keys(earlier)
+    after = _keys(result)
     return [
         Change(key=key, before=before.get(key), after=after.get(key))
         for key in {**before, **after}
-        if before.get(key) != after.get(key) and key != "format"
+        if before.get(key) != after.get(key)
     ]
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -77,7 +77,11 @@ def _told(result: HouseholdResult) -> Iterator[tuple[str, str]]:
             about = [f"{account.kind}, opened by the plan if it is needed"]
         accounts.append(f"{words.named(name)}, {', '.join(about)}")
     yield "Accounts", _sentence(accounts)
-    flows = {"Income": household.income, "Saving": household.saving, "Expenses": household.expenses}
+    flows: dict[str, Mapping[str, Flow]] = {
+        "Income": household.income,
+        "Saving": household.saving,
+        "Expenses": household.expenses,
+    }
     for title, entries in flows.items():
         if entries:
             yield title, _sentence([_flow(result, name, flow) for name, flow in entries.items()])

@@ -27,7 +27,7 @@ def rules(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
         own = outlook if name == PLAN else Outlook(result, name)
         estate = own.estate["typical"]
         first = own.spending["p50"].iloc[result.model.first_spending]
-        rows.append([*row, *map(amount, (first, own.spending["p10"][year], estate))])
+        rows.append([*row, *map(amount, (first, own.spending_in(year, "poor"), estate))])
         if name != PLAN:
             descriptions.append((row[0], _described(result, name, own)))
     late = f"{words.capitalised(words.when(result, year))},\nif poor"
@@ -86,8 +86,8 @@ def lower_returns(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
     for title, shift in _SHIFTS.items():
         score = result.score(shift=shift) if shift else result
         lower = Outlook(result, shift=shift) if shift else outlook
-        late = lower.spending.loc[year]
-        figures = map(amount, (late["p50"], late["p10"], lower.estate["typical"]))
+        late = [lower.spending_in(year, market) for market in ("typical", "poor")]
+        figures = map(amount, [*late, lower.estate["typical"]])
         rows.append([title, amount(score.worth), words.chance(score.need_chance), *figures])
     when = words.capitalised(words.when(result, year))
     header = ["Returns", "Worth\na year", tables.CHANCE, f"{when},\ntypically", f"{when},\nif poor"]

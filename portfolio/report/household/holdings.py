@@ -93,7 +93,9 @@ def _form(result: HouseholdResult, outlook: Outlook) -> SpendingLookup:
     people = list(result.household.people)
     situations: dict[str, list[str] | None] = {"": None}
     if len(people) == 2:
-        situations = {"Both": people} | {f"Only {words.person(name)}": [name] for name in people}
+        situations = {"Both": people}
+        for name in people:
+            situations[f"Only {words.person(name)}"] = [name]
     held = np.flatnonzero(model.market.mixes.max(axis=0) + model.market.sixty_forty > 0)
     top = _FORM_REACH * max(float(outlook.savings["p90"].max()), model.savings, 1.0)
     # Closer together where savings are small, as spending bends most there.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from portfolio.household.advice.outlook import Outlook, has_goal, stock_share
+from portfolio.household.advice.outlook import Outlook, has_goal
 from portfolio.household.result import HouseholdResult
 from portfolio.report import formats
 from portfolio.report.description import (
@@ -88,7 +88,7 @@ def _highlights(result: HouseholdResult, outlook: Outlook) -> Iterator[tuple[str
         yield typical, f"Typical spending {words.when(result, year)}"
     else:
         yield words.money(result, today.spending), "To spend this year"
-    yield formats.percent(stock_share(result, today.weights), 0), "To hold in stocks"
+    yield words.stocks(result), "To hold in stocks"
     if has_goal(result):
         what = "need" if result.household.spending.need else "expenses"
         yield words.chance(result.need_chance), f"Chance of paying the {what}"

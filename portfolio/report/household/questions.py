@@ -65,7 +65,7 @@ def _history_figure(result: HouseholdResult, history: History) -> Figure:
     series = []
     for rule, pen in pens.items():
         worths = {each["start"]: each["worth"] for each in tables.complete_cohorts(history, rule)}
-        values = np.array([worths.get(year, np.nan) for year in years], dtype=float)
+        values = np.array([worths.get(int(year)) for year in years], dtype=float)
         series.append((pen, values.clip(min=0)))
     need = result.household.spending.need
     return Figure(

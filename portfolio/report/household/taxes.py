@@ -63,7 +63,7 @@ def _tax_figure(result: HouseholdResult, outlook: Outlook, usual: Outlook | None
         "Medicare surcharges": books.medicare,
         "Penalty for early withdrawal": books.penalty,
     }
-    layers = []
+    layers: list[tuple[str, np.ndarray]] = []
     legend = []
     for (name, values), colour in zip(parts.items(), _TAX_COLOURS, strict=True):
         typical = outlook.mean_in("typical", values)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from portfolio.household.advice.outlook import Outlook, has_goal, stock_share
+from portfolio.household.advice.outlook import MARKETS, Outlook, has_goal
 from portfolio.household.file import DEFERRED, SOCIAL_SECURITY
 from portfolio.household.lives import EVERYONE
 from portfolio.household.result import HouseholdResult
@@ -48,7 +48,7 @@ def headline(result: HouseholdResult) -> str:
     today = result.today
     hold = f"hold {words.mix(today.weights)}"
     if len(words.shares(today.weights)) > 2:
-        hold = f"hold {formats.percent(stock_share(result, today.weights), 0)} in stocks"
+        hold = f"hold {words.stocks(result)} in stocks"
     if not is_saving(result):
         return f"In {today.year}, spend {money(result, today.spending)} and {hold}."
     if saved := sum(today.saving.values()):
@@ -206,8 +206,8 @@ def _claims(result: HouseholdResult) -> Iterator[str]:
             whose = f"for {words.person(owner)} " if len(household.people) > 1 else ""
             parts.append(f"{whose}at {age}, {time}")
     if parts:
-        verb = "Claim" if is_due else "Wait to claim"
-        yield f"{verb} Social Security {', and '.join(parts)}."
+        verb = "Claim Social Security" if is_due else "Do not claim Social Security yet. Plan on it"
+        yield f"{verb} {', and '.join(parts)}."
 
 
 def late_year(result: HouseholdResult, outlook: Outlook) -> int:
@@ -226,13 +226,7 @@ def safety(result: HouseholdResult, outlook: Outlook) -> list[str]:
         said += _coming_expenses(result, outlook)
     year = result.household.first_spending_year if is_saving(result) else late_year(result, outlook)
     if year > result.household.start:
-        late = outlook.spending.loc[year]
-        said.append(
-            f"{words.capitalised(words.when(result, year))}, you would spend about "
-            f"{money(result, late['p50'])} a year in typical markets, {money(result, late['p10'])} "
-            f"in poor ones and {money(result, late['p90'])} in good ones. One future in ten is "
-            "worse than poor, and one in ten better than good."
-        )
+        said.append(_range_of_spending(result, outlook, year))
     if has_goal(result):
         lower = result.score(shift=-0.01).need_chance
         said.append(
@@ -240,6 +234,17 @@ def safety(result: HouseholdResult, outlook: Outlook) -> list[str]:
             f"is {words.chance(lower)}."
         )
     return said
+
+
+def _range_of_spending(result: HouseholdResult, outlook: Outlook, year: int) -> str:
+    poor, typical, good = (money(result, outlook.spending_in(year, each)) for each in MARKETS)
+    said = f"{words.capitalised(words.when(result, year))}, you would spend about {typical} a year"
+    if poor == good:
+        return f"{said}, in good markets and in poor ones."
+    return (
+        f"{said} in typical markets, {poor} in poor ones and {good} in good ones. One future in "
+        "ten is worse than poor, and one in ten better than good."
+    )
 
 
 def _coming_expenses(result: HouseholdResult, outlook: Outlook) -> list[str]:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from portfolio.household.advice.outlook import stock_share
 from portfolio.household.advice.records import PLAN
 from portfolio.household.result import HouseholdResult
 from portfolio.report import formats
@@ -70,6 +71,11 @@ def shares(weights: Mapping[str, float]) -> dict[str, float]:
     ordered = sorted(weights, key=lambda name: -weights[name])
     rounded = formats.rounded_shares([weights[name] for name in ordered], 0)
     return {name: share for name, share in zip(ordered, rounded, strict=True) if share}
+
+
+def stocks(result: HouseholdResult) -> str:
+    """Today's share of stocks, rounded as the whole mix is."""
+    return formats.percent(stock_share(result, shares(result.today.weights)), 0)
 
 
 def mix(weights: Mapping[str, float]) -> str:
