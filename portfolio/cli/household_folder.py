@@ -13,7 +13,7 @@ from portfolio.cli import terminal
 from portfolio.cli.household_file import as_toml, is_as_written
 from portfolio.household.file import Household
 from portfolio.household.reading import read_household
-from portfolio.household.result import FILES, SUMMARY, HouseholdResult
+from portfolio.household.result import FILES, FUTURES, SUMMARY, HouseholdResult
 from portfolio.report import REPORT_FILES, write_report
 from portfolio.support.errors import InputError
 from portfolio.support.files import check_writable, staged, write_atomically, write_table
@@ -21,6 +21,9 @@ from portfolio.support.files import check_writable, staged, write_atomically, wr
 FILE = "household.toml"
 AS_RUN = "household-as-run.toml"
 TABLES = {"orders": "orders.csv", "history": "history_cohorts.csv", "what_ifs": "what_ifs.csv"}
+
+# What shows that a file of one of these names is an earlier result, and not the user's own.
+_MARKS = {SUMMARY: b'"need_chance"', FUTURES: b"future,year,"}
 
 
 class ResultsFolder:
@@ -35,6 +38,7 @@ class ResultsFolder:
         self._check_since()
         self._check_inputs(household)
         self._check_tables(household)
+        self._check_results()
         self._saved_as = self._name_for(household)
 
     def save(self, result: HouseholdResult) -> None:
@@ -105,6 +109,11 @@ class ResultsFolder:
             if wanted[kind] and name not in self._earlier_tables and (self._out / name).exists():
                 raise _in_the_way(self._out / name)
 
+    def _check_results(self) -> None:
+        for name, mark in _MARKS.items():
+            if (self._out / name).is_file() and mark not in _head(self._out / name):
+                raise _in_the_way(self._out / name)
+
     def _tables_of_the_earlier_run(self) -> list[str]:
         """Those that still have the header that an earlier household's run gave them."""
         try:
@@ -115,7 +124,7 @@ class ResultsFolder:
             name
             for name, table in tables.items()
             if (self._out / name).is_file()
-            and (self._out / name).read_bytes().startswith(",".join(table.columns).encode())
+            and _head(self._out / name).startswith(",".join(table.columns).encode())
         ]
 
 
@@ -130,6 +139,11 @@ def _tables(advice: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
         what_ifs = pd.DataFrame(advice["what_ifs"])
         tables[TABLES["what_ifs"]] = what_ifs.drop(columns="typical_spending")
     return tables
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(1000)
 
 
 def _is_ours(path: Path) -> bool:
@@ -149,6 +163,6 @@ def _is_same(given: str | Path | None, path: Path) -> bool:
 
 def _in_the_way(path: Path) -> InputError:
     return InputError(
-        f"The run would write over '{path}', which no household's run left as it is. Rename that "
+        f"The run would write over '{path}', which is not a household's result. Rename that "
         "file, or choose another folder with --out."
     )

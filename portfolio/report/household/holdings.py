@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from portfolio.household.advice.outlook import Outlook
+from portfolio.household.lives import EVERYONE
 from portfolio.household.result import HouseholdResult
 from portfolio.report import formats
 from portfolio.report.description import (
@@ -20,10 +21,11 @@ from portfolio.report.description import (
     Note,
     Paragraph,
     SpendingLookup,
+    Subheading,
     Table,
 )
 from portfolio.report.figures import household as figures
-from portfolio.report.household import blocks, tables, words
+from portfolio.report.household import blocks, tables, verdict, words
 
 _MAP_ROWS = 160
 _FORM_LEVELS = 120
@@ -60,7 +62,35 @@ def later(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
     if result.rule.name in ("best", "usual-order") and np.ptp(stock_shares) > 0.01:
         yield _map(result, outlook)
     if outlook.count > 1:
+        yield Subheading("Some examples")
         yield _examples(result, outlook)
+    yield from _survivors(result, outlook)
+
+
+def _survivors(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
+    """The other pages show a couple together, so this says what a death would change."""
+    year = verdict.late_year(result, outlook)
+    people = list(result.household.people)
+    if len(people) < 2:
+        return
+    savings = float(outlook.savings["p50"][year])
+    parts = []
+    for name in people:
+        if _can_be(result, year, [name]):
+            spending = words.money(result, result.look_up(year, savings, alive=[name]).spending[0])
+            parts.append(f"{spending} for {words.person(name)} alone")
+    if parts:
+        yield Paragraph(
+            f"After a death, income and needs both change. In {year}, with savings of "
+            f"{words.money(result, savings)}, spending would be about {', or '.join(parts)}."
+        )
+
+
+def _can_be(result: HouseholdResult, year: int, alive: list[str]) -> bool:
+    """Whether just these people of a couple can be alive in that year."""
+    lives = result.model.lives
+    status = EVERYONE if len(alive) == 2 else 1 + lives.names.index(alive[0])
+    return bool(lives.chances[year - result.household.start, status] > 0)
 
 
 def _how_it_works(result: HouseholdResult) -> str:
@@ -134,11 +164,8 @@ def _form_year(
     held: np.ndarray,
 ) -> dict[str, Any] | None:
     """None if the plan has no such situation in that year."""
-    if alive is not None:
-        lives = result.model.lives
-        status = 0 if len(alive) == 2 else 1 + lives.names.index(alive[0])
-        if not lives.chances[year - result.household.start, status] > 0:
-            return None
+    if alive is not None and not _can_be(result, year, alive):
+        return None
     advice = result.look_up(year, levels, alive=alive)
     return {
         "spending": [float(f"{value:.5g}") for value in advice.spending],

@@ -30,7 +30,7 @@ from portfolio.report.household import (
 )
 
 _LETTERS_A_LINE = 115
-_LINES_BESIDE_A_FIGURE = 19
+_LINES_BESIDE_A_FIGURE = 18
 
 
 def describe(result: HouseholdResult) -> Report:

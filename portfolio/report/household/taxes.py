@@ -46,7 +46,7 @@ def _gain(result: HouseholdResult, outlook: Outlook, in_usual_order: Outlook) ->
     size = f"{words.difference(result, gap)} a year {'more' if gap > 0 else 'less'}{share}"
     return (
         f"This plan's choice of accounts is worth {size} than {order}. Over a lifetime you would "
-        f"pay about {_lifetime_tax(result, outlook)} in tax, against "
+        f"pay {_lifetime_tax(result, outlook)} in tax on average, against "
         f"{_lifetime_tax(result, in_usual_order)}, not counting your heirs' tax."
     )
 
@@ -90,6 +90,7 @@ def _balances_figure(result: HouseholdResult, outlook: Outlook) -> Figure:
     shown = blocks.layered(typical)
     colours = dict(zip(shown, style.ASSET_COLOURS, strict=False))
     kinds = {name: f" ({account.kind})" for name, account in result.model.accounts.items()}
+    kinds |= dict.fromkeys(result.model.opened, " (new)")
     layers = [(colours[name], values) for name, values in shown.items()]
     return Figure(
         "balances",
@@ -148,6 +149,6 @@ def claiming(result: HouseholdResult) -> Iterator[Block]:
     )
     yield blocks.table(
         TextTable(["Claiming", "Worth\na year", "Against\nthis plan"], rows),
-        "For each choice, the rest of the plan was tuned again.",
+        f"For each choice, the rest of the plan was tuned again. {tables.WORTH}",
         first_is_plan=True,
     )

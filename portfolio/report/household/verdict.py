@@ -88,7 +88,7 @@ def steps(result: HouseholdResult) -> list[str]:
             f"{money(result, today.spending / 12)} a month{after}.{_binding_limit(result)}"
         )
     if any(today.expenses.values()):
-        said.append(f"Pay {_itemised(result, today.expenses, 'for')}.")
+        said.append(f"Pay {_itemised(result, today.expenses, 'for')}.{_unpaid(result)}")
     said += _money_steps(result)
     if result.household.tax:
         said.append(_tax_step(result))
@@ -115,6 +115,13 @@ def _binding_limit(result: HouseholdResult) -> str:
     if limits.max_cut and is_at((limits.last_year or 0.0) * (1 - limits.max_cut)):
         return " That is as deep a cut from last year as you allow, so expect more to follow."
     return ""
+
+
+def _unpaid(result: HouseholdResult) -> str:
+    today = result.today
+    means = result.model.savings + sum(today.income.values()) + sum(today.saving.values())
+    lacking = sum(today.expenses.values()) + today.tax - means
+    return f" There is {money(result, lacking)} too little for that." if lacking >= 0.5 else ""
 
 
 def _next_income(result: HouseholdResult) -> str:
@@ -159,11 +166,15 @@ def _money_steps(result: HouseholdResult) -> Iterator[str]:
             yield f"{brings}Take nothing from your savings."
         return
     if draws:
+        for name, least in today.required.items():
+            draws[name] = max(draws[name], _rounded_up(least))
         yield f"{brings}Take {_itemised(result, draws, 'from')}.{_required(result)}"
     elif brings:
         yield f"{brings}Take nothing from your accounts."
     if deposits:
-        yield f"Pay {_itemised(result, deposits, 'into')}."
+        is_new = any(name in result.model.opened for name in deposits)
+        new = ", opening a taxable account for what is left over" if is_new else ""
+        yield f"Pay {_itemised(result, deposits, 'into')}{new}."
     for source, target, value in today.conversions:
         if value > trifle:
             new = ", a new tax-free account" if target in result.model.opened else ""
@@ -171,6 +182,12 @@ def _money_steps(result: HouseholdResult) -> Iterator[str]:
                 f"Convert {money(result, value)} from {words.named(source)} to "
                 f"{words.named(target)}{new}."
             )
+
+
+def _rounded_up(value: float) -> float:
+    """To three digits, so that an amount which the law requires is never shown too small."""
+    unit = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return unit * math.ceil(value / unit)
 
 
 def _required(result: HouseholdResult) -> str:

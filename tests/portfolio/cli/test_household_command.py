@@ -84,6 +84,8 @@ def test_tables_come_and_go_with_their_questions_and_the_users_own_stay():
     succeeds(*QUICK, "--out", ".")
     assert not Path("history_cohorts.csv").exists()
     assert Path("what_ifs.csv").read_text() == "my own"
+    Path("futures.csv").write_text("date,WHEAT\n")
+    assert "futures.csv" in refusal(*QUICK, "--out", ".")
 
 
 def test_the_report_is_drawn_again_from_the_folder_alone():
