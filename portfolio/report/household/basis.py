@@ -20,8 +20,10 @@ _SOLVERS = {
     "pso": "a particle swarm",
     "ga": "a genetic algorithm",
 }
-_LEFT_OUT = (
+_LEFT_OUT_OF_LIVES = (
     "Long-term care, a home, annuities that you might buy, borrowing, and any change in health.",
+)
+_LEFT_OUT = (
     "Surprises in inflation, which is steady here. Years are independent of each other, and "
     "crashes are rarer than they have been.",
     "The costs of trading, apart from any yearly fee.",
@@ -48,7 +50,7 @@ def section(result: HouseholdResult) -> Iterator[Block]:
         tax: tuple[str, ...] = ("All tax.",)
     else:
         tax = _LEFT_OUT_OF_US_TAX if household.tax.system else _LEFT_OUT_OF_OWN_TAX
-    yield Bullets([*tax, *_LEFT_OUT])
+    yield Bullets([*tax, *(_LEFT_OUT_OF_LIVES if household.people else ()), *_LEFT_OUT])
     names = [*household.people, *household.accounts, *household.income, *household.expenses]
     yield from closing.assumptions([*_method(result), *result.notes], names=names)
 

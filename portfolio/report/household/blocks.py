@@ -12,6 +12,8 @@ from portfolio.report.household import words
 from portfolio.report.household.tables import TextTable
 
 MARKET_TITLES = {"poor": "Poor markets", "typical": "Typical markets", "good": "Good markets"}
+# Without the light blue, which stands for savings.
+LAYER_COLOURS = (*style.ASSET_COLOURS[:4], *style.ASSET_COLOURS[5:])
 
 
 def table(text: TextTable, note: str = "", *, first_is_plan: bool = False) -> Table:
@@ -63,7 +65,7 @@ def while_alive(result: HouseholdResult) -> str:
 def layered(amounts: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """The amounts that are ever above zero, with the smallest pooled if the colours run out."""
     shown = {name: values for name, values in amounts.items() if values.max(initial=0) > 0.5}
-    room = len(style.ASSET_COLOURS) - 1
+    room = len(LAYER_COLOURS)
     if len(shown) <= room:
         return shown
     by_size = sorted(shown, key=lambda name: -shown[name].sum())

@@ -63,7 +63,7 @@ def sources_figure(result: HouseholdResult, outlook: Outlook) -> Figure:
     sources = {
         name: values for name, values in sources.items() if values[:, first:].max(initial=0) > 0.5
     }
-    colours = dict(zip(sources, style.ASSET_COLOURS, strict=False))
+    colours = dict(zip(sources, blocks.LAYER_COLOURS, strict=False))
     panels = {}
     lines = {}
     for market, share in MARKETS.items():

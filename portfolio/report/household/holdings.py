@@ -27,12 +27,25 @@ from portfolio.report.description import (
 from portfolio.report.figures import household as figures
 from portfolio.report.household import blocks, tables, verdict, words
 
+_SHOWS = 0.0005
 _MAP_ROWS = 160
 _FORM_LEVELS = 120
 # The form covers savings up to this many times those of good markets.
 _FORM_REACH = 3.0
 _EXAMPLE_YEARS = 5
 _WEIGHT_UNITS = 10_000
+
+
+def long_mix(result: HouseholdResult) -> Iterator[Block]:
+    """Today's weights, if they are too many for page one."""
+    weights = result.today.weights
+    if not words.is_long(weights):
+        return
+    held = sorted((name for name in weights if weights[name] >= _SHOWS), key=lambda n: -weights[n])
+    percents = formats.percents([weights[name] for name in held])
+    rows = [[words.asset(name), share] for name, share in zip(held, percents, strict=True)]
+    yield Heading("What to hold this year")
+    yield blocks.table(tables.TextTable(["Asset", "Share"], rows))
 
 
 def orders(result: HouseholdResult) -> Iterator[Block]:
@@ -234,5 +247,5 @@ def _example(
     return (
         words.amount(savings),
         words.amount(advice.spending[0]) if year >= first_spending else formats.MISSING,
-        words.mix(weights) if savings >= 0.5 else "Nothing",
+        words.brief_mix(result, weights) if savings >= 0.5 else "Nothing",
     )

@@ -96,6 +96,7 @@ def _highlights(result: HouseholdResult, outlook: Outlook) -> Iterator[tuple[str
 
 
 def _details(result: HouseholdResult, outlook: Outlook, spending: list[Block]) -> Iterator[Block]:
+    yield from holdings.long_mix(result)
     yield from holdings.orders(result)
     yield from questions.since(result)
     yield Heading("What you can spend")

@@ -88,7 +88,7 @@ def _balances_figure(result: HouseholdResult, outlook: Outlook) -> Figure:
         name: outlook.mean_in("typical", values) for name, values in outlook.books.balances.items()
     }
     shown = blocks.layered(typical)
-    colours = dict(zip(shown, style.ASSET_COLOURS, strict=False))
+    colours = dict(zip(shown, blocks.LAYER_COLOURS, strict=False))
     kinds = {name: f" ({account.kind})" for name, account in result.model.accounts.items()}
     kinds |= dict.fromkeys(result.model.opened, " (new)")
     layers = [(colours[name], values) for name, values in shown.items()]

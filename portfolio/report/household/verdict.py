@@ -94,7 +94,8 @@ def steps(result: HouseholdResult) -> list[str]:
         said.append(_tax_step(result))
     said += _claims(result)
     where = "Across all accounts, hold" if len(result.model.accounts) > 1 else "Hold"
-    said.append(f"{where} {words.mix(today.weights)}.")
+    in_full = " The report lists them all." if words.is_long(today.weights) else ""
+    said.append(f"{where} {words.brief_mix(result, today.weights)}.{in_full}")
     return said
 
 
@@ -140,7 +141,7 @@ def _itemised(result: HouseholdResult, amounts: Mapping[str, float], preposition
         for name, value in sorted(amounts.items(), key=lambda item: -item[1])
         if value > 0
     ]
-    return formats.listed(parts, _MOST_NAMED + 2)
+    return formats.listed(parts)
 
 
 def _money_steps(result: HouseholdResult) -> Iterator[str]:
@@ -321,9 +322,10 @@ def if_savings_move(result: HouseholdResult, outlook: Outlook) -> list[str]:
     for verb, scale in _MOVES.items():
         moved = result.steps(scale=scale)
         spend = "" if is_saving(result) else f"spend {money(result, moved.spending)} and "
+        held = words.brief_mix(result, moved.weights)
         savings = money(result, scale * result.model.savings)
         said.append(
-            f"If savings {verb} by a fifth, to {savings}, {spend}hold {words.mix(moved.weights)}."
+            f"If savings {verb} by a fifth, to {savings}, {spend}hold {held}."
             + _limit_on_cuts(result, moved.spending)
         )
     return said
@@ -373,11 +375,13 @@ def _lives(result: HouseholdResult) -> str:
         if each.last_age is not None
     ]
     said = [f"Life lasts {formats.listed(fixed)}."] if fixed else []
-    if len(fixed) < len(household.people):
+    if not fixed:
         year = int(result.model.years[(result.model.survival >= 0.1).sum() - 1])
         ages = " or ".join(map(str, words.ages_in(result, year)))
         who = "you live to" if len(household.people) == 1 else f"one of you sees {year}, at"
         said.append(f"By US life tables, there is one chance in ten that {who} {ages}.")
+    elif len(fixed) < len(household.people):
+        said.append("The other life follows US life tables.")
     if len(household.people) > 1:
         share = formats.percent(household.spending.survivor, 0)
         said.append(f"A survivor needs {share} of what you both do.")

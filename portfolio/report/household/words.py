@@ -80,13 +80,20 @@ def stocks(result: HouseholdResult) -> str:
 
 def mix(weights: Mapping[str, float]) -> str:
     """Such as "60% in Stocks and 40% in Bonds"."""
-    held = list(shares(weights).items())
-    named = held if len(held) <= _MOST_ASSETS_NAMED else held[: _MOST_ASSETS_NAMED - 1]
-    parts = [f"{formats.percent(share, 0)} in {asset(name)}" for name, share in named]
-    if rest := held[len(named) :]:
-        total = sum(share for _, share in rest)
-        parts.append(f"{formats.percent(total, 0)} in {len(rest)} other assets")
-    return formats.listed(parts)
+    held = shares(weights).items()
+    return formats.listed([f"{formats.percent(share, 0)} in {asset(name)}" for name, share in held])
+
+
+def is_long(weights: Mapping[str, float]) -> bool:
+    """Whether a mix has too many assets for a sentence."""
+    return len(shares(weights)) > _MOST_ASSETS_NAMED
+
+
+def brief_mix(result: HouseholdResult, weights: Mapping[str, float]) -> str:
+    if not is_long(weights):
+        return mix(weights)
+    in_stocks = formats.percent(stock_share(result, shares(weights)), 0)
+    return f"{len(shares(weights))} assets, with {in_stocks} in stocks"
 
 
 def person(name: str) -> str:

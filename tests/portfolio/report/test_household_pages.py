@@ -1,6 +1,7 @@
 import json
 import re
 from dataclasses import replace
+from functools import cache
 
 import advised_households as advised
 import browser
@@ -8,11 +9,13 @@ import numpy as np
 import pytest
 
 from portfolio import write_report
+from portfolio.household.advice.outlook import Outlook
 from portfolio.household.advice.run import advise_household
+from portfolio.household.planning import plan_household
 from portfolio.household.result import HouseholdResult
 from portfolio.report import verdict
 from portfolio.report.description import Table
-from portfolio.report.household import pages
+from portfolio.report.household import comparisons, pages
 
 JARGON = "percentile|utility|swarm|dpso|volatility|median|worth|baseline|aversion|--"
 MARKUP = "</script><i>&amp;"
@@ -27,9 +30,14 @@ def says(text, amount):
     return any(number == pytest.approx(amount, rel=0.006) for number in numbers(text))
 
 
+@cache
+def blocks_of(result):
+    return pages.describe(result).blocks
+
+
 def table_with(result, title):
     """The rows, by column, of the table that has a column of this title."""
-    for block in pages.describe(result).blocks:
+    for block in blocks_of(result):
         titles = [column.title for column in block.columns] if isinstance(block, Table) else []
         if title in titles:
             return [dict(zip(titles, (c.text for c in row), strict=True)) for row in block.cells]
@@ -93,13 +101,27 @@ def test_a_loaded_result_says_the_same(tmp_path):
     result = advised.retiree_a_year_on()
     loaded = HouseholdResult.load(result.save(tmp_path))
     assert verdict(loaded) == verdict(result)
-    assert table_with(loaded, "Step by step") == table_with(result, "Step by step")
+    assert loaded.advice == result.advice
+    steps = table_with(loaded, "Step by step")
+    assert says(steps[0]["Spending"], advised.retiree().today.spending)
+    assert says(steps[-1]["Spending"], result.today.spending)
+
+
+def test_a_long_mix_is_listed_in_full(tmp_path):
+    names = list("ABCDEFG")
+    rows = [[name, "6%", "15%", *(str(int(name == other)) for other in names)] for name in names]
+    lines = [["asset", "return", "volatility", *names], *rows]
+    (tmp_path / "funds.csv").write_text("\n".join(map(",".join, lines)))
+    investing = {"assumptions": tmp_path / "funds.csv"}
+    result = plan_household(advised.RETIREE | {"investing": investing}, baselines=False, workers=1)
+    shares = {row["Asset"]: numbers(row["Share"])[0] for row in table_with(result, "Share")}
+    assert shares == pytest.approx(dict.fromkeys(names, 100 / 7), abs=0.1)
 
 
 def test_a_plan_that_trails_a_named_rule_says_so():
     result = advised.retiree()
     behind = replace(result, worth=0.9 * result.worth, advice={})
-    texts = [getattr(block, "text", "") for block in pages.describe(behind).blocks]
+    texts = [getattr(block, "text", "") for block in comparisons.rules(behind, Outlook(behind))]
     assert any("a year less than" in text for text in texts)
 
 
