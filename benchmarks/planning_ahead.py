@@ -1,20 +1,14 @@
-"""Without a view of its own, how does the plan do against one stage, and against simple rules?
+"""At equal risk, does planning three quarters ahead beat one quarter ahead, or simple rules?
 
     python benchmarks/planning_ahead.py [--out DIR]
 
 It needs etfs.csv, sp100.csv and long/ in $DRIFTFOLIO_DATA, takes about twenty CPU-minutes, and
-resumes if stopped. The problems are convex, so `exact` solves them.
-
-The sets and settings were fixed before the first run, and so was this rule: neutral means become
-the default only if, both at the target volatility and at the default risk aversion, their mean
-Sharpe ratio over the sets is no lower than that of implied means, and their mean turnover is lower.
-The sets were drawn anew for this, after neutral means had been tried on others.
+resumes if stopped. The sets and settings were fixed before the first run; all others are defaults.
 """
 
 import argparse
 import sys
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -23,31 +17,21 @@ from common import header, industries, reference_data, row
 
 from portfolio import BacktestResult, Settings, load_market, run_backtest
 
-SEED, TARGET, REPLICATES = 20261224, 0.10, 5000
+SEED, TARGET, REPLICATES = 0, 0.10, 5000
 # The number of sets of each kind, and the fewest and the most assets in one.
 KINDS = {"funds": (12, 3, 6), "stocks": (12, 3, 6), "industries": (6, 3, 5)}
 # The bundled bill rates end here. Each backtest starts once its assets have two years of prices.
 END, WARM_UP = "2024-06-28", pd.DateOffset(years=2)
-YEARS = range(1926, 2025)
-SINGLE, EQUAL, SCALED = "single-stage", "equal-weight", "scaled-equal-weight"
-IMPLIED, NEUTRAL = "implied", "neutral"
-IMPLIED_FREE, NEUTRAL_FREE = "implied, no target", "neutral, no target"
-PAIRS = (
-    (NEUTRAL, IMPLIED),
-    (NEUTRAL_FREE, IMPLIED_FREE),
-    (IMPLIED, SINGLE),
-    *((plan, EQUAL) for plan in (IMPLIED, NEUTRAL, IMPLIED_FREE, NEUTRAL_FREE)),
-    (SCALED, EQUAL),
-    (IMPLIED, SCALED),
-    (NEUTRAL, SCALED),
-    (IMPLIED, "risk-parity"),
-    (NEUTRAL, "risk-parity"),
-)
+PLAN, SINGLE = "dpso", "single-stage"
+BASELINES = (SINGLE, "equal-weight", "risk-parity", "minimum-variance", "inverse-volatility")
 # A bill fund's return over cash is all but zero, so its Sharpe ratio would be noise.
 BILL_FUND = "BIL"
+YEARS = range(1926, 2025)
+
+Results = list[tuple[str, BacktestResult]]
 
 
-def drawn_sets() -> Iterator[tuple[str, pd.DataFrame]]:
+def drawn_sets(seed: int = SEED) -> Iterator[tuple[str, pd.DataFrame]]:
     funds, stocks = (
         load_market(prices=reference_data() / name).prices for name in ("etfs.csv", "sp100.csv")
     )
@@ -56,7 +40,7 @@ def drawn_sets() -> Iterator[tuple[str, pd.DataFrame]]:
         "stocks": stocks.loc[:, stocks.iloc[0].notna()],
         "industries": industries(),
     }
-    random = np.random.default_rng(SEED)
+    random = np.random.default_rng(seed)
     for kind, (count, fewest, most) in KINDS.items():
         for _ in range(count):
             names = random.choice(pools[kind].columns, random.integers(fewest, most + 1), False)
@@ -74,30 +58,27 @@ def bill_rates() -> pd.Series:
     return pd.concat([earlier, daily.iloc[:, 0]]).rename(pd.Timestamp).rename("rate, %").dropna()
 
 
+def rates_file(folder: Path) -> Path:
+    file = folder / "rates.csv"
+    if not file.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        bill_rates().rename_axis("date").to_csv(file)
+    return file
+
+
 def backtest(prices: pd.DataFrame, folder: Path) -> BacktestResult:
     if not (folder / "summary.json").exists():
         print(*prices.columns, file=sys.stderr)
-        rates = folder.parent / "rates.csv"
-        rates.parent.mkdir(parents=True, exist_ok=True)
-        bill_rates().rename_axis("date").to_csv(rates)
-        settings = Settings(means=IMPLIED, target_volatility=TARGET, cash_rate=str(rates))
-        free = replace(settings, target_volatility=None)
-        strategies = {
-            IMPLIED: "exact",
-            NEUTRAL: ("exact", replace(settings, means=NEUTRAL)),
-            IMPLIED_FREE: ("exact", free),
-            NEUTRAL_FREE: ("exact", replace(free, means=NEUTRAL)),
-            **{name: name for name in (SINGLE, EQUAL, SCALED, "risk-parity")},
-        }
         run_backtest(
             prices,
-            settings,
+            Settings(
+                means="implied", target_volatility=TARGET, cash_rate=rates_file(folder.parent)
+            ),
             start=prices.index[0] + WARM_UP,
             end=END,
-            strategies=strategies,
+            strategies=(PLAN, *BASELINES),
             frontier=False,
             bound=False,
-            workers=1,
         ).save(folder)
     return BacktestResult.load(folder)
 
@@ -112,14 +93,14 @@ def sharpe_ratios(result: BacktestResult, weights: pd.DataFrame) -> pd.DataFrame
     return pd.DataFrame(mean / np.sqrt((square - mean**2) / 12), columns=excess.columns)
 
 
-def differences(results: list[tuple[str, BacktestResult]]) -> None:
+def differences(results: Results, pairs: Iterable[tuple[str, str]]) -> None:
     """A Bayesian bootstrap of calendar years. All sets get the same weights, as they share them."""
     draws = np.random.default_rng(SEED).exponential(size=(REPLICATES, len(YEARS)))
     weights = pd.DataFrame(np.vstack([np.ones(len(YEARS)), draws]), columns=YEARS)
     ratios = [(kind, sharpe_ratios(result, weights)) for kind, result in results]
     print("\nOne Sharpe ratio less another: mean (95% interval), and sets ahead.")
     header("strategy", "less", "all sets", *KINDS)
-    for plan, baseline in PAIRS:
+    for plan, baseline in pairs:
         cells = []
         for wanted in None, *KINDS:
             leads = np.array([r[plan] - r[baseline] for k, r in ratios if wanted in (None, k)])
@@ -130,11 +111,10 @@ def differences(results: list[tuple[str, BacktestResult]]) -> None:
         row(plan, baseline, *cells)
 
 
-def performance(results: list[tuple[str, BacktestResult]]) -> None:
+def performance(results: Results) -> None:
     print(f"\nMeans over the sets, as {' / '.join(KINDS)}.")
     columns = {"cagr": ".1%", "volatility": ".1%", "sharpe": ".2f", "turnover": ".0%"}
-    columns["cash_share"] = ".0%"
-    header("strategy", "growth a year", "volatility", "Sharpe ratio", "turnover a year", "cash")
+    header("strategy", "growth a year", "volatility", "Sharpe ratio", "turnover a year")
     for name in results[0][1].metrics.index:
         cells = (
             " / ".join(
@@ -146,28 +126,18 @@ def performance(results: list[tuple[str, BacktestResult]]) -> None:
         row(name, *cells)
 
 
-def volatilities(results: list[tuple[str, BacktestResult]]) -> None:
+def volatilities(results: Results) -> None:
     print(f"\nVolatility a year, against the target of {TARGET:.0%}.")
     titles = "dates", "out of reach", "largest miss on the others, points"
     header("strategy", *titles, "realised in the quarters after those", "median quarter")
     decisions = pd.concat([result.decisions for _, result in results])
-    for name in IMPLIED, NEUTRAL, SINGLE:
+    for name in PLAN, SINGLE:
         own = decisions[decisions["strategy"] == name]
         reached = own[~own["note"].str.contains("No risk aversion gives")]
         miss = (2 * reached["predicted_volatility"] - TARGET).abs().max() * 100
         realised = 2 * reached["realised_volatility"].dropna()
         cells = f"{(realised**2).mean() ** 0.5:.1%}", f"{realised.median():.1%}"
         row(name, len(own), f"{1 - len(reached) / len(own):.1%}", f"{miss:.2f}", *cells)
-
-
-def verdict(results: list[tuple[str, BacktestResult]]) -> None:
-    """The figures of the rule for the default."""
-    whole = pd.DataFrame(1.0, [0], YEARS)
-    sharpe = pd.concat([sharpe_ratios(result, whole) for _, result in results]).mean()
-    turnover = pd.DataFrame([result.metrics["turnover"] for _, result in results]).mean()
-    header("means over all sets", "Sharpe ratio", "turnover a year")
-    for name in IMPLIED, NEUTRAL, IMPLIED_FREE, NEUTRAL_FREE:
-        row(name, f"{sharpe[name]:.3f}", f"{turnover[name]:.0%}")
 
 
 def main() -> None:
@@ -178,10 +148,9 @@ def main() -> None:
         (kind, backtest(prices, out / f"{number}-{'-'.join(prices.columns)}"))
         for number, (kind, prices) in enumerate(drawn_sets())
     ]
-    differences(results)
+    differences(results, [(PLAN, baseline) for baseline in BASELINES])
     performance(results)
     volatilities(results)
-    verdict(results)
 
 
 if __name__ == "__main__":
