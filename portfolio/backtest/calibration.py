@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtr, ndtri
 
 COVERAGE = 0.9
-DEVIATIONS = float(ndtri((1 + COVERAGE) / 2))
+DEVIATIONS = NormalDist().inv_cdf((1 + COVERAGE) / 2)
 """Half the width of the predicted range, in predicted standard deviations."""
 # A plan that stays in cash predicts a single return, and misses it only by rounding.
 _NO_RANGE = 1e-5
@@ -53,6 +53,8 @@ def yearly(
 
 def usual_misses(periods: int) -> tuple[int, int]:
     """The central 95% of the number of independent `periods` that a true range would miss."""
+    from scipy.special import bdtr  # It is slow to import.
+
     at_most = bdtr(np.arange(periods + 1), periods, 1 - COVERAGE)
     low, high = np.searchsorted(at_most, [0.025, 0.975])
     return int(low), int(high)

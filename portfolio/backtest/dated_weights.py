@@ -59,7 +59,8 @@ class DatedWeights(Policy):
     def decide(self, state: State) -> Targets:
         assert state.market is not None
         rows_known = int(self.table.index.searchsorted(state.market.date))
-        mix = self.table.iloc[rows_known - 1].to_dict() if rows_known else {}
+        row = self.table.iloc[rows_known - 1].items() if rows_known else ()
+        mix = {str(asset): share for asset, share in row}
         return FixedMix(state.market.names[:-1], mix=mix).decide(state)
 
 

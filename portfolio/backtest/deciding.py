@@ -14,6 +14,7 @@ from portfolio.backtest.strategies import Method
 from portfolio.forecasts import Forecast
 from portfolio.model import Policy, State, Targets
 from portfolio.model.rules import TradingRules
+from portfolio.options.mix import checked_mix
 from portfolio.policies.own import OwnPolicy
 from portfolio.policies.registry import BASELINES
 from portfolio.scenarios.tree import CASH
@@ -79,7 +80,8 @@ def unplanned(name: str, conditions: Conditions) -> Decide:
             stage = ledger.trades
         policy = policy_of(name, strategy.method, names[:-1], conditions.builder.settings, forecast)
         market = KnownMarket(ledger.date, names, lambda: ledger.tape.past(ledger.row))
-        targets = policy.decide(State(stage, money[names].to_numpy()[None], rules, market=market))
+        held = money.to_numpy()[ledger.tape.columns_of(names)]
+        targets = policy.decide(State(stage, held[None], rules, market=market))
         if targets.keep is not None and np.all(targets.keep[:, :-1]):
             return Decision()
         return Decision(Order(names, targets, rules))
@@ -96,7 +98,8 @@ def policy_of(
 ) -> Policy:
     """The policy of a `method` that needs no solver."""
     if isinstance(method, str):
-        return BASELINES[method](assets, forecast, settings.mix, settings.target_volatility)
+        mix = checked_mix(settings.mix)
+        return BASELINES[method](assets, forecast, mix, settings.target_volatility)
     if isinstance(method, Policy):
         return method
     assert callable(method)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from portfolio.backtest.conditions import Conditions
 from portfolio.backtest.deciding import Decide, Decision
 from portfolio.backtest.ledger import Fill, Ledger
-from portfolio.backtest.result import CONVERGENCE_COLUMNS, DECISION_COLUMNS, TRADE_COLUMNS
+from portfolio.backtest.result import CONVERGENCE_COLUMNS, DECISION_COLUMNS
 from portfolio.backtest.schedule import period_starts
 from portfolio.backtest.series import years_spanned
 from portfolio.backtest.tape import Tape
@@ -65,15 +65,12 @@ class Journal:
         fill = None
         if order := decision.order:
             fill = ledger.rebalance(order.names, order.targets, order.rules)
-        weights = ledger.at_close / (ledger.wealth[row] or 1.0)
-        if fill:
-            # The step's own weights, so that not even a last digit depends on today's prices.
-            weights.update(fill.weights * (1 - weights.drop(fill.weights.index).sum()))
-            if fill.breach and CONFLICT not in decision.notes:
-                decision = replace(decision, notes=(*decision.notes, CONFLICT))
-        elif order:
+        if order and not fill:
             decision = replace(decision, notes=(*decision.notes, _FEES_TOO_HIGH))
-        self._entries.append(_Entry(row, decision, before, fill, weights.to_numpy()))
+        if fill and fill.breach and CONFLICT not in decision.notes:
+            decision = replace(decision, notes=(*decision.notes, CONFLICT))
+        weights = fill.weights if fill else ledger.weights
+        self._entries.append(_Entry(row, decision, before, fill, weights))
 
     def assess(self, submit: Submit) -> None:
         """Have the last decision's bound and fresh score worked out, and let go of its plan."""
@@ -112,18 +109,20 @@ class Journal:
         )
 
     def trades(self) -> pd.DataFrame:
-        rows = [
-            (self.tape.days[entry.row], self.name, asset, amount, cost)
-            for entry in self._entries
-            if entry.fill
-            for (asset, amount), cost in zip(
-                entry.fill.amounts.items(), entry.fill.costs, strict=True
-            )
-        ]
-        table = pd.DataFrame(rows, columns=TRADE_COLUMNS)
-        table = table.astype({"date": self.tape.days.dtype, "amount": float, "cost": float})
-        table[["amount", "cost"]] /= self._capital
-        return table
+        fills = {entry.row: entry.fill for entry in self._entries if entry.fill}
+        rows = [row for row, fill in fills.items() for _ in fill.traded]
+        columns = [column for fill in fills.values() for column in fill.traded]
+        amounts = [amount for fill in fills.values() for amount in fill.amounts]
+        costs = [cost for fill in fills.values() for cost in fill.costs]
+        return pd.DataFrame(
+            {
+                "date": self.tape.days[rows],
+                "strategy": self.name,
+                "asset": self.tape.names[columns],
+                "amount": np.array(amounts) / self._capital,
+                "cost": np.array(costs) / self._capital,
+            }
+        )
 
     def decisions(self, benchmark: pd.Series | None) -> pd.DataFrame:
         wealth = self.wealth().to_numpy() * self._capital
@@ -139,7 +138,7 @@ class Journal:
                 **self._realised(entry, following, wealth, benchmark),
             }
             if entry.fill:
-                row["turnover"] = np.abs(entry.fill.amounts.to_numpy()).sum() / entry.wealth_before
+                row["turnover"] = np.abs(entry.fill.amounts).sum() / entry.wealth_before
                 row["cost"] = entry.fill.cost / self._capital
             rows.append(row)
         figures = set(DECISION_COLUMNS) - {"date", "strategy", "note"}

@@ -11,7 +11,7 @@ import pandas as pd
 from portfolio.backtest.tape import Tape
 from portfolio.model import Costs, Limits, Targets
 from portfolio.model.costs import NO_TRADE, order_costs
-from portfolio.model.kernels import spaced_empty
+from portfolio.model.kernels import Floats, Indices, spaced_empty
 from portfolio.model.rules import TradingRules
 from portfolio.model.simulator import trade_to
 
@@ -20,13 +20,14 @@ from portfolio.model.simulator import trade_to
 class Fill:
     """A rebalance as it was carried out. `breach` is true if limits were out of its reach.
 
-    `amounts` has the money in each asset that was traded, negative for a sale, and `costs` has what
-    each of those trades cost.
+    `weights` are by the tape's columns. For each column that was `traded`, `amounts` has the money,
+    negative for a sale, and `costs` what that trade cost.
     """
 
-    weights: pd.Series
-    amounts: pd.Series
-    costs: pd.Series
+    weights: Floats
+    traded: Indices
+    amounts: Floats
+    costs: Floats
     cost: float
     breach: bool
 
@@ -48,13 +49,13 @@ class Ledger:
         return self.tape.days[self.row]
 
     @property
-    def at_close(self) -> pd.Series:
-        """Money in each asset and in cash at today's close."""
-        return pd.Series(self._units * self.tape.marks[self.row], self.tape.names)
+    def weights(self) -> Floats:
+        """Of each asset and of cash at today's close."""
+        return self._units * self.tape.marks[self.row] / (self.wealth[self.row] or 1.0)
 
     @property
     def before_today(self) -> pd.Series:
-        """The same holdings at the last prices before today."""
+        """Money in each asset and in cash, at the last prices before today."""
         return pd.Series(self._units * self.tape.marks_before(self.row), self.tape.names)
 
     @property
@@ -86,7 +87,7 @@ class Ledger:
 
         Returns None, and trades nothing, if the fees would take all of that money.
         """
-        columns = self.tape.names.get_indexer(pd.Index(names))
+        columns = self.tape.columns_of(names)
         marks = self.tape.marks[self.row, columns]
         held = self._units[columns] * marks
         weights = spaced_empty(1, held.size)
@@ -101,11 +102,14 @@ class Ledger:
         moved = (after * weights[0] - held)[:-1]
         traded = np.abs(moved) > NO_TRADE * held.sum()
         costs = order_costs(moved, held.sum(), rules.costs)
-        assets = self.tape.names[columns[:-1][traded]]
+        # The step's own weights, so that not even a last digit depends on today's prices.
+        all_weights = self.weights
+        all_weights[columns] = weights[0] * (1 - np.delete(all_weights, columns).sum())
         return Fill(
-            weights=pd.Series(weights[0], list(names)),
-            amounts=pd.Series(moved[traded], assets),
-            costs=pd.Series(costs[traded], assets),
+            weights=all_weights,
+            traded=columns[:-1][traded],
+            amounts=moved[traded],
+            costs=costs[traded],
             cost=max(held.sum() - after, 0.0),
             breach=bool(breach[0]),
         )

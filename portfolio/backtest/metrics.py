@@ -16,6 +16,9 @@ NO_VARIATION = 1e-10
 # Nor does a strategy get one whose return strays from that of cash by less than this a year: it
 # holds only what a solver leaves of a zero.
 _NO_HOLDING = 1e-5
+# A strategy that holds its benchmark strays by less than this through its costs alone. A summary
+# shows no information ratio for it, since a large negative one would mean nothing.
+COSTS_ALONE = 0.002
 ACTIVE_MEASURES = ["tracking_error", "active_return", "information_ratio"]
 
 

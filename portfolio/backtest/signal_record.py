@@ -173,7 +173,7 @@ def _half_lives(pairs: _Pairs, seed: int) -> dict[str, float]:
 
 
 def _by_lag(pairs: _Pairs, half_life: float) -> list[tuple[float, ...]]:
-    rows = []
+    rows: list[tuple[float, ...]] = []
     years = pairs.length[:, 0] / 12
     earned = pairs.earned(half_life)
     for lag in np.flatnonzero(pairs.xx.any(axis=0)):

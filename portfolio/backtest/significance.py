@@ -8,7 +8,6 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import ndtri, stdtrit
 
 from portfolio.backtest import series
 from portfolio.backtest.metrics import NO_VARIATION, sharpe_ratio
@@ -85,6 +84,8 @@ def _resampled_sharpe(
 
 def _widening(blocks: float) -> float:
     """Resamples of a few blocks vary too little: widen them as Student's t widens a normal."""
+    from scipy.special import ndtri, stdtrit  # It is slow to import.
+
     upper = (1 + LEVEL) / 2
     return math.sqrt(blocks / (blocks - 1)) * float(stdtrit(blocks - 1, upper) / ndtri(upper))
 

@@ -74,7 +74,7 @@ def default(settings: Settings) -> list[str]:
         names.append("exact")
     names.append("single-stage")
     names += [name for name, baseline in BASELINES.items() if baseline.by_default]
-    if settings.target_volatility and SCALED in BASELINES:
+    if settings.target_volatility:
         names.append(SCALED)
     return names
 

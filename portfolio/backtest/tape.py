@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -33,6 +35,7 @@ class Tape:
         self.days = days
         self.names = pd.Index([*prices.columns, CASH])
         self.cash = np.cumprod(np.append(1.0, cash_rate.growth(days))) * level[0] / level
+        self._columns = {name: column for column, name in enumerate(self.names)}
         self._prices = prices
         self._rows = prices.index.get_indexer(days)
         self._known = prices.ffill().fillna(0.0).to_numpy()
@@ -48,7 +51,10 @@ class Tape:
 
     def unquoted(self, row: int) -> set[str]:
         """The assets that cannot be traded on the day."""
-        return set(self.names[~self.quoted[row]])
+        return {self.names[column] for column in np.flatnonzero(~self.quoted[row]).tolist()}
+
+    def columns_of(self, names: Sequence[str]) -> NDArray[np.int64]:
+        return np.array([self._columns[name] for name in names])
 
     def marks_before(self, row: int) -> NDArray[np.float64]:
         """The last prices dated before the day: all that a decision may value holdings by."""

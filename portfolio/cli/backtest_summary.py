@@ -8,7 +8,7 @@ import pandas as pd
 
 from portfolio.backtest import signal_record
 from portfolio.backtest.cohorts.result import CohortResult
-from portfolio.backtest.metrics import EQUAL_VOLATILITY
+from portfolio.backtest.metrics import COSTS_ALONE, EQUAL_VOLATILITY
 from portfolio.backtest.result import BacktestResult
 from portfolio.cli import terminal
 from portfolio.report import formats, verdict
@@ -57,7 +57,9 @@ def _show_backtest(result: BacktestResult) -> None:
     if result.benchmark is not None:
         terminal.say("Against the benchmark, which pays no costs; all figures are for a year:")
         terminal.say()
-        _table(result.metrics.join(result.tracking["predicted"]), _ACTIVE)
+        figures = result.metrics.join(result.tracking["predicted"])
+        figures.loc[figures["tracking_error"] < COSTS_ALONE, "information_ratio"] = math.nan
+        _table(figures, _ACTIVE)
     for paragraph in signal_record.sentences(result.signals):
         terminal.say(paragraph)
         terminal.say()

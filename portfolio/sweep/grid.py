@@ -10,8 +10,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-import numpy as np
-
 from portfolio.options.mix import checked_mix
 from portfolio.settings import Settings
 from portfolio.support.errors import InputError, did_you_mean
@@ -101,9 +99,14 @@ def _axes(grid: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
         name = _field(str(given))
         if isinstance(values, str) or not isinstance(values, Iterable):
             values = [values]
-        axes[name] = [value.item() if isinstance(value, np.generic) else value for value in values]
+        axes[name] = list(map(_plain, values))
         _check_axis(name, axes[name])
     return axes
+
+
+def _plain(value: Any) -> Any:
+    """One of NumPy's numbers as one of Python's."""
+    return value.item() if getattr(value, "ndim", None) == 0 else value
 
 
 def _check_axis(name: str, values: Sequence[Any]) -> None:

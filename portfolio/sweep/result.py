@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from portfolio.backtest.metrics import COSTS_ALONE
 from portfolio.sweep.grid import describe
 
 EQUAL_WEIGHT = "equal-weight"
@@ -61,7 +63,11 @@ class SweepResult:
             rows = rows.drop_duplicates([*matter, "seed"])
             labels = [self._label(row, matter) for row in rows.to_dict("records")]
             parts.append(rows.assign(settings=labels, varies=bool(matter)))
-        return pd.concat(parts).sort_index().sort_values("varies", ascending=False, kind="stable")
+        table = pd.concat(parts).sort_index().sort_values("varies", ascending=False, kind="stable")
+        if not self.of_cohorts:
+            ratios = table.filter(like="information_ratio").columns
+            table.loc[table["tracking_error"] < COSTS_ALONE, ratios] = np.nan
+        return table
 
     @cached_property
     def trials(self) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from portfolio.backtest.metrics import COSTS_ALONE
 from portfolio.backtest.series import DAYS_A_YEAR
 from portfolio.backtest.significance import LEVEL
 from portfolio.report import formats
@@ -128,8 +129,10 @@ def findings(sweep: SweepResult) -> list[str]:
     was, then = main.shown(before), main.shown(after)
     equal = _equal_weights_beside(sweep, chosen)
     equal_before, equal_after = equal[[main.column + BEFORE, main.column + AFTER]].mean()
-    # An information ratio is against the benchmark already, which equal weights may well be.
-    if strategy != EQUAL_WEIGHT and math.isfinite(equal_before + equal_after):
+    are_benchmark = (
+        main.column == "information_ratio" and equal["tracking_error"].max() < COSTS_ALONE
+    )
+    if strategy != EQUAL_WEIGHT and not are_benchmark:
         was += f", against {main.shown(equal_before)} for equal weights"
         then += f", against {main.shown(equal_after)}"
     said = (

@@ -62,7 +62,7 @@ class _Cohort:
     def __init__(self, market: Market, settings: Settings, dates: pd.DatetimeIndex) -> None:
         start = dates[0]
         cash_rate = cash_rate_of(settings, market)
-        unquoted = {asset for asset in market.prices if not market.prices[asset][start] > 0}
+        unquoted = {asset for asset in market.prices.columns if not market.prices[asset][start] > 0}
         self._dates = dates
         self._planner = Planner(market, settings, cash_rate)
         self._problem = self._planner.problem(start, None, without=unquoted)
