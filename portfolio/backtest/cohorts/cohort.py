@@ -79,21 +79,22 @@ class _Cohort:
         start = self._dates[0]
         policies: dict[str, Policy] = {}
         baselines: dict[str, str] = {}
+        found: dict[str, Policy] = {}
         for name, method in methods.items():
             if isinstance(method, Rule) or method in SOLVERS:
-                policies[name] = planner.solve(self._problem, method, start, bound=False).policy
+                solution = planner.solve(self._problem, method, start, bound=False)
+                policies[name] = solution.policy
+                # This search fits the baselines on its way, just as they are fitted alone.
+                if method == "dpso" and planner.settings.policy == "dynamic":
+                    found = dict(solution.rivals)
             elif isinstance(method, str):
                 baselines[name] = method
             else:
                 own = policy_of(name, method, self._assets, planner.settings)
                 policies[name] = _OnDates(own, self._prices, self._dates)
-        found = find_baselines(
-            list(baselines.values()),
-            planner.terms,
-            self._problem,
-            self._source,
-            planner.seed(start),
-        )
+        missing = [method for method in baselines.values() if method not in found]
+        seed = planner.seed(start)
+        found |= find_baselines(missing, planner.terms, self._problem, self._source, seed)
         return policies | {name: found[method] for name, method in baselines.items()}
 
     def follow(self, policy: Policy) -> dict[str, Any]:
