@@ -1,17 +1,20 @@
 """Plans with an end date, followed through the real history of the US and 15 other countries.
 
-    python benchmarks/cohorts.py [--every YEARS]
+    python benchmarks/cohorts.py [--every YEARS] [--workers N] [--out DIR]
 
 The three problems are the manual's three examples, in money of constant value. They and the rules
 below were written down before this was first run. Each cohort plans from earlier years alone.
+It takes about 17 CPU minutes, and resumes if stopped.
 """
 
 import argparse
+from pathlib import Path
 
 import pandas as pd
 from common import header, reference_data, row
 
-from portfolio import Settings, run_cohorts
+from portfolio import Runner, Settings, run_cohorts
+from portfolio.backtest.cohorts.naming import cohort_year
 
 PROBLEMS = {
     "saving": {"capital": 100, "target": 150, "years": 10},
@@ -46,18 +49,18 @@ def by_strategy(cohorts: pd.DataFrame, column: str, how: str, form: str) -> list
     return [format(figures[name], form) for name in STRATEGIES]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--every", type=int, default=5, help="years between two cohorts' starts")
-    every, markets, pooled = parser.parse_args().every, histories(), {}
+def print_tables(every: int, runner: Runner) -> None:
+    markets = histories()
+    pooled = {}
     for problem, money in PROBLEMS.items():
         header(f"{problem}: cohorts that reached the goal", "starts", "cohorts", *TITLES)
         tables = {}
         for name, prices in markets.items():
             start = prices.index[YEARS_BEFORE_THE_FIRST]
-            result = run_cohorts(prices, Settings(**money, **RULES), start=start, every=every)
+            settings = Settings(**money, **RULES)
+            result = run_cohorts(prices, settings, start=start, every=every, runner=runner)
             tables[name] = table = result.cohorts
-            starts = f"{start:%Y} to {table['start'].max():%Y}"
+            starts = f"{cohort_year(start)} to {cohort_year(table['start'].max())}"
             count = f"{result.count} ({result.independent})"
             row(name, starts, count, *by_strategy(table, "reached", "sum", "d"))
         pooled[problem, AMERICAN[0]] = tables[AMERICAN[0]]
@@ -72,6 +75,16 @@ def main() -> None:
         header(title, "cohorts", *TITLES)
         for (problem, where), table in pooled.items():
             row(f"{problem}, {where}", len(table) // len(TITLES), *by_strategy(table, *figure))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--every", type=int, default=5, help="years between two cohorts' starts")
+    parser.add_argument("--workers", type=int)
+    parser.add_argument("--out", type=Path, default=Path("reports", "cohorts"))
+    options = parser.parse_args()
+    with Runner(options.out, workers=options.workers) as runner:
+        print_tables(options.every, runner)
 
 
 if __name__ == "__main__":

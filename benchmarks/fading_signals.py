@@ -29,6 +29,8 @@ RISK_AVERSION = 5.0
 COST_FACTORS = (2.0, 0.5)
 HALF_LIVES = {"last-month": 1.0, "year-before": 6.0}
 STAGES = 3
+# Every node matches the forecast's means, and the first its covariance, so small trees are enough.
+BRANCHING = {1: (24,), STAGES: (12, 4, 4)}
 SEED, REPLICATES = 0, 5000
 ONE, THREE = "one stage", "three stages"
 
@@ -50,7 +52,7 @@ def settings_for(prices: pd.DataFrame, stages: int, cost_bps: float) -> Settings
     ]
     return Settings(
         rebalance="monthly",
-        stages=stages,
+        branching=BRANCHING[stages],
         cost_bps=cost_bps,
         risk_aversion=RISK_AVERSION,
         cash=False,
