@@ -1,7 +1,7 @@
 """Dynamic programming for a household with one account, no tax and no limit on cuts.
 
 It shares the household's figures and objective with the product, and nothing else. It may hold any
-mix on a grid, on the efficient frontier or off it, and may spend less than the need.
+mix on a grid, on the efficient frontier or off it.
 """
 
 import itertools
@@ -67,7 +67,8 @@ def transitions(model: Model, year: int) -> np.ndarray:
     return np.array([both, [0, first, 0], [0, 0, second]])
 
 
-def best_worth(model: Model) -> float:
+def best_worth(model: Model, *, holds_need: bool = True) -> float:
+    """Like every rule of the product, it spends the need while the money lasts, if `holds_need`."""
     objective = model.objective
     levels = 4000 * objective.unit * np.linspace(0, 1, LEVELS) ** 4
     levels[np.abs(levels - model.savings).argmin()] = model.savings
@@ -87,20 +88,23 @@ def best_worth(model: Model) -> float:
             if year < model.first_spending:
                 values[status] = kept(means) - unpaid
             else:
-                values[status] = best_spending(model, model.shares[status], means, kept) - unpaid
+                least = objective.need if holds_need else 0.0
+                values[status] = best_spending(model, year, status, least, means, kept) - unpaid
     return float(objective.worth(values[0, levels == model.savings][0]))
 
 
 def best_spending(
-    model: Model, share: float, means: np.ndarray, kept: PchipInterpolator
+    model: Model, year: int, status: int, least: float, means: np.ndarray, kept: PchipInterpolator
 ) -> np.ndarray:
     """The value of the best spending out of each of `means`, by grids that close in on it."""
-    low = np.zeros_like(means)
+    share = model.shares[status]
+    low = np.minimum(means, share * least)
     high = np.minimum(means, share * (model.household.spending.most or np.inf))
     rows = np.arange(len(means))
     for _ in range(4):
         spending = np.linspace(low, high, 41, axis=1)
-        values = model.objective.year_score(spending / share) + kept(means[:, None] - spending)
+        values = model.objective.year_score(spending / share, model.survival[year])
+        values += kept(means[:, None] - spending)
         best = values.argmax(axis=1)
         low = spending[rows, np.maximum(best - 1, 0)]
         high = spending[rows, np.minimum(best + 1, 40)]

@@ -44,13 +44,15 @@ def main() -> None:
         row(name, *worths, f"{1 - plan.worth / exact:.2%}")
 
     header(
-        *("household", "dynamic programming", "behind by", "ahead of the best named rule"),
+        *("household", "dynamic programming", "behind by", "were the need no floor"),
+        "ahead of the best named rule",
         *("seeds differ: spending", "stocks, points", "spending ever falls", "step in stocks"),
     )
     for name, case in UNTAXED.items():
         plan = portfolio.plan_household(case)
         other = portfolio.plan_household(case, seed=1, baselines=False)
         optimum = best_worth(plan.model)
+        free = best_worth(plan.model, holds_need=False) if plan.model.objective.need else optimum
         rival, named = max(plan.baselines.items(), key=lambda entry: entry[1].worth)
         spending = plan.today.spending
         falls, step = shape_of_advice(plan)
@@ -58,6 +60,7 @@ def main() -> None:
             name,
             f"{optimum:,.0f}",
             f"{1 - plan.worth / optimum:.2%}",
+            f"{1 - plan.worth / free:.2%}",
             f"{plan.worth / named.worth - 1:.2%} ({rival})",
             f"{abs(other.today.spending / spending - 1):.1%}" if spending else "none yet",
             f"{100 * abs(stocks(other) - stocks(plan)):.1f}",
