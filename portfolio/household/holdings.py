@@ -16,11 +16,14 @@ from portfolio.market.reading.dialect import SELF_DESCRIBING
 from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.reading.records import single_source
 from portfolio.market.reading.sources import blamed
+from portfolio.market.reading.vocabulary import CURRENCIES
 from portfolio.plan.account import NO_QUOTES, Quotes, open_account
 from portfolio.settings import Settings
 from portfolio.support.errors import InputError
 
 _HEADINGS = ("stocks", "bonds", "bills")
+_PENCE = "GBp"
+_DOLLARS = ("CAD", "AUD", "NZD", "SGD", "HKD", "TWD", "MXN")
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +75,7 @@ def value_holdings(household: Household, account: str, assets: Sequence[str]) ->
                 "It gives weights, which do not say what the account is worth. Give shares, or "
                 "money in a column 'value'."
             )
+        _check_currency(household, quotes, read)
         own_quotes = _with_stated_prices(quotes, read)
         opened = open_account(read, Settings(), funds, own_quotes)
     except InputError as error:
@@ -97,6 +101,22 @@ def _quotes(household: Household) -> Quotes:
     if not household.investing.prices:
         return NO_QUOTES
     return Quotes.last_of(load_market(prices=list(household.investing.prices)))
+
+
+def _check_currency(household: Household, quotes: Quotes, read: Holdings) -> None:
+    """The account's value is added to the file's other amounts, so it must be in their money."""
+    stated = read.valuation
+    found = quotes.currency or (stated and (stated.currency or stated.price_currency))
+    own = (household.currency or "").upper()
+    if quotes.currency == _PENCE:
+        raise InputError("The prices are in pence. Give them in pounds.")
+    # A bare $ is read as US dollars, but may be any other.
+    may_be_own = found in (own, _PENCE) or (found == "USD" and own in _DOLLARS)
+    if found and own in CURRENCIES and not may_be_own:
+        raise InputError(
+            f"Its money is in {found}, and the household's in {own}. Convert it, or give the "
+            "account's value in place of its holdings."
+        )
 
 
 def _funds_in(path: str | None, known: Sequence[str]) -> list[str]:

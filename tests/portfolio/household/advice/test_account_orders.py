@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from advised_households import QUICK, taxed_couple
+from advised_households import EXAMPLE, QUICK, taxed_couple
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -13,7 +13,7 @@ from portfolio.household.advice.orders import make_orders
 from portfolio.household.advice.placement import place
 from portfolio.household.holdings import value_holdings
 from portfolio.household.planning import plan_household
-from portfolio.household.reading import read_household
+from portfolio.household.reading import read_household, with_values
 from portfolio.support.errors import InputError
 
 FUNDS = {"AAA": "Stocks", "AAB": "Stocks", "BBB": "Bonds"}
@@ -109,6 +109,12 @@ def test_shares_without_a_price_are_refused_by_their_key(household):
     unpriced = read_household(household | {"investing": {}})
     with pytest.raises(InputError, match=r"accounts\.ira\.holdings.*'AAA'"):
         value_holdings(unpriced, "ira", ["Stocks"])
+
+
+def test_holdings_in_another_currency_are_refused():
+    in_pounds = with_values(read_household(EXAMPLE), {"currency": "GBP"})
+    with pytest.raises(InputError, match=r"USD.*GBP"):
+        value_holdings(in_pounds, "roth", ["Stocks", "Bonds"])
 
 
 def test_a_brokers_own_prices_serve_and_a_conversion_is_invested():
