@@ -18,7 +18,6 @@ def check_agreement(settings: Settings) -> None:
     _check_horizon(settings)
     _check_money(settings)
     _check_benchmark(settings)
-    _check_signals(settings)
     settings.trading_options.check()
     settings.objective_options.check()
 
@@ -94,12 +93,4 @@ def _check_benchmark(settings: Settings) -> None:
     if settings.max_tracking_error is not None and settings.policy != "tree":
         raise InputError(
             f"A {settings.policy} policy cannot take --max-tracking-error. Use --policy tree."
-        )
-
-
-def _check_signals(settings: Settings) -> None:
-    if settings.signals and settings.own_scenarios:
-        raise InputError(
-            "Your own scenarios take the place of the forecast that --signal adds to. Put the "
-            "signal into their means, or leave out one of the two."
         )

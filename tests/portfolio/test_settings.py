@@ -137,7 +137,6 @@ def test_the_horizon_follows_stages_or_branching(values, horizon):
         ({"min_weight": -0.3}, r"-0.3. Short positions are not supported.$"),
         ({"signals": [TABLE]}, "Signal"),
         ({"signals": "s.csv"}, "half-life"),
-        ({"signals": "s.csv:6", "scenarios": len}, "--signal"),
         ({"max_tracking_error": 0.02}, "Give --benchmark"),
         ({"benchmark": "A", "years": 3}, "not in money"),
         ({"benchmark": "A", "policy": "dynamic"}, "dynamic policy cannot take --benchmark"),
