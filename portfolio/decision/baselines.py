@@ -34,14 +34,15 @@ def find_baselines(
 ) -> dict[str, Policy]:
     """The policies of these `names`."""
     settings = builder.settings
+    mix = settings.search_options.mix
     found: dict[str, Policy] = {}
     if set(names) & set(FITTED):
-        found |= fitted_baselines(problem, Options(seed=seed, outlook=outlook, mix=settings.mix))
+        found |= fitted_baselines(problem, Options(seed=seed, outlook=outlook, mix=mix))
     if "single-stage" in names:
         found["single-stage"] = _single_stage(builder, problem, outlook, seed)
     for name in set(names) - found.keys():
         found[name] = BASELINES[name](
-            outlook.assets, outlook.forecast, settings.mix, settings.target_volatility
+            outlook.assets, outlook.forecast, mix, settings.target_volatility
         )
     return {name: found[name] for name in names}
 

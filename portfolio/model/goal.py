@@ -11,6 +11,8 @@ from portfolio.model.risk import Outcomes
 
 # A plan aims at its goal exactly, and a solver stops a hair short: within 0.1 bp is reached.
 TOLERANCE = 1e-5
+# Beside large deposits that could be a whole withdrawal, so it is at most this share of any.
+_MOST_FORGIVEN = 1e-3
 _ROUNDING = 1e-13
 # The chance is flat where the goal is sure or hopeless. There a smaller shortfall decides, and
 # then more wealth, with weights too small to cost a visible share of the chance.
@@ -38,9 +40,9 @@ class Goal:
     def of(cls, target: float, flows: Floats) -> Goal:
         """The goal of paying the negative `flows`, and ending with `target`."""
         withdrawals = -flows[flows < 0]
-        # Beside large deposits, a whole small withdrawal must not pass for rounding.
-        smallest = min(1.0, target or 1.0, withdrawals.min(initial=1.0))
-        return cls(target, float(withdrawals.sum()), max(TOLERANCE * smallest, _ROUNDING))
+        smallest = min(target or 1.0, withdrawals.min(initial=1.0))
+        slack = np.clip(_MOST_FORGIVEN * smallest, _ROUNDING, TOLERANCE)
+        return cls(target, float(withdrawals.sum()), float(slack))
 
     def ruined(self, outcomes: Outcomes) -> Flags:
         """By leaf: whether a withdrawal on the way could not be paid."""
