@@ -18,10 +18,10 @@ from common import header, row
 from goal_cases import (
     DAS_CHANCES,
     DAS_RETIREMENT_CHANCE,
+    by_lattice,
     das_doubling,
     das_retirement,
     on_fresh_paths,
-    solved,
 )
 
 from portfolio import Settings, load_market, make_plan
@@ -64,7 +64,7 @@ def das() -> None:
 def seeds() -> None:
     header("5 seeds", "widest range of a weight today, points", "range of the objective, bp")
     for name, settings in CASES.items():
-        found = [solved(**settings, seed=seed) for seed in range(5)]
+        found = [by_lattice(**settings, seed=seed) for seed in range(5)]
         fresh = on_fresh_paths(*found[0], 30_000).outcomes.tree
         scores = [each.problem.evaluate(each.policy, fresh).objective for each, _ in found]
         ranges = np.ptp([each.weights[0] for each, _ in found], axis=0)
@@ -107,7 +107,7 @@ def ablation() -> None:
             fresh = None
             for column, (solver, changes) in enumerate(variants.values()):
                 with patch.multiple(backward, **changes):
-                    found, outlook = solved(**CASES[name], solver=solver, seed=seed)
+                    found, outlook = by_lattice(**CASES[name], solver=solver, seed=seed)
                 fresh = fresh or on_fresh_paths(found, outlook, 30_000).outcomes.tree
                 scores[seed, column] = found.problem.evaluate(found.policy, fresh).objective
         leads = 1e4 * (scores[:, 1:] - scores[:, :1]).T

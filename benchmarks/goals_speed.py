@@ -17,7 +17,9 @@ from pathlib import Path
 import numpy as np
 from common import header, measure, row
 from exhaustive import Case, best_policy, follow, mixes, random_case
-from goal_cases import solved, table_of
+from goal_cases import by_lattice, table_of
+
+from portfolio import Settings, make_plan
 
 REPEATS = 2
 RETIREMENT = ["--capital", "800000", "--withdraw", "36000", "--years", "30"]
@@ -46,7 +48,7 @@ def against_exhaustive_search() -> None:
     header("10 years with deposits", "method", "chance", "CPU, s", "over the lattice")
     for assets in 3, 4:
         case = random_case(1001, "deposits", assets, years=10)
-        lattice, name = partial(solved, **case.settings()), f"{assets} assets and cash"
+        lattice, name = partial(by_lattice, **case.settings()), f"{assets} assets and cash"
         ours = timed(lattice)
         row(name, "lattice", f"{follow(table_of(lattice()[0]), case):.3f}", f"{ours:.2f}", 1)
         for steps in 10, 20:
@@ -63,8 +65,21 @@ def against_exhaustive_search() -> None:
 def by_stages() -> None:
     header("stages, 3 assets and cash", "CPU, s", "CPU a stage, ms")
     for years in 10, 20, 40, 80:
-        seconds = timed(partial(solved, **random_case(1001, "deposits", 3, years).settings()))
+        seconds = timed(partial(by_lattice, **random_case(1001, "deposits", 3, years).settings()))
         row(years, f"{seconds:.2f}", f"{1000 * seconds / years:.0f}")
+
+
+def by_assets() -> None:
+    header("whole plan of 20 years, assets", "chance", "constant mix", "CPU, s", "over the first")
+    make_plan(None, Settings(capital=100, years=2, target=110))  # It loads the kernels.
+    times = []
+    for assets in 20, 200:
+        settings = Settings(**random_case(1001, "deposits", assets, 20).settings())
+        started = time.process_time()
+        chances = make_plan(None, settings, workers=1).outcomes["goal_chance"]
+        times.append(time.process_time() - started)
+        figures = (f"{chances[name]:.3f}" for name in ("plan", "constant-mix"))
+        row(assets, *figures, f"{times[-1]:.1f}", f"{times[-1] / times[0]:.1f}")
 
 
 def plan_command(checkout: Path, folder: str, *options: str) -> tuple[float, float]:
@@ -102,6 +117,7 @@ def main() -> None:
     commands(parser.parse_args().release)
     against_exhaustive_search()
     by_stages()
+    by_assets()
 
 
 if __name__ == "__main__":

@@ -1,10 +1,16 @@
 """Published problems with an end date, and a quick way to solve one without its baselines."""
 
+from contextlib import contextmanager
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+import pytest
 
 from portfolio import Settings
 from portfolio.plan.preparation import prepare
+from portfolio.solvers import Options, Solution
+from portfolio.solvers.lattice import search
 
 # Das, Ostrov, Radhakrishnan and Srivastav, "Dynamic portfolio allocation in goals-based wealth
 # management" (2020): three funds in geometric Brownian motion, and no cash.
@@ -43,11 +49,39 @@ def das_retirement():
     return _das(years=30, flows=pd.DataFrame({"year": years, "amount": amounts}))
 
 
-def solved(prices=None, solver="dpso", as_of=None, **settings):
+@contextmanager
+def small_samples():
+    """Fewer paths wherever a plan tunes, judges or scores itself, for tests that need no more."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "LATTICE", replace(search.LATTICE, trial_nodes=12_000))
+        patch.setattr("portfolio.solvers.stagewise._MOST_PATHS", 256)
+        patch.setattr("portfolio.solvers.stagewise.judging._MOST_PATHS", 500)
+        patch.setattr("portfolio.decision.baselines._SCENARIOS_A_STAGE", 64)
+        patch.setattr("portfolio.plan.solve_for._JUDGING_NODES", 24_000)
+        patch.setattr("portfolio.plan.run._MANY_FRESH", (4000, 10**6))
+        yield
+
+
+def posed(prices=None, as_of=None, **settings):
+    """The problem of a plan, and its inputs."""
+    inputs = prepare(prices, Settings(**settings), assets=None, as_of=as_of, holdings=None)
+    return inputs.terms.problem(inputs.tree, inputs.holdings), inputs
+
+
+def solved(prices=None, solver="dpso", **settings):
     """The solution of a plan, and the outlook from which fresh paths can be drawn."""
-    setup = prepare(prices, Settings(**settings), assets=None, as_of=as_of, holdings=None)
-    problem = setup.terms.problem(setup.tree, setup.holdings)
-    return setup.terms.solve(problem, solver, seed=setup.seed, outlook=setup.outlook), setup.outlook
+    problem, inputs = posed(prices, **settings)
+    solution = inputs.terms.solve(problem, solver, seed=inputs.seed, outlook=inputs.outlook)
+    return solution, inputs.outlook
+
+
+def by_lattice(prices=None, solver="dpso", **settings):
+    """As `solved`, but by the lattice alone, so that no simpler policy can stand in for it."""
+    problem, inputs = posed(prices, **settings)
+    options = Options(solver=solver, seed=inputs.seed, outlook=inputs.outlook)
+    found = search.LatticeSearch(problem, options).run()
+    scored = {"problem": problem, "own": problem.evaluate(found.policy), "seconds": 0.0}
+    return Solution(**vars(found) | scored), inputs.outlook
 
 
 def on_fresh_paths(solution, outlook, paths=20_000):

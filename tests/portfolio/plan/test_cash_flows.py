@@ -1,14 +1,25 @@
 """When money moves and what it is worth, against annuities: the one asset earns 5% for certain."""
 
+import datetime
+
 import numpy as np
 import pandas as pd
 import pytest
-from goal_cases import assumed, solved
+from goal_cases import assumed, posed, small_samples, solved
 
 from portfolio import InputError, Settings, make_plan
+from portfolio.decision.cash_flows import CashFlows
+from portfolio.market import read_flows
+from portfolio.payments import Payment, payments
 
 SURE = {"assumptions": assumed(BOND=(0.05, 0.0)), "cost_bps": 0, "cash": False, "paths": 8}
 SURE |= {"policy": "stagewise"}
+
+
+@pytest.fixture(autouse=True)
+def _small_samples():
+    with small_samples():
+        yield
 
 
 def annuity(periods, rate=0.05):
@@ -86,15 +97,106 @@ def test_withdrawals_that_come_to_nothing_are_certain_to_be_paid(money):
 @pytest.mark.parametrize("years", [[1, 3], [2030, 2032]])
 def test_a_table_of_flows_counts_years_from_one_or_by_the_calendar(years):
     flows = pd.DataFrame({"year": years, "amount": [10, -20]})
-    solution, _ = solved(**SURE, years=4, capital=100, flows=flows, deposit=1, as_of="2030-06-01")
-    assert solution.problem.rules.flows * solution.problem.unit == pytest.approx([11, 1, -19, 1])
-    assert solution.problem.aim
+    problem, _ = posed(**SURE, years=4, capital=100, flows=flows, deposit=1, as_of="2030-06-01")
+    assert problem.rules.flows * problem.unit == pytest.approx([11, 1, -19, 1])
+    assert problem.aim
 
 
 def test_a_calendar_year_outside_the_plan_is_refused():
     flows = pd.DataFrame({"year": [2036], "amount": [10]})
     with pytest.raises(InputError, match="2036, outside the plan's years 2030 to 2033"):
         solved(**SURE, years=4, capital=100, flows=flows, as_of="2030-06-01")
+
+
+def calendar(start, stages_a_year=1, *, continued=False, **amounts):
+    table = read_flows({int(year[1:]): amount for year, amount in amounts.items()})
+    start = datetime.date.fromisoformat(start)
+    return CashFlows(table=table, stages_a_year=stages_a_year, start=start, continued=continued)
+
+
+@pytest.mark.parametrize(
+    ("start", "stages_a_year", "expected"),
+    [
+        ("2030-01-10", 1, [0, 12]),
+        ("2030-06-20", 1, [0, 12]),
+        ("2030-07-10", 1, [12, 0]),
+        ("2030-12-24", 1, [12, 0]),
+        ("2030-12-24", 4, [3, 3, 3, 3, 0, 0, 0, 0]),
+        ("2030-06-20", 4, [0, 0, 3, 3, 3, 3, 0, 0]),
+    ],
+)
+def test_a_calendar_years_flow_ends_nearest_to_that_years_end(start, stages_a_year, expected):
+    flows = calendar(start, stages_a_year, y2031=12)
+    assert flows.by_stage(len(expected)).tolist() == expected
+    assert flows.notes(len(expected)) == []
+
+
+def test_next_years_bill_is_not_put_off_for_a_year():
+    money = {"capital": 100, "flows": {2031: -108}, "years": 2, "as_of": "2030-12-24"}
+    assert solved(**SURE, **money)[0].objective == 0
+
+
+def test_past_rows_are_skipped_and_a_year_under_way_is_paid_soon_with_notes():
+    flows = calendar("2030-12-24", y2028=-1, y2029=-2, y2030=-4, y2031=-8)
+    assert flows.by_stage(2).tolist() == [-12, 0]
+    skipped, under_way = flows.notes(2)
+    assert "before 2030" in skipped
+    assert "under way" in under_way
+
+
+@pytest.mark.parametrize("stages_a_year", [1, 4, 12])
+@pytest.mark.parametrize("day", ["01-10", "05-20", "09-01", "12-24"])
+def test_a_year_later_the_flows_are_those_that_were_left(stages_a_year, day):
+    amounts = {"y2030": -12, "y2031": -24, "y2032": 36}
+    first = calendar(f"2030-{day}", stages_a_year, **amounts).by_stage(3 * stages_a_year)
+    later = calendar(f"2031-{day}", stages_a_year, continued=True, **amounts)
+    assert later.by_stage(2 * stages_a_year) == pytest.approx(first[stages_a_year:])
+
+
+@pytest.mark.parametrize(
+    ("money", "total"),
+    [({"withdraw": "40:3"}, 40), ({"flows": {3: -40}}, 40), ({"withdraw": 40}, 100)],
+    ids=str,
+)
+def test_a_named_year_is_paid_in_full_and_a_rate_stops_with_the_plan(money, total):
+    problem, inputs = posed(**SURE, **money, capital=200, years=2.5, rebalance="quarterly")
+    assert problem.rules.flows.sum() * problem.unit == pytest.approx(-total)
+    (note,) = inputs.terms.cash_flows.notes(10)
+    assert "year 3" in note
+
+
+@pytest.mark.parametrize("policy", ["dynamic", "stagewise"])
+@pytest.mark.parametrize(
+    "money",
+    [
+        {"withdraw": "100:1", "deposit": "2e7:2-"},
+        {"withdraw": "2.1e7:2", "deposit": "2e7:1", "target": 100},
+    ],
+    ids=["withdrawal", "target"],
+)
+def test_a_small_miss_beside_large_deposits_is_still_a_miss(policy, money):
+    solution, _ = solved(**SURE | {"policy": policy}, **money, capital=0, years=3)
+    assert solution.objective == 0
+
+
+@pytest.mark.parametrize(
+    ("money", "question"),
+    [
+        ({"withdraw": 0.04}, "4% of that. Then give --withdraw 200000"),
+        ({"deposit": "12.000"}, "Did you mean 12,000"),
+        ({"withdraw": "1.250:1-2"}, "Did you mean 1,250"),
+        ({"deposit": "12.345"}, "Did you mean 12,345"),
+    ],
+    ids=str,
+)
+def test_an_amount_that_was_probably_meant_otherwise_gets_a_question(money, question):
+    with pytest.raises(InputError, match=question):
+        posed(**SURE, **money, capital=5e6, years=2)
+
+
+@pytest.mark.parametrize("payment", [Payment(12.345), Payment(0.5, 2), Payment(1e15, 3, 4, True)])
+def test_a_payment_reads_back_as_it_is_written(payment):
+    assert payments("--deposit", str(payment)) == (payment,)
 
 
 def test_inflation_as_a_rate_or_an_index_gives_todays_money(tmp_path):
@@ -116,6 +218,6 @@ def test_inflation_eats_cash_unless_the_figures_are_already_real():
         "cash_rate": 0.01,
         "policy": "stagewise",
     }
-    nominal, real = (solved(**given, assumptions=each)[0] for each in (SURE["assumptions"], None))
-    assert nominal.problem.tree.cash_growth[1:] == pytest.approx(1.01 / 1.04)
-    assert real.problem.tree.cash_growth[1:] == pytest.approx(1.01)
+    nominal, real = (posed(**given, assumptions=each)[0] for each in (SURE["assumptions"], None))
+    assert nominal.tree.cash_growth[1:] == pytest.approx(1.01 / 1.04)
+    assert real.tree.cash_growth[1:] == pytest.approx(1.01)

@@ -4,18 +4,19 @@ from dataclasses import replace
 
 import pytest
 from exhaustive import best_policy, follow, random_case
-from goal_cases import assumed
+from goal_cases import assumed, small_samples
 
 from portfolio import InputError, Settings, make_plan
-from portfolio.plan import solve_for
+from portfolio.report import verdict
 
 SURE = {"assumptions": assumed(BOND=(0.05, 0.0)), "cost_bps": 0, "paths": 8, "years": 3}
 ANNUITY = 1 + 1.05 + 1.05**2
 
 
 @pytest.fixture(autouse=True)
-def _few_judging_paths(monkeypatch):
-    monkeypatch.setattr(solve_for, "_JUDGING_NODES", 60_000)
+def _small_samples():
+    with small_samples():
+        yield
 
 
 def test_the_withdrawal_has_the_wanted_chance_and_no_policy_allows_much_more():
@@ -40,6 +41,37 @@ def test_with_certain_returns_it_is_the_annuitys_payment_on_the_safe_side(money,
     plan = make_plan(None, Settings(**SURE, **money))
     assert plan.money["solved"]["amount"] == pytest.approx(exact, rel=0.01)
     assert plan.goal_chance == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("unknown", "by_flag", "by_table", "flows"),
+    [
+        ("withdrawal", {"deposit": "100:1"}, {1: 100}, [100, *[-110.25 / 2.05] * 2]),
+        ("deposit", {"withdraw": "105:3"}, {3: -105}, [100 / 2.05, 100 / 2.05, -105]),
+    ],
+    ids=["withdrawal", "deposit"],
+)
+def test_a_table_of_flows_sets_the_free_years_as_flags_do(unknown, by_flag, by_table, flows):
+    given = SURE | {"capital": 0, "solve_for": unknown, "policy": "stagewise"}
+    plan = make_plan(None, Settings(**given, flows=by_table))
+    assert plan.money["flows"] == pytest.approx(flows, rel=0.01)
+    assert plan.money == make_plan(None, Settings(**given, **by_flag)).money
+    assert "on top of" in " ".join(verdict(plan))
+
+
+def test_a_fixed_payment_is_not_scaled_and_the_answer_says_what_was():
+    given = SURE | {"capital": 100, "solve_for": "withdrawal", "policy": "stagewise"}
+    kept = make_plan(None, Settings(**given, withdraw=["21:1:fixed", 70]))
+    amount = kept.money["solved"]["amount"]
+    assert amount == pytest.approx(80 * 1.05**3 / ANNUITY, rel=0.01)
+    assert kept.money["flows"] == pytest.approx([-21 - amount, -amount, -amount])
+    assert "on top of withdrawals of 21" in " ".join(verdict(kept))
+    scaled = make_plan(None, Settings(**given, withdraw=["21:1", 70]))
+    first, second, _ = scaled.money["flows"]
+    assert first == pytest.approx(1.3 * second)
+    said = " ".join(verdict(scaled))
+    assert f"21 in year 1 became {second - first:.1f}" in said
+    assert "--withdraw 21:1-1:fixed" in said
 
 
 def test_enough_capital_needs_no_deposit():

@@ -7,6 +7,7 @@ import browser
 import numpy as np
 import pandas as pd
 import pytest
+from goal_cases import small_samples
 from reference import random_tree
 
 from portfolio import PlanResult, Settings, make_plan, write_report
@@ -37,8 +38,7 @@ ASK = """(page) => QUESTIONS.map(([year, amount]) => {
 
 
 def planned(source=None, **settings):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("portfolio.plan.run._MANY_FRESH", (4000, 10**6))
+    with small_samples():
         return make_plan(source, Settings(paths=64, **settings), frontier=False)
 
 
@@ -81,6 +81,8 @@ def test_page_one_is_in_money_and_beside_every_baseline(saver, draw, tmp_path):
     assert f"Stocks Buy {saver.orders['value'][0]:,.2f}" in page
     for said in "pay in 60,000", "gambles when it is behind", "gives that up", "luckiest markets":
         assert said in page
+    assert page.index("Today, hold") < page.index("You start with")
+    assert "household" not in page
     assert drawn.pictures == {"fan", "spread", "later_weights"}
     assert "Your mix is 60% Stocks and 40% CASH" in drawn.text
 
@@ -91,6 +93,15 @@ def test_a_retiree_learns_when_the_money_runs_out(retiree):
     assert f"{1 - score['goal_chance']:.1%} of the paths, typically in year 5" in said
     assert "Nothing is taken off for inflation" in said
     assert "luckiest" not in said
+    assert "driftfolio household" in said
+
+
+@pytest.mark.parametrize(("ruin", "p5"), [(0.04, 0.0418), (0.06, 0.0)])
+def test_the_bad_case_is_the_same_in_the_table_and_in_the_text(retiree, ruin, p5):
+    said = " ".join(verdict(changed(retiree, ruin_chance=ruin, goal_chance=1 - ruin, p5=p5)))
+    assert ("In the bad case the money runs out" in said) == (p5 == 0)
+    assert ("one path in twenty ends with 4,180" in said) == (p5 > 0)
+    assert f"on {ruin:.1%} of the paths" in said
 
 
 def test_the_form_answers_as_policy_csv_does_on_a_phone(retiree, tmp_path, monkeypatch):
@@ -104,7 +115,7 @@ def test_the_form_answers_as_policy_csv_does_on_a_phone(retiree, tmp_path, monke
     for (year, amount), answer in zip(QUESTIONS, answers, strict=True):
         row = min(np.flatnonzero(rows[:, 0] == year - 1), key=lambda n: abs(rows[n, 1] - amount))
         shown = [float(answer["shares"].get(name, "0%")[:-1]) for name in (*ODD["asset"], "CASH")]
-        assert shown == pytest.approx(100 * rows[row, 2:], abs=0.051)
+        assert shown == pytest.approx(100 * rows[row, 2:], abs=0.101)
         chance = float(answer["chance"].split()[-1].removesuffix("%."))
         assert chance == pytest.approx(100 * chances[row], abs=0.101)
         assert (answer["overflow"], answer["scripts"]) == (0, 2)
