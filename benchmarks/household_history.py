@@ -46,8 +46,22 @@ def us_cohorts(years: int) -> np.ndarray:
     return np.pad(growth - 1, ((0, 0), (0, 0), (0, 1)))
 
 
+def lasts_in_plain_loop(returns: np.ndarray, stocks: float, rate: float) -> np.ndarray:
+    """It withdraws and rebalances once a year, where the published table does both monthly."""
+    wealth = np.ones(len(returns))
+    for growth in (1 + returns @ [stocks, 1 - stocks, 0]).T:
+        wealth = (wealth - rate) * growth * (1 - 0.0005)
+    return wealth >= 0
+
+
 def safe_rates() -> None:
-    header("stocks, years, rate", "published, %", "monthly steps, %", "the fixed rule, %")
+    header(
+        "stocks, years, rate",
+        "published, %",
+        "monthly steps, %",
+        "a plain yearly loop, %",
+        "the fixed rule, %",
+    )
     for stocks, years, rate, published, monthly in SAFE_RATES:
         case = household(
             years,
@@ -56,8 +70,15 @@ def safe_rates() -> None:
             investing={"mix": {"Stocks": stocks, "Bonds": 1 - stocks}, "fee": "0.05%"},
         )
         books = portfolio.plan_household(case, baselines=False).follow(us_cohorts(years))
+        plain = 100 * lasts_in_plain_loop(us_cohorts(years), stocks, rate).mean()
         lasted = 100 * (1 - books.short.any(axis=1).mean())
-        row(f"{stocks:.0%}, {years}, {rate:.1%}", published, monthly, f"{lasted:.1f}")
+        row(
+            f"{stocks:.0%}, {years}, {rate:.1%}",
+            published,
+            monthly,
+            f"{plain:.1f}",
+            f"{lasted:.1f}",
+        )
 
 
 def country_cohorts() -> tuple[list[str], np.ndarray]:

@@ -41,14 +41,14 @@ def commands(folder: Path) -> None:
 
 def scaling() -> None:
     header("years", "times the usual futures", "microseconds for a rule's year, over that")
-    for years, effort in (20, 1), (40, 1), (80, 1), (40, 4), (40, 16):
-        problem = household_problem(household(years, 1e6), effort=effort)
+    for years, multiple in (20, 1), (40, 1), (80, 1), (40, 4), (40, 16):
+        problem = household_problem(household(years, 1e6), effort=multiple**2)
         rules = problem.starts[:1].repeat(200, axis=0)
         problem.objective(rules)
         started = time.process_time()
         problem.objective(rules)
-        each = (time.process_time() - started) / (len(rules) * years * effort)
-        row(years, effort, f"{1e6 * each:.1f}")
+        each = (time.process_time() - started) / (len(rules) * years * multiple)
+        row(years, multiple, f"{1e6 * each:.1f}")
 
 
 if __name__ == "__main__":
