@@ -30,8 +30,10 @@ _LEFT_OUT = (
 )
 _LEFT_OUT_OF_US_TAX = (
     "Health-insurance subsidies, which a conversion or a gain before 65 can reduce.",
-    "State rules beyond one flat rate, itemised deductions, credits, the alternative minimum tax, "
-    "estate tax, and tax on wages.",
+    "State rules beyond one flat rate, itemised deductions, gifts to charity, estate tax, and "
+    "exceptions to the penalty before 59½.",
+    "Wages, and so the tax on them and Social Security's earnings test. Basic Medicare premiums, "
+    "which come out of spending.",
     "Any change in the law, or cut in Social Security.",
 )
 _LEFT_OUT_OF_OWN_TAX = (

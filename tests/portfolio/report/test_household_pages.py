@@ -1,12 +1,12 @@
 import json
 import re
 from dataclasses import replace
-from functools import cache
 
 import advised_households as advised
 import browser
 import numpy as np
 import pytest
+from report_text import table_with
 
 from portfolio import write_report
 from portfolio.household.advice.outlook import Outlook
@@ -14,8 +14,7 @@ from portfolio.household.advice.run import advise_household
 from portfolio.household.planning import plan_household
 from portfolio.household.result import HouseholdResult
 from portfolio.report import verdict
-from portfolio.report.description import Table
-from portfolio.report.household import comparisons, pages
+from portfolio.report.household import comparisons
 
 JARGON = "percentile|utility|swarm|dpso|volatility|median|worth|baseline|aversion|--"
 MARKUP = "</script><i>&amp;"
@@ -28,20 +27,6 @@ def numbers(text):
 
 def says(text, amount):
     return any(number == pytest.approx(amount, rel=0.006) for number in numbers(text))
-
-
-@cache
-def blocks_of(result):
-    return pages.describe(result).blocks
-
-
-def table_with(result, title):
-    """The rows, by column, of the table that has a column of this title."""
-    for block in blocks_of(result):
-        titles = [column.title for column in block.columns] if isinstance(block, Table) else []
-        if title in titles:
-            return [dict(zip(titles, (c.text for c in row), strict=True)) for row in block.cells]
-    raise LookupError(title)
 
 
 def test_page_one_has_this_years_advice_without_jargon(draw):
@@ -78,20 +63,18 @@ def test_a_taxed_report_starts_with_the_steps_by_account(draw):
 
 @pytest.mark.parametrize("household", [advised.retiree, advised.taxed_couple])
 def test_each_year_of_the_table_adds_up(household):
-    rows = table_with(household(), "Taken from\nsavings")
+    rows = table_with("Taken from savings", household())
     assert says(rows[0]["Spending"], household().today.spending)
     for row in rows:
         value = {title: numbers(text)[0] for title, text in row.items()}
         paid = value["Spending"] + value["Expenses"] + value.get("Tax", 0)
-        assert value["Money\ncoming in"] + value["Taken from\nsavings"] == pytest.approx(
-            paid, 0.012
-        )
-        assert value["Spending\nif poor"] <= value["Spending"] <= value["Spending\nif good"]
+        assert value["Money coming in"] + value["Taken from savings"] == pytest.approx(paid, 0.012)
+        assert value["Spending if poor"] <= value["Spending"] <= value["Spending if good"]
 
 
 def test_lower_returns_are_those_of_the_same_rule():
     result = advised.retiree()
-    worths = [numbers(row["Worth\na year"])[0] for row in table_with(result, "Returns")]
+    worths = [numbers(row["Worth a year"])[0] for row in table_with("Returns", result)]
     expected = [result.score(shift=shift).worth for shift in (0, -0.01, -0.02)]
     assert worths == pytest.approx(expected, rel=0.006)
     assert worths == sorted(worths, reverse=True)
@@ -102,7 +85,7 @@ def test_a_loaded_result_says_the_same(tmp_path):
     loaded = HouseholdResult.load(result.save(tmp_path))
     assert verdict(loaded) == verdict(result)
     assert loaded.advice == result.advice
-    steps = table_with(loaded, "Step by step")
+    steps = table_with("Step by step", loaded)
     assert says(steps[0]["Spending"], advised.retiree().today.spending)
     assert says(steps[-1]["Spending"], result.today.spending)
 
@@ -114,7 +97,7 @@ def test_a_long_mix_is_listed_in_full(tmp_path):
     (tmp_path / "funds.csv").write_text("\n".join(map(",".join, lines)))
     investing = {"assumptions": tmp_path / "funds.csv"}
     result = plan_household(advised.RETIREE | {"investing": investing}, baselines=False, workers=1)
-    shares = {row["Asset"]: numbers(row["Share"])[0] for row in table_with(result, "Share")}
+    shares = {row["Asset"]: numbers(row["Share"])[0] for row in table_with("Share", result)}
     assert shares == pytest.approx(dict.fromkeys(names, 100 / 7), abs=0.1)
 
 

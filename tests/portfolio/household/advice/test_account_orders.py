@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from advised_households import EXAMPLE, QUICK, taxed_couple
+from advised_households import QUICK, taxed_couple
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -13,7 +13,7 @@ from portfolio.household.advice.orders import make_orders
 from portfolio.household.advice.placement import place
 from portfolio.household.holdings import value_holdings
 from portfolio.household.planning import plan_household
-from portfolio.household.reading import read_household, with_values
+from portfolio.household.reading import read_household
 from portfolio.support.errors import InputError
 
 FUNDS = {"AAA": "Stocks", "AAB": "Stocks", "BBB": "Bonds"}
@@ -111,10 +111,12 @@ def test_shares_without_a_price_are_refused_by_their_key(household):
         value_holdings(unpriced, "ira", ["Stocks"])
 
 
-def test_holdings_in_another_currency_are_refused():
-    in_pounds = with_values(read_household(EXAMPLE), {"currency": "GBP"})
-    with pytest.raises(InputError, match=r"USD.*GBP"):
-        value_holdings(in_pounds, "roth", ["Stocks", "Bonds"])
+def test_holdings_in_another_currency_are_refused(tmp_path):
+    (tmp_path / "held.csv").write_text("asset,value (EUR)\nAAA,5000\nCASH,100\n")
+    tables = {"years": 5, "accounts": {"a": {"holdings": tmp_path / "held.csv"}}}
+    assert value_holdings(read_household(tables | {"currency": "EUR"}), "a", []).total == 5100
+    with pytest.raises(InputError, match=r"EUR.*GBP"):
+        value_holdings(read_household(tables | {"currency": "GBP"}), "a", [])
 
 
 def test_a_brokers_own_prices_serve_and_a_conversion_is_invested():
