@@ -125,7 +125,10 @@ def test_cohorts_repeat(tmp_path):
     new, old = (pd.read_csv(at / "cohorts.csv") for at in (tmp_path, SECOND / "cohorts"))
     fixed = old["strategy"].isin(["equal-weight", "mix"])
     pd.testing.assert_frame_equal(new[old.columns][fixed], old[fixed], atol=1e-3)
-    pd.testing.assert_frame_equal(new[old.columns], old, rtol=0.03)
+    # That release let the plan gamble on a goal that was sure, so its final wealth was wrong.
+    plan = old["strategy"] == "dpso"
+    pd.testing.assert_frame_equal(new[old.columns][~plan], old[~plan], rtol=0.03)
+    pd.testing.assert_frame_equal(new[old.columns][plan], old[plan], rtol=0.08)
 
 
 def test_the_settings_stored_in_a_result_repeat_it():
