@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from portfolio.market import names
+from portfolio.market.by_asset import last_row_before, read_by_asset
 from portfolio.market.market import Date, fingerprint_of
 from portfolio.market.names import CASH
 from portfolio.market.reading.grid import listed, quoted
 from portfolio.market.reading.records import single_source
 from portfolio.market.reading.sources import blamed
-from portfolio.market.signals import last_row_before, read_by_asset
 from portfolio.options.mix import checked_mix
 from portfolio.support.errors import InputError, did_you_mean
 
