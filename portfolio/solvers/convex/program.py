@@ -136,10 +136,9 @@ class Program:
     def mean_square(self, deviation: cp.Expression) -> cp.Expression:
         self.squared = deviation
         if not self._tangents:
-            return cp.sum_squares(cp.multiply(np.sqrt(self.probability), deviation))
-        scaled = cp.Variable(deviation.size)
+            return cp.sum_squares(self._named(cp.multiply(np.sqrt(self.probability), deviation)))
+        scaled = self._named(_DEVIATION_SCALE * deviation)
         squares = cp.Variable(deviation.size, nonneg=True)
-        self._constraints.append(scaled == _DEVIATION_SCALE * deviation)
         for point in (_DEVIATION_SCALE * tangent for tangent in self._tangents):
             self._constraints.append(squares >= cp.multiply(2 * point, scaled) - point**2)
         return self.probability @ squares / _DEVIATION_SCALE**2
@@ -158,9 +157,7 @@ class Program:
     @cached_property
     def after(self) -> cp.Expression:
         """Wealth after trading, as a column. A variable of its own keeps the limits sparse."""
-        after = cp.Variable((self.tree.decisions, 1))
-        self._constraints.append(after == cp.sum(self.money, axis=1, keepdims=True))
-        return after
+        return self._named(cp.sum(self.money, axis=1, keepdims=True))
 
     @cached_property
     def highest(self) -> Floats:
@@ -196,6 +193,12 @@ class Program:
         keep = np.pad(self.trades() == 0, ((0, 0), (0, 1)))
         return TreePolicy(self.tree, weights, keep)
 
+    def _named(self, expression: cp.Expression) -> cp.Variable:
+        """A variable that is constrained to equal `expression`."""
+        variable = cp.Variable(expression.shape)
+        self._constraints.append(variable == expression)
+        return variable
+
     def _add_trading(self, growth: Any, start: Any) -> None:
         """`growth` and `start` are arrays, or the parameters that stand for them."""
         tree = self.tree
@@ -205,7 +208,6 @@ class Program:
         self.money: cp.Expression = cp.Variable((decisions, assets + 1), nonneg=True)
         self.bought: cp.Expression = cp.Variable((decisions, assets), nonneg=True)
         self.sold: cp.Expression = cp.Variable((decisions, assets), nonneg=True)
-        self.final: cp.Expression = cp.Variable(tree.nodes - decisions)
         self._mean = cp.Variable()
 
         grown = cp.multiply(self.money[tree.parent[1:]], growth)
@@ -215,6 +217,10 @@ class Program:
         held = start
         if decisions > 1:
             held = cp.vstack([held, grown[: decisions - 1]])
+        self.final: cp.Expression = cp.sum(grown[decisions - 1 :], axis=1)
+        if isinstance(growth, cp.Parameter) and self.problem.risk.kinked:
+            # Such a measure would hold the growth, and cvxpy cannot multiply two parameters.
+            self.final = self._named(self.final)
         self.wealth: cp.Expression = cp.hstack([cp.sum(held, axis=1), self.final])
 
         cost = cost_program(self.bought, self.sold, rules.costs)
@@ -227,7 +233,6 @@ class Program:
         self._constraints += [
             self.money[:, :-1] == held[:, :-1] + self.bought - self.sold,
             self.money[:, -1] <= cash if leaks else self.money[:, -1] == cash,
-            self.final == cp.sum(grown[decisions - 1 :], axis=1),
             self._mean == self.probability @ self.final,
         ]
 
