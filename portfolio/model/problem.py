@@ -168,6 +168,8 @@ def next_period(problem: Problem, evaluation: Evaluation) -> NextPeriod:
     wealth = evaluation.outcomes.wealth
     children = tree.at_depth(1)
     chance = tree.probability[children]
+    if not wealth[0]:
+        return NextPeriod(0.0, 0.0)  # Nothing is invested before the first deposit.
     growth = (wealth[children] - problem.rules.flows[0]) / wealth[0]
     if tree.benchmark_growth is None:
         return NextPeriod(*_moments(growth - 1, chance))

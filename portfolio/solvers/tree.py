@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import replace
+from typing import cast
 
 from portfolio.model import Problem
 from portfolio.options.parts import ScenarioOptions
+from portfolio.policies.tree import TreePolicy
 from portfolio.scenarios.branching import check_branching, default_branching, describe_thin_nodes
 from portfolio.scenarios.build import ScenarioSource
 from portfolio.scenarios.tree import Tree
+from portfolio.solvers.condensing import condensed
 from portfolio.solvers.convex.exact import solve_exact
 from portfolio.solvers.convex.relaxation import Relaxation, relax, upper_bound
 from portfolio.solvers.flat import search_flat
@@ -42,21 +45,23 @@ class TreeKind(PolicyKind):
                 "dynamic or stagewise, or --objective mean-risk."
             )
         _check_root(problem, options)
+        smaller = condensed(problem)
         needs_start = options.solver == "exact" or not problem.convex
-        relaxed = relax(problem, for_start=True) if needs_start else None
+        relaxed = relax(smaller, for_start=True) if needs_start else None
         started = time.perf_counter()
-        found = _search(problem, options, relaxed)
+        found = _search(smaller, options, relaxed)
         seconds = time.perf_counter() - started
         if relaxed:
             # The convex program may have been solved already; its time counts all the same.
             seconds += relaxed.seconds
         if relaxed and not problem.convex:
-            found = _no_worse_than_repaired(found, problem, relaxed)
+            found = _no_worse_than_repaired(found, smaller, relaxed)
+        found = replace(found, policy=replace(cast(TreePolicy, found.policy), tree=problem.tree))
         notes = (*found.notes, *_thin_tail(problem, options), *_missed_cap(problem, found))
         return replace(found, notes=notes, seconds=seconds)
 
     def bound(self, problem: Problem) -> float | None:
-        return upper_bound(problem)
+        return upper_bound(condensed(problem))
 
 
 def _search(problem: Problem, options: Options, relaxed: Relaxation | None) -> SearchResult:
