@@ -32,11 +32,12 @@ IMPROVE = sweep.Sweeper.improve
 
 
 def reseed(
-    sweeper: sweep.Sweeper, plan: Candidate, risk: Surrogate, stage: int, iterations: int
+    sweeper: sweep.Sweeper, plan: Candidate, risk: Surrogate, stages: range, iterations: int
 ) -> None:
     """A swarm of one iteration only scores its starting particles, and keeps the best."""
-    for _ in range(iterations):
-        IMPROVE(sweeper, plan, risk, stage, 1)
+    for stage in reversed(stages):
+        for _ in range(iterations):
+            IMPROVE(sweeper, plan, risk, range(stage, stage + 1), 1)
 
 
 VARIANTS: dict[str, AbstractContextManager[object]] = {

@@ -28,7 +28,9 @@ def bayes_stein(
     count = int(risky.sum())
     if count < 2:
         return mean, 0.0
-    means, scale, periods = mean[risky], deviation[risky], periods[risky]
+    means = mean[risky]
+    scale = deviation[risky]
+    periods = periods[risky]
     correlation = covariance[np.ix_(risky, risky)] / np.outer(scale, scale)
     # In place of Jorion's factor (T - 1) / (T - N - 2), which needs more rows than assets.
     ridge = count / (count + observations)

@@ -62,7 +62,8 @@ class Blocks:
         """A year's sample covariance of log returns. Each pair uses the dates that it shares."""
         known = ~np.isnan(self.returns)
         present = known.astype(float)
-        exposure, count = self.lengths @ present, present.sum(axis=0)
+        exposure = self.lengths @ present
+        count = present.sum(axis=0)
         # Prices move by the row, not over weekends, so the drift is taken out row by row.
         surprise = np.where(known, self.returns - np.nanmean(self.returns, axis=0), 0.0)
         products = surprise.T @ surprise

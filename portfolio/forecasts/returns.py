@@ -128,17 +128,21 @@ def _proxies(blocks: Blocks, counts: NDArray[np.int64]) -> tuple[Proxy, ...]:
     present = known.astype(float)
     values = np.where(known, blocks.returns, 0.0)
     # Entry (i, j) is about asset i, over the blocks that it shares with asset j.
-    shared, sums = np.maximum(present.T @ present, 1), values.T @ present
+    shared = np.maximum(present.T @ present, 1)
+    sums = values.T @ present
     squares = np.maximum((values**2).T @ present - sums**2 / shared, 0.0)
     products = values.T @ values - sums * sums.T / shared
     norms = np.sqrt(squares * squares.T)
     correlation = np.divide(products, norms, out=np.zeros_like(norms), where=norms > 1e-14)
     risky = np.diag(squares) > SETTINGS.bill_volatility**2 * (blocks.lengths @ present)
-    closeness = np.abs(correlation) * (risky | (np.abs(correlation) > SETTINGS.twin_correlation))
+    may_explain = risky | (np.abs(correlation) > SETTINGS.twin_correlation)
+    closeness = np.where(may_explain, np.abs(correlation), 0.0)
 
-    order, found = np.argsort(-counts, kind="stable").tolist(), []
+    order = np.argsort(-counts, kind="stable").tolist()
+    rows = len(known) + blocks.step - 1
+    found = []
     for place, asset in enumerate(order):
-        if counts[asset] == len(known) + blocks.step - 1:
+        if counts[asset] == rows:
             continue
         if not closeness[asset, order[:place]].any():
             found.append(Proxy(asset, asset, 0.0, 0.0))

@@ -90,7 +90,8 @@ class RevertingRisk:
     @classmethod
     def of(cls, returns: Returns, settings: RevertingSettings = SETTINGS) -> RevertingRisk:
         """The forecast made after the last row of `returns`."""
-        variance, lengths = np.diag(returns.covariance), returns.block_lengths
+        variance = np.diag(returns.covariance)
+        lengths = returns.block_lengths
         correlation = _shrunk(returns.covariance, len(lengths) / returns.step, settings)
         if np.median(returns.lengths[-3:]) > settings.longest_row:
             return cls(variance, correlation)
@@ -103,7 +104,8 @@ class RevertingRisk:
 
     def covariance(self, start: float, stop: float) -> Array:
         """The covariance a year, on average from `start` to `stop` years ahead."""
-        variance, correlation = self.variance, self.correlation
+        variance = self.variance
+        correlation = self.correlation
         for component, gap in self.variance_gaps:
             variance = variance + component.share(start, stop) * gap
         for component, gap in self.correlation_gaps:
@@ -114,7 +116,8 @@ class RevertingRisk:
 def _variance_gaps(
     returns: Returns, settings: RevertingSettings
 ) -> tuple[tuple[Component, Array], ...]:
-    variance, squares = np.diag(returns.covariance), returns.rows**2
+    variance = np.diag(returns.covariance)
+    squares = returns.rows**2
     by_row = squares.sum(axis=1) / returns.lengths.sum()
     level = (variance / np.where(by_row > 0, by_row, np.inf)) ** settings.weekly_level
     # An inverse fund's bad days are its rises, so it gets the same forecast as what it mirrors.

@@ -5,18 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from portfolio.model.costs import CostRule
-from portfolio.model.kernels import Flags as Flags
-from portfolio.model.kernels import Floats as Floats
-from portfolio.model.kernels import (  # noqa: F401
-    Indices,
-    copy,
-    hot_kernel,
-    inline_kernel,
-    shared_kernel,
-    spaced,
-    spaced_empty,
-    sum_up,
-)
+from portfolio.model.kernels import Flags, Floats
 
 # Weights that miss a sum by less than this are exact.
 ROUNDING = 1e-14
@@ -32,8 +21,6 @@ class TradingRules(NamedTuple):
     flows: Floats
     """By stage: the money paid in after its returns, negative if withdrawn."""
     costs: CostRule
-    rates: Floats
-    fee: float
     turnover: Floats
     """By stage: the turnover limit, infinite where there is none."""
     ranges: Floats
@@ -52,7 +39,7 @@ class TradingRules(NamedTuple):
     """Rows of scratch space, so that no kernel allocates."""
 
     def with_costs(self, costs: CostRule) -> TradingRules:
-        return self._replace(costs=costs, rates=costs.rates, fee=costs.fee)
+        return self._replace(costs=costs)
 
 
 LOW, FLOOR, HIGH, FEASIBLE = range(4)

@@ -69,7 +69,6 @@ def trade_to(
 ) -> Floats:
     """Fill `weights` and `breach` for each row of `held`, and return wealth after trading."""
     after = np.empty(len(held))
-    rules = rules._replace(costs=rules.costs._replace(fee=rules.fee))
     rules = rules._replace(work=spaced_empty(*rules.work.shape))  # Threads may share `rules`.
     keep = None if targets.keep is None else np.require(targets.keep, bool, ["C", "W"])
     if keep is None and (rules.path_dependent or targets.band):

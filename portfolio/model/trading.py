@@ -10,13 +10,12 @@ over the assets other than cash, and the holdings become `v w`.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from portfolio.model.costs import NO_TRADE, CostRule, cost_rate, rebalancing_cost
-from portfolio.model.kernels import Floats, inline_kernel, strict_inline_kernel, sum_up
+from portfolio.model.kernels import Floats, inline_kernel, sum_up
 
 # Costs of up to 50% converge to full precision in this many fixed-point iterations.
 ITERATIONS = 60
@@ -86,16 +85,3 @@ def _after_variable_costs(held: Floats, weights: Floats, budget: float, rule: Co
             break
         after = level / slope
     return after
-
-
-def order_cost(value: Any, rate: Any, fee: float, wealth: float) -> Any:
-    """Superseded by `costs.order_costs`."""
-    return rate * np.abs(value) + fee * (np.abs(value) > NO_TRADE * wealth)
-
-
-@strict_inline_kernel
-def cost_of(
-    held: Floats, wealth: float, weights: Floats, after: float, rates: Floats, fee: float
-) -> float:
-    """Superseded by `costs.share_lost`."""
-    return rebalancing_cost(held, wealth, weights, after, CostRule(rates, fee))

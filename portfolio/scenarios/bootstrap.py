@@ -34,7 +34,8 @@ class Bootstrap:
 
     @classmethod
     def of(cls, forecast: HistoricalForecast) -> Bootstrap:
-        mean, returns = forecast.mean(), forecast.blocks.returns
+        mean = forecast.mean()
+        returns = forecast.blocks.returns
         count = forecast.blocks.in_a_stage(forecast.years)
         blocks = returns[~np.isnan(returns).any(axis=1)]
         blocks -= blocks.mean(axis=0)

@@ -31,7 +31,8 @@ def default_branching(n_assets: int, stages: int) -> tuple[int, ...]:
     root = max(8, math.ceil(1.2 * full))
     while later:
         stage = later.index(min(later))
-        if root * math.prod(later) * (1 + 1 / later[stage]) > budget or later[stage] > full:
+        leaves_with_one_more = root * math.prod(later) * (1 + 1 / later[stage])
+        if leaves_with_one_more > budget or later[stage] > full:
             break
         later[stage] += 1
     return (max(full, budget // math.prod(later)), *later)
@@ -61,7 +62,8 @@ def check_branching(branching: Sequence[int], n_assets: int) -> tuple[int, ...]:
 
 def describe_thin_nodes(tree: Tree) -> list[str]:
     """Sentences on what nodes with few children cannot represent."""
-    children, assets = np.diff(tree.first_child)[: tree.decisions], len(tree.assets)
+    children = np.diff(tree.first_child)[: tree.decisions]
+    assets = len(tree.assets)
     notes = []
     if thin := int((children <= assets).sum()):
         notes.append(

@@ -43,7 +43,8 @@ def stratified(
         rng: It picks the draw within each cell.
     """
     total = coordinates.shape[1]
-    cell, cells = np.zeros(total, dtype=np.int64), 1
+    cell = np.zeros(total, dtype=np.int64)
+    cells = 1
     for values, slabs in zip(coordinates, _slabs(variances, count), strict=False):
         order = np.lexsort((values, cell))
         cells *= slabs
@@ -55,16 +56,18 @@ def stratified(
 def _slabs(variances: Array, count: int) -> list[int]:
     """The slabs along each of the axes that earn two or more, with a product of about `count`."""
     widths = np.sqrt(np.maximum(variances, 1e-300))
-    for axes in range(min(len(widths), count.bit_length()), 0, -1):
+    for axes in range(min(len(widths), count.bit_length()), 1, -1):
         slabs = widths[:axes] * math.exp(math.log(count) / axes - np.log(widths[:axes]).mean())
         if slabs[-1] >= 2:
-            break
-    return [round(number) for number in slabs]
+            return [round(number) for number in slabs]
+    return [count]
 
 
 def _radical_inverse(count: int, base: int, rng: np.random.Generator) -> Array:
     """The digits of 0 to `count - 1`, each place permuted, and mirrored about the point."""
-    rest, values, scale = np.arange(count), np.zeros(count), 1.0
+    rest = np.arange(count)
+    values = np.zeros(count)
+    scale = 1.0
     while rest.any():
         rest, digits = np.divmod(rest, base)
         scale /= base

@@ -43,7 +43,8 @@ class Matcher:
         scale = np.where(deviation > 0, deviation, np.inf)
         values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
         kept = values > 1e-12
-        loadings = (vectors[:, kept] * np.sqrt(values[kept]))[:, ::-1] * (deviation > 0)[:, None]
+        largest_first = (vectors[:, kept] * np.sqrt(values[kept]))[:, ::-1]
+        loadings = np.where(deviation[:, None] > 0, largest_first, 0.0)
         return cls(mean, deviation, loadings, (mean - cash_growth) / scale)
 
     @cached_property

@@ -97,14 +97,18 @@ class SmoothedBootstrap:
 
     @classmethod
     def of(cls, forecast: HistoricalForecast) -> SmoothedBootstrap:
-        returns, terms = forecast.returns, forecast.blocks.in_a_stage(forecast.years)
+        returns = forecast.returns
+        terms = forecast.blocks.in_a_stage(forecast.years)
         blocks = returns.blocks / np.sqrt(returns.block_lengths)
         blocks -= blocks.mean(axis=1, keepdims=True)
-        deviation, _ = split(covariance := blocks @ blocks.T / blocks.shape[1])
+        covariance = blocks @ blocks.T / blocks.shape[1]
+        deviation, _ = split(covariance)
         scale = np.where(deviation > 1e-9, deviation, np.inf)
         values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
         outcomes = min(forecast.blocks.observations**terms, SETTINGS.pool)
-        kept = (values > 1e-8) / (1 + (SETTINGS.bandwidth * outcomes**-0.2) ** 2)
+        width = SETTINGS.bandwidth * outcomes**-0.2
+        # The share of the variance, in each direction, that comes from the past.
+        kept = np.where(values > 1e-8, 1 / (1 + width**2), 0.0)
         whitening = (vectors * np.sqrt(kept / np.maximum(values, 1e-8) / terms)) @ vectors.T
         return cls(blocks.T @ (whitening / scale[:, None]), terms, vectors * np.sqrt(1 - kept))
 

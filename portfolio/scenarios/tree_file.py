@@ -6,7 +6,6 @@ import json
 import os
 import re
 from pathlib import Path
-from typing import Any
 
 from portfolio.scenarios.tree import Tree
 from portfolio.support.errors import InputError, did_you_mean
@@ -47,7 +46,7 @@ def tree_text(tree: Tree) -> str:
     return json.dumps(document, ensure_ascii=False) + "\n"
 
 
-def _parse(path: Path) -> Any:
+def _parse(path: Path) -> object:
     try:
         if (size := path.stat().st_size) > MAX_BYTES:
             raise InputError(f"It has {size:,} bytes, past the limit of {MAX_BYTES:,}.")
@@ -71,8 +70,8 @@ def _parse(path: Path) -> Any:
         raise InputError("Its lists are nested too deeply, or a number is too long.") from error
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    found: dict[str, object] = {}
     for key, value in pairs:
         if key in found:
             raise InputError(f"It gives '{key}' twice. Keep one.")
@@ -80,7 +79,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _tree(document: Any) -> Tree:
+def _tree(document: object) -> Tree:
     if not isinstance(document, dict):
         raise InputError(f"It must hold one JSON object with the keys {', '.join(_KEYS)}.")
     version = document.get("format")

@@ -73,13 +73,10 @@ class Limits:
         ranges = self._ranges(assets)
         members = [[name in group.assets for name in names] for group in self.groups]
         most = int(min(self.max_assets or len(assets), len(assets)))
-        rule = costs.rule(assets)
         rules = TradingRules(
             start=start,
             flows=flows,
-            costs=rule,
-            rates=rule.rates,
-            fee=rule.fee,
+            costs=costs.rule(assets),
             turnover=self._turnover_by_stage(start, flows),
             ranges=ranges,
             members=np.array(members, dtype=bool).reshape(-1, len(names)),

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from portfolio.model.kernels import Floats
 from portfolio.model.risk.measure import Outcomes, RiskMeasure, RiskProgram, WealthProgram
 from portfolio.model.risk.surrogate import Surrogate, surrogate
-from portfolio.model.rules import Floats
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,7 @@ class Variance(RiskMeasure):
     def program(self, model: WealthProgram) -> RiskProgram:
         return RiskProgram(model.mean_square(model.final - model.mean()))
 
-    def separate(self, now: Outcomes, width: float, memory: Any) -> Surrogate:
+    def separate(self, now: Outcomes, width: float, memory: Floats | None) -> Surrogate:
         # Var[W] = min over m of E[(W - m)^2].
         return surrogate(np.full_like(now.final, now.mean), curvature=1.0, shift_price=0.0)
 
@@ -50,9 +49,10 @@ class Semivariance(RiskMeasure):
         below = cp.Variable(model.probability.size)
         return RiskProgram(model.mean_square(below), [below >= model.mean() - model.final])
 
-    def separate(self, now: Outcomes, width: float, memory: Any) -> Surrogate:
+    def separate(self, now: Outcomes, width: float, memory: Floats | None) -> Surrogate:
         # Raising any leaf raises the mean, and so deepens every shortfall: `drag` prices that,
-        # and the last term stands for its curvature.
+        # and `curvature` stands for how that grows.
         drag = 2 * float(np.maximum(now.mean - now.final, 0.0) @ now.probability)
-        below_mean = {"edge": now.mean, "softness": 0.5, "steepest": np.inf}
-        return surrogate(now.final, slope=drag, curvature=0.1, **below_mean)
+        return surrogate(
+            now.final, edge=now.mean, softness=0.5, steepest=np.inf, slope=drag, curvature=0.1
+        )

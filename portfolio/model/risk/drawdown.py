@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from portfolio.model.kernels import Floats
 from portfolio.model.risk.measure import Outcomes, RiskMeasure, RiskProgram, WealthProgram
 from portfolio.model.risk.surrogate import Surrogate, surrogate
-from portfolio.model.rules import Floats
 
 
 @dataclass(frozen=True)
@@ -37,5 +36,5 @@ class Drawdown(RiskMeasure):
         stand_in = "each fall was divided by the highest wealth attainable at its peak"
         return RiskProgram(model.probability @ fall, constraints, stand_in)
 
-    def separate(self, now: Outcomes, width: float, memory: Any) -> Surrogate:
+    def separate(self, now: Outcomes, width: float, memory: Floats | None) -> Surrogate:
         return surrogate(now.final, drawdown_width=width)

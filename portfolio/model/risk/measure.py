@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
+from typing import TYPE_CHECKING, ClassVar, Protocol
 
 import numpy as np
 
+from portfolio.model.kernels import Floats
 from portfolio.model.risk.surrogate import Surrogate, surrogate
-from portfolio.model.rules import Floats
 from portfolio.scenarios.tree import Tree
 
 if TYPE_CHECKING:
-    from cvxpy import Expression
+    from cvxpy import Constraint, Expression
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +72,8 @@ class WealthProgram(Protocol):
     """Wealth as cvxpy expressions, for a measure to write itself on."""
 
     tree: Tree
-    wealth: Any
-    final: Any
+    wealth: Expression
+    final: Expression
     probability: Floats
 
     @property
@@ -84,13 +84,13 @@ class WealthProgram(Protocol):
     def highest(self) -> Floats:
         """The most wealth that a plan can bring to each node."""
 
-    def mean(self) -> Any:
+    def mean(self) -> Expression:
         """Expected final wealth."""
 
-    def mean_square(self, deviation: Any) -> Any:
+    def mean_square(self, deviation: Expression) -> Expression:
         """The expectation of the square of an expression with an entry for each leaf."""
 
-    def choice(self, count: int) -> Any:
+    def choice(self, count: int) -> Expression:
         """Yes-or-no variables; between 0 and 1 in the relaxed program."""
 
 
@@ -98,8 +98,8 @@ class WealthProgram(Protocol):
 class RiskProgram:
     """A measure in cvxpy. If it is only a lower bound on the measure, `stand_in` describes it."""
 
-    expression: Any
-    constraints: list[Any] = field(default_factory=list)
+    expression: Expression
+    constraints: list[Constraint] = field(default_factory=list)
     stand_in: str | None = None
 
 
@@ -139,7 +139,7 @@ class RiskMeasure(ABC):
         """A convex measure whose optimal plan is a good start for this one."""
         return None
 
-    def separate(self, now: Outcomes, width: float, memory: Any) -> Surrogate:
+    def separate(self, now: Outcomes, width: float, memory: Floats | None) -> Surrogate:
         """A surrogate near `now`, with kinks smoothed over `width` units of wealth.
 
         This default needs only `value`: its slope in each leaf's wealth, and a proximal term that
@@ -162,6 +162,7 @@ def _slopes(measure: RiskMeasure, now: Outcomes, step: float) -> Floats:
     for batch in np.array_split(leaves, 1 + leaves.size * tree.nodes // 1_000_000):
         nudge = np.zeros((batch.size, tree.nodes))
         nudge[np.arange(batch.size), batch] = step
-        up, down = (measure.value(Outcomes(tree, now.wealth + s)) for s in (nudge, -nudge))
+        up = measure.value(Outcomes(tree, now.wealth + nudge))
+        down = measure.value(Outcomes(tree, now.wealth - nudge))
         slopes.append((up - down) / (2 * step))
     return np.concatenate(slopes)

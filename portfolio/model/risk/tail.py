@@ -10,13 +10,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from portfolio.model.kernels import Floats
 from portfolio.model.risk.measure import Outcomes, RiskMeasure, RiskProgram, WealthProgram
 from portfolio.model.risk.surrogate import Surrogate, surrogate
-from portfolio.model.rules import Floats
 from portfolio.support.errors import InputError
 
 _PROBABILITY_SLACK = 1e-12
@@ -43,7 +42,7 @@ class Shortfall(RiskMeasure):
 
         return RiskProgram(model.probability @ cp.pos(self.goal - model.final))
 
-    def separate(self, now: Outcomes, width: float, memory: Any) -> Surrogate:
+    def separate(self, now: Outcomes, width: float, memory: Floats | None) -> Surrogate:
         earlier = 0.5 if memory is None else memory
         multiplier = np.clip(earlier + (self.goal - now.final) / width, 0.0, 1.0)
         edge = self.goal + width * multiplier
@@ -75,7 +74,7 @@ class CVaR(RiskMeasure):
         beyond = model.probability @ cp.pos(edge - model.final)
         return RiskProgram(1 - edge + beyond / (1 - self.confidence))
 
-    def separate(self, now: Outcomes, width: float, memory: Any) -> Surrogate:
+    def separate(self, now: Outcomes, width: float, memory: Floats | None) -> Surrogate:
         steepest = np.full(now.probability.size, 1 / (1 - self.confidence))
         return _tail_surrogate(now, width * (1 - self.confidence), memory, steepest)
 
@@ -96,10 +95,12 @@ class VaR(RiskMeasure):
     def program(self, model: WealthProgram) -> RiskProgram:
         import cvxpy as cp
 
-        tail, leaves = 1 - self.confidence, slice(model.tree.decisions, None)
+        tail = 1 - self.confidence
+        leaves = slice(model.tree.decisions, None)
         ceiling = float(quantile(model.highest[leaves], model.probability, tail))
         depth = np.maximum(ceiling - model.lowest[leaves], 0.0)
-        edge, given_up = cp.Variable(), model.choice(model.probability.size)
+        edge = cp.Variable()
+        given_up = model.choice(model.probability.size)
         constraints = [
             edge <= ceiling,
             model.final >= edge - cp.multiply(depth, given_up),
@@ -110,7 +111,7 @@ class VaR(RiskMeasure):
     def convex_cousin(self) -> RiskMeasure:
         return CVaR(self.confidence)
 
-    def separate(self, now: Outcomes, width: float, memory: Any) -> Surrogate:
+    def separate(self, now: Outcomes, width: float, memory: Floats | None) -> Surrogate:
         # Give up the worst leaves, and VaR is the worst loss among the others.
         tail = 1 - self.confidence
         strain = now.final if memory is None else now.final - width * tail * memory
@@ -144,12 +145,20 @@ def _balance(level: Floats, probability: Floats, softness: float, steepest: Floa
     return float(knots[order[piece + 1]] - (total[piece] - 1) / max(rate[piece], 1e-12))
 
 
-def _tail_surrogate(now: Outcomes, softness: float, memory: Any, steepest: Floats) -> Surrogate:
+def _tail_surrogate(
+    now: Outcomes, softness: float, memory: Floats | None, steepest: Floats
+) -> Surrogate:
     """Stand in for the least `1 - edge + E[steepest * max(edge - W, 0)]` over `edge`."""
     level = now.final if memory is None else now.final - softness * memory
     edge = _balance(level, now.probability, softness, steepest)
     multiplier = np.clip((edge - level) / softness, 0.0, steepest)
     shift = softness * multiplier
     edges = _balance(now.final - shift, now.probability, softness, steepest) + shift
-    hinge = {"edge": edges, "softness": softness, "steepest": steepest}
-    return surrogate(now.final, shift_price=1.0, memory=multiplier, **hinge)
+    return surrogate(
+        now.final,
+        edge=edges,
+        softness=softness,
+        steepest=steepest,
+        shift_price=1.0,
+        memory=multiplier,
+    )

@@ -6,11 +6,14 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from portfolio.support.threads import in_background
+
+if TYPE_CHECKING:
+    import cvxpy
 
 _ONE_THREAD = threading.RLock()
 
@@ -32,7 +35,7 @@ def safe_scip_parameters() -> dict[str, str]:
     return {name: str(Path(__file__).with_name("ipopt.opt"))} if name in Model().getParams() else {}
 
 
-def run(program: Any, engine: str, **options: Any) -> tuple[str, Any]:
+def run(program: cvxpy.Problem, engine: str, **options: Any) -> tuple[str, Any]:
     """Solve the cvxpy `program` in place. Return its status and the engine's own answer."""
     import cvxpy as cp
 
@@ -43,9 +46,9 @@ def run(program: Any, engine: str, **options: Any) -> tuple[str, Any]:
             data, chain, inverse = program.get_problem_data(
                 engine, canon_backend=backend, solver_opts=dict(options)
             )
-        call = (chain.solve_via_data, program, data, False, False, options)
+        solve = partial(chain.solve_via_data, program, data, solver_opts=options)
         # HiGHS never looks up. SCIP takes Ctrl-C for itself, which cvxpy would call a failure.
-        answer = in_background(*call) if engine == cp.HIGHS else call[0](*call[1:])
+        answer = in_background(solve) if engine == cp.HIGHS else solve()
         if engine == cp.SCIP and answer["scip_status"] == "userinterrupt":
             raise KeyboardInterrupt
         with modelling():

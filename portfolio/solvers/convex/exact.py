@@ -141,7 +141,8 @@ def _solve_integer(program: Program, engine: str, seconds: float) -> float | Non
         return None
     if engine == "SCIP":
         return float(abs(answer["model"].getPrimalbound() - answer["model"].getDualbound()))
-    found, bound = answer["info"].objective_function_value, answer["info"].mip_dual_bound
+    found = answer["info"].objective_function_value
+    bound = answer["info"].mip_dual_bound
     return float(abs(found - bound)) if math.isfinite(found) else None
 
 

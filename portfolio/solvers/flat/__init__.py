@@ -9,18 +9,18 @@ import numpy as np
 
 import swarm
 from portfolio.model import Problem
+from portfolio.model.kernels import Floats
 from portfolio.model.limits.bounds import PROJECT, RESCALE
 from portfolio.model.limits.repair import repair_rows
-from portfolio.model.rules import Floats
 from portfolio.solvers.convex.relaxation import Relaxation
 from portfolio.solvers.kind import SearchResult
 from portfolio.solvers.nested.candidate import Candidate
-from swarm.batch import BatchRule
+from swarm import Rule
 
 
 def search_flat(
     problem: Problem,
-    rule: BatchRule,
+    rule: Rule,
     *,
     particles: int = 50,
     iterations: int = 500,
@@ -35,7 +35,8 @@ def search_flat(
     written back into the particle. It takes `particles * iterations` evaluations. `watch` is
     shown the repaired plans of each iteration.
     """
-    random, scorer = np.random.default_rng(seed), Candidate(problem, np.ones(1))
+    random = np.random.default_rng(seed)
+    scorer = Candidate(problem, np.ones(1))
     shape = scorer.nodes.target.shape
     plans = random.dirichlet(np.ones(shape[1]), (particles, shape[0]))
     if relaxed:
@@ -47,7 +48,8 @@ def search_flat(
         iterations=iterations,
         seed=int(random.integers(2**62)),
     )
-    history, how = np.empty((iterations, 2)), PROJECT if repair == "project" else RESCALE
+    history = np.empty((iterations, 2))
+    how = PROJECT if repair == "project" else RESCALE
     for step in range(iterations):
         plans = engine.ask().reshape(particles, *shape)
         repair_rows(plans.reshape(-1, shape[1]), problem.rules, how)

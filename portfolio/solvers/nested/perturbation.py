@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import Generator
 
+from portfolio.model.kernels import Flags, Floats
 from portfolio.model.risk.surrogate import Surrogate
-from portfolio.model.rules import HIGH, Flags, Floats
+from portfolio.model.rules import HIGH
 from portfolio.solvers.nested.candidate import Candidate
 from portfolio.solvers.nested.sweep import subtree_loss
 
@@ -21,27 +22,36 @@ class Subtrees:
 
     def __init__(self, plan: Candidate, stage: int, guide: Floats) -> None:
         tree = plan.problem.tree
-        top, ancestor = tree.at_depth(stage), np.arange(tree.decisions)
+        heads = tree.at_depth(stage)
+        ancestor = np.arange(tree.decisions)
         for nodes in map(tree.at_depth, range(stage + 1, tree.stages)):
             ancestor[nodes] = ancestor[tree.parent[nodes]]
-        self.plan, self.stage, self.count = plan, stage, top.stop - top.start
-        self.nodes = slice(top.start, tree.decisions)
-        self.owner = ancestor[self.nodes] - top.start
+        self.plan = plan
+        self.stage = stage
+        self.count = heads.stop - heads.start
+        self.nodes = slice(heads.start, tree.decisions)
+        self.owner = ancestor[self.nodes] - heads.start
         self.is_head = (np.arange(self.owner.size) < self.count)[:, None]
-        self.weights, self.keep = plan.nodes.weights[self.nodes], plan.nodes.keep[self.nodes]
-        self.guide, self.reach = guide[self.nodes], tree.reach[self.nodes]
+        self.weights = plan.nodes.weights[self.nodes]
+        self.keep = plan.nodes.keep[self.nodes]
+        self.guide = guide[self.nodes]
+        self.reach = tree.reach[self.nodes]
 
     def perturbed(self, random: Generator) -> Candidate:
         """A copy of the plan in which each subtree has had one perturbation, drawn at random."""
         moves = [_swap, _swap, _swap, _reround, _blend]
-        moves += [_spare_one, _spare_one, _defer] * (self.plan.smoothing is None)
-        moves += [_blend] * 2 * (not self.plan.problem.risk.convex)
+        if self.plan.smoothing is None:
+            moves += [_spare_one, _spare_one, _defer]
+        if not self.plan.problem.risk.convex:
+            moves += [_blend, _blend]
         drawn = random.integers(len(moves), size=self.count)
-        weights, keep = self.weights.copy(), self.keep.copy()
+        weights = self.weights.copy()
+        keep = self.keep.copy()
         for kind in np.unique(drawn):
             rows = drawn[self.owner] == kind
             new_weights, new_keep = moves[kind](self, random)
-            weights[rows], keep[rows] = new_weights[rows], new_keep[rows]
+            weights[rows] = new_weights[rows]
+            keep[rows] = new_keep[rows]
         keep[:, -1] = False
         trial = self.plan.copy()
         trial.adopt(self.nodes, weights, keep)
@@ -50,9 +60,12 @@ class Subtrees:
     def losses(self, plan: Candidate, risk: Surrogate) -> Floats:
         """Each subtree's share of minus the objective, in a `plan` that is up to date."""
         heads = range(self.nodes.start, self.nodes.start + self.count)
-        given = plan.plan, risk, float(plan.problem.risk_aversion), plan.wealth
+        arrays = plan.plan
+        aversion = float(plan.problem.risk_aversion)
         penalties = np.bincount(self.owner, plan.nodes.penalty[self.nodes])
-        return penalties + [subtree_loss(*given, head) for head in heads]
+        return penalties + [
+            subtree_loss(arrays, risk, aversion, plan.wealth, head) for head in heads
+        ]
 
     def take(self, trial: Candidate, better: Flags) -> None:
         """Put `trial`'s decisions in the plan, for the subtrees marked `better`."""
@@ -70,8 +83,10 @@ def _swap(subtrees: Subtrees, random: Generator) -> Perturbed:
     favour /= np.maximum(favour.sum(axis=1, keepdims=True), 1e-300)
     favour += subtrees.guide[: subtrees.count] + 0.15 / held.shape[1]
     leaving = _one_of(held.astype(float), random)
-    odds = np.where(held, 0.2, 1.0) * favour * ~leaving * (subtrees.plan.rules.ranges[HIGH] > 0)
-    leaving, entering = leaving[subtrees.owner], _one_of(odds, random)[subtrees.owner]
+    may_enter = ~leaving & (subtrees.plan.rules.ranges[HIGH] > 0)
+    odds = np.where(may_enter, np.where(held, 0.2, 1.0) * favour, 0.0)
+    entering = _one_of(odds, random)[subtrees.owner]
+    leaving = leaving[subtrees.owner]
     moved = (subtrees.weights * leaving).sum(axis=1, keepdims=True)
     was_kept = (subtrees.keep & leaving).any(axis=1, keepdims=True)
     keep = np.where(entering | leaving, was_kept & ~subtrees.is_head, subtrees.keep)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import cast
 
 import numpy as np
 
 from portfolio.model import Problem
-from portfolio.model.rules import Flags, Floats
+from portfolio.model.kernels import Flags, Floats
 from portfolio.policies.tree import TreePolicy
 from portfolio.solvers.convex.relaxation import Relaxation
 from portfolio.solvers.kind import SearchResult
@@ -19,12 +20,12 @@ from portfolio.solvers.nested.sweep import Sweeper
 from portfolio.solvers.nested.working_set import widened, working_set
 from portfolio.solvers.seeding import explorers_for
 from portfolio.support.progress import Progress, Steps
-from swarm.batch import BatchRule
+from swarm import Rule
 
 
 def search_nested(
     problem: Problem,
-    rule: BatchRule,
+    rule: Rule,
     *,
     seed: int | None,
     relaxed: Relaxation | None = None,
@@ -55,10 +56,13 @@ def search_nested(
 
 def _open_to_all(sweeper: Sweeper, found: SearchResult, kept: Flags) -> SearchResult:
     """Give each asset outside the working set a turn to enter the plan, at every node."""
-    problem, sweeper.evaluations = sweeper.problem, found.evaluations
+    problem = sweeper.problem
+    sweeper.evaluations = found.evaluations
     policy = widened(cast(TreePolicy, found.policy), kept, problem)
     descent = Descent(sweeper, Candidate(problem, policy.weights, policy.keep))
-    trial, turns = descent.best.softened(), -(-(kept.size + 1) // explorers_for(kept.size + 1))
+    trial = descent.best.softened()
+    size = problem.rules.start.size
+    turns = math.ceil(size / explorers_for(size))
     descent.try_out(trial, np.full(turns, SEARCH.narrowest), top=0, iterations=2)
     descent.offer(trial)
     history = np.vstack([found.history, descent.history])
@@ -66,38 +70,59 @@ def _open_to_all(sweeper: Sweeper, found: SearchResult, kept: Flags) -> SearchRe
 
 
 def _escape_local_optima(descent: Descent, relaxed: Relaxation, refining: bool) -> None:
-    problem, guide, worthwhile = descent.problem, relaxed.policy.weights, SEARCH.worthwhile_gain
+    """Perturb and descend again, until that gains nothing worthwhile or the effort is spent."""
+    problem = descent.problem
+    guide = relaxed.policy.weights
+    worthwhile = SEARCH.worthwhile_gain
     ceiling = np.inf if relaxed.bound is None else relaxed.bound
-    tree, size = problem.tree, problem.rules.start.size
-    rounds = SEARCH.effort // (tree.stages * (3000 + size * (tree.nodes + 4 * tree.decisions)))
-    patience = np.clip(rounds // 10, 3, 24 if problem.risk.kinked else 4 + size)
-    # A round tries one perturbation for each decision node, so a single stage needs more of them.
-    patience *= 2 if tree.stages == 1 else 1
+    rounds = _affordable_rounds(problem)
+    patience = _patience(problem, rounds)
+
     marks = [descent.objective]
     for _ in range(np.clip(rounds, 2, 100)):
         stale = len(marks) > patience and marks[-1] - marks[-1 - patience] < worthwhile
         if stale or ceiling - marks[-1] < worthwhile:
             break
         plan = descent.best.softened()
-        for stage in reversed(range(tree.stages)):
+        for stage in reversed(range(problem.tree.stages)):
             _perturb(descent, Subtrees(plan, stage, guide))
         descent.converge(plan, skip=SEARCH.restart_near, most=2)
         marks.append(descent.objective)
+
     if marks[-1] - marks[0] > worthwhile or problem.risk.settles:
         descent.schedule = schedule_for(problem, thorough=True)
         descent.converge(descent.best.softened(), skip=SEARCH.restart_near)
     if refining and ceiling - descent.objective > worthwhile:
-        for objective, start in descent.ranked if rounds >= 5 else descent.ranked[:1]:
+        finalists = descent.ranked if rounds >= 5 else descent.ranked[:1]
+        for objective, start in finalists:
             if objective >= descent.objective - SEARCH.within_reach:
                 descent.offer(_refined(descent.sweeper, start, guide, min(rounds // 5, 40)))
 
 
+def _affordable_rounds(problem: Problem) -> int:
+    tree = problem.tree
+    work_a_stage = 3000 + problem.rules.start.size * (tree.nodes + 4 * tree.decisions)
+    return SEARCH.effort // (tree.stages * work_a_stage)
+
+
+def _patience(problem: Problem, rounds: int) -> int:
+    """The rounds without a gain after which the search gives up."""
+    most = 24 if problem.risk.kinked else 4 + problem.rules.start.size
+    patience = int(np.clip(rounds // 10, 3, most))
+    # A round tries one perturbation for each decision node, so a single stage needs more of them.
+    return 2 * patience if problem.tree.stages == 1 else patience
+
+
 def _perturb(descent: Descent, subtrees: Subtrees) -> None:
     """Perturb each subtree, search it again, and keep those that come out better."""
-    trial, stage = subtrees.perturbed(descent.sweeper.random), subtrees.stage
-    widths = np.geomspace(0.05, 0.005, 3 + 2 * (stage == 0) + 4 * is_kinked(descent.problem))
-    multipliers = descent.try_out(trial, widths, top=stage, iterations=8)
-    incumbent, objective = subtrees.plan.legal().objective(), descent.offer(trial)
+    trial = subtrees.perturbed(descent.sweeper.random)
+    stage = subtrees.stage
+    sweeps = 5 if stage == 0 else 3
+    if is_kinked(descent.problem):
+        sweeps += 4
+    multipliers = descent.try_out(trial, np.geomspace(0.05, 0.005, sweeps), top=stage, iterations=8)
+    incumbent = subtrees.plan.legal().objective()
+    objective = descent.offer(trial)
     if stage > 0:
         _take_better(descent, subtrees, trial, 3 * descent.schedule.widening * SEARCH.narrowest)
     elif objective > incumbent:
@@ -120,24 +145,41 @@ def _refined(sweeper: Sweeper, start: Candidate, guide: Floats, rounds: int) -> 
     While the kink is smoothed, nodes are tempted to other assets and do not find the way back. So
     here the assets are fixed during each descent, and change only by perturbations below the root.
     """
-    descent, tree = Descent(sweeper, start, thorough=True), sweeper.tree
-    for perturbations in rounds * (tree.stages > 1), 0:
-        sweeper.trail.barred[:] = _absent(descent.best)
-        descent.converge(descent.best.copy(), skip=SEARCH.restart_near)
-        for _ in range(perturbations):
-            stage = int(tree.depth[sweeper.random.integers(1, tree.decisions)])
-            subtrees = Subtrees(trial := descent.best.copy(), stage, guide)
-            branches = Subtrees(descent.best.copy(), 1, guide)
-            # A branch of the root is judged as a whole, so only one of its subtrees is perturbed.
-            order = sweeper.random.permutation(subtrees.count)
-            branch = branches.owner[subtrees.nodes.start - 1 + order]
-            chosen = np.isin(np.arange(order.size), order[np.unique(branch, return_index=True)[1]])
-            subtrees.take(subtrees.perturbed(sweeper.random), chosen)
-            absent, most = _absent(trial), descent.problem.limits.max_assets or 0
-            sweeper.trail.barred[:] = absent & ((~absent[:, :-1]).sum(axis=1) >= most)[:, None]
-            descent.try_out(trial, np.geomspace(0.02, SEARCH.narrowest, 25), top=1, iterations=12)
-            _take_better(descent, branches, trial, 1e-7)
+    descent = Descent(sweeper, start, thorough=True)
+    _descend_on_same_assets(descent)
+    if sweeper.tree.stages > 1:
+        for _ in range(rounds):
+            _perturb_branches(descent, guide)
+    _descend_on_same_assets(descent)
     return descent.best
+
+
+def _descend_on_same_assets(descent: Descent) -> None:
+    descent.sweeper.trail.barred[:] = _absent(descent.best)
+    descent.converge(descent.best.copy(), skip=SEARCH.restart_near)
+
+
+def _perturb_branches(descent: Descent, guide: Floats) -> None:
+    """Perturb one subtree in each branch of the root, and keep the branches that end better."""
+    random = descent.sweeper.random
+    tree = descent.problem.tree
+    stage = int(tree.depth[random.integers(1, tree.decisions)])
+    trial = descent.best.copy()
+    subtrees = Subtrees(trial, stage, guide)
+    branches = Subtrees(descent.best.copy(), 1, guide)
+
+    shuffled = random.permutation(subtrees.count)
+    branch_of = branches.owner[subtrees.nodes.start - 1 + shuffled]
+    first_in_branch = np.unique(branch_of, return_index=True)[1]
+    chosen = np.isin(np.arange(subtrees.count), shuffled[first_in_branch])
+    subtrees.take(subtrees.perturbed(random), chosen)
+
+    # Only a node that has room for another asset may take one on.
+    absent = _absent(trial)
+    full = (~absent[:, :-1]).sum(axis=1) >= (descent.problem.limits.max_assets or 0)
+    descent.sweeper.trail.barred[:] = absent & full[:, None]
+    descent.try_out(trial, np.geomspace(0.02, SEARCH.narrowest, 25), top=1, iterations=12)
+    _take_better(descent, branches, trial, 1e-7)
 
 
 def _absent(plan: Candidate) -> Flags:

@@ -66,11 +66,13 @@ def is_kinked(problem: Problem) -> bool:
 
 def schedule_for(problem: Problem, *, thorough: bool) -> Schedule:
     """A descent that is one of many need not be `thorough`."""
-    tree, aversion = problem.tree, problem.risk_aversion
+    tree = problem.tree
+    aversion = problem.risk_aversion
     if not is_kinked(problem):
         # In a deep tree, or one too narrow to show each asset's risk, nodes must move together.
-        deep = problem.convex and (tree.stages > 3 or tree.stage_start[2] <= len(tree.assets) + 1)
-        if problem.rules.rates.max() > SEARCH.steep_costs:
+        narrow = tree.stage_start[2] <= len(tree.assets) + 1
+        deep = problem.convex and (tree.stages > 3 or narrow)
+        if problem.rules.costs.rates.max() > SEARCH.steep_costs:
             return replace(_KINKED, decay=0.975) if deep else _KINKED
         return _DEEP if deep else _PLAIN
     if not problem.risk.settles:
@@ -79,10 +81,13 @@ def schedule_for(problem: Problem, *, thorough: bool) -> Schedule:
     if not thorough:
         return replace(_KINKED, widening=max(1, 3 * aversion))
     slowing = np.clip(aversion, 1, 16) ** 0.4
-    effort = np.clip(problem.rules.start.size / 10, 1, min(slowing**1.5, 2))
-    decay, widening = _KINKED.decay ** (1 / slowing), max(4, 3 * aversion)
-    return Schedule(
-        _KINKED.widest, decay, SEARCH.narrowest, 12, _KINKED.tolerance, widening, effort
+    return replace(
+        _KINKED,
+        decay=_KINKED.decay ** (1 / slowing),
+        final=SEARCH.narrowest,
+        patience=12,
+        widening=max(4, 3 * aversion),
+        effort=np.clip(problem.rules.start.size / 10, 1, min(slowing**1.5, 2)),
     )
 
 

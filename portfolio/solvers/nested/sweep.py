@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from portfolio.model import Problem
-from portfolio.model.kernels import Flags, Floats, copy, hot_kernel, inline_kernel
+from portfolio.model.kernels import Flags, Floats, Indices, copy, hot_kernel, inline_kernel, spaced
 from portfolio.model.limits.bounds import RESCALE
 from portfolio.model.limits.repair import repair
 from portfolio.model.risk.surrogate import Surrogate, expected_loss, least_loss, smoothed_drawdown
@@ -21,7 +21,8 @@ from portfolio.solvers.nested.subtrees import Nodes, Plan, arrive, follow, follo
 from portfolio.solvers.nested.tracking import TrackingPrice, tracking_charge
 from portfolio.solvers.seeding import DRAWS, particles_for, record_move, seed_particles
 from portfolio.support.progress import Steps
-from swarm.batch import Batch, BatchRule, advance, copy_best, new_batch, restart, schedule_of
+from swarm import Rule
+from swarm.batch import Batch, advance, copy_best, new_batch, restart, schedule_of
 from swarm.compiled import is_cached
 
 
@@ -39,7 +40,7 @@ class Sweeper:
     """Improves the decisions of one stage at a time, all others being fixed."""
 
     def __init__(
-        self, problem: Problem, rule: BatchRule, random: np.random.Generator, steps: Steps
+        self, problem: Problem, rule: Rule, random: np.random.Generator, steps: Steps
     ) -> None:
         self.problem = problem
         self.tree = problem.tree
@@ -49,6 +50,7 @@ class Sweeper:
         self._steps = steps
         self._turn = 0
         self._tracking = TrackingPrice.of(problem)
+        self._base = spaced(np.ones((2, self.tree.nodes)))
         size = problem.rules.start.size
         shape = (self.tree.decisions, size)
         most_nodes = np.diff(self.tree.stage_start[:-1]).max()
@@ -68,38 +70,35 @@ class Sweeper:
     def sweep(self, plan: Candidate, risk: Surrogate, iterations: int, *, top: int = 0) -> None:
         """Improve each stage in turn, from the last back to `top`."""
         self._turn += 1
-        for stage in reversed(range(top, self.tree.stages)):
-            self.improve(plan, risk, stage, iterations)
+        self.improve(plan, risk, range(top, self.tree.stages), iterations)
         self._steps.done()
 
-    def improve(self, plan: Candidate, risk: Surrogate, stage: int, iterations: int) -> None:
-        nodes = self.tree.at_depth(stage)
+    def improve(self, plan: Candidate, risk: Surrogate, stages: range, iterations: int) -> None:
         _, particles, size = self.batch.positions.shape
-        draws = self.random.random((nodes.stop - nodes.start, particles, DRAWS))
-        base = np.maximum([plan.wealth, plan.wealth], RUINED)
-        base[1, : self.tree.decisions] = np.maximum(plan.nodes.after, RUINED)
-        _improve(
+        stage_start = self.tree.stage_start[stages.start : stages.stop + 1]
+        searched = stage_start[-1] - stage_start[0]
+        _sweep(
             plan.plan,
             plan.smoothing,
             plan.wealth,
-            base,
+            self._base,
             risk,
             float(self.problem.risk_aversion),
             self._tracking,
             self.batch,
             schedule_of(self.rule, iterations, size),
             self.trail,
-            draws,
-            nodes.start,
+            self.random.random((searched, particles, DRAWS)),
+            stage_start,
             self._turn,
         )
-        self.evaluations += particles * iterations
-        if stage == 0:
+        self.evaluations += particles * iterations * len(stages)
+        if stages.start == 0:
             self._tracking = self._tracking.updated(plan.nodes.weights[0])
 
 
 @hot_kernel
-def _improve(
+def _sweep(
     plan: Plan,
     smoothing: Smoothing | None,
     wealth: Floats,
@@ -111,44 +110,60 @@ def _improve(
     schedule: Floats,
     trail: Trail,
     draws: Floats,
-    first: int,
+    stage_start: Indices,
     turn: int,
 ) -> None:
-    """Search the nodes from `first` on, one for each row of `draws`, each on its own subtree."""
-    swarms = len(draws)
+    """Search each node on its own subtree, from the last of the stages in `stage_start` back.
+
+    `draws` has a row for each of their nodes, and `base` is room for `follow_below`.
+    """
     nodes = plan.nodes
     held = plan.held[1]
     scales = smoothing is not None
     for flow in plan.rules.flows:
         scales &= flow == 0
 
-    for swarm, node in enumerate(range(first, first + swarms)):
-        _seed(plan, smoothing, trail, node, batch.positions[swarm], draws[swarm], turn + swarm)
-    restart(batch, swarms)
-    for iteration in range(len(schedule)):
-        for swarm, node in enumerate(range(first, first + swarms)):
-            arrived = max(arrive(plan, node, held), RUINED)
-            for particle in range(batch.values.shape[1]):
-                position = batch.positions[swarm, particle]
-                _aim_at(plan, smoothing, node, held, position)
-                trade_at(plan, smoothing, node, held, arrived, base[1, node] / arrived)
-                loss = follow_below(plan, smoothing, node, wealth, base, scales)
-                loss += subtree_loss(plan, risk, aversion, wealth, node)
-                if node == 0 and len(tracking.factor):
-                    loss += tracking_charge(tracking, nodes.weights[0])
-                if plan.rules.discrete and _holds_any(position, trail.barred[node]):
-                    loss = np.inf
-                batch.values[swarm, particle] = loss
-                if smoothing is None:
-                    _write_back(nodes, node, arrived, position)
-        advance(batch, swarms, schedule, iteration)
+    for stage in range(stage_start.size - 2, -1, -1):
+        first, stop = stage_start[stage], stage_start[stage + 1]
+        unused_draws = draws[stage_start[-1] - stop :]
+        _note_wealth(wealth, nodes.after, base)
+        for swarm, node in enumerate(range(first, stop)):
+            positions = batch.positions[swarm]
+            _seed(plan, smoothing, trail, node, positions, unused_draws[swarm], turn + swarm)
+        restart(batch, stop - first)
 
-    for swarm, node in enumerate(range(first, first + swarms)):
-        best = nodes.target[node]
-        copy_best(batch, swarm, best)
-        step = record_move(trail.before[node], best, trail.momentum[node], trail.step[node])
-        trail.step[node] = step
-    follow(plan, smoothing, wealth, first, first + swarms)
+        for iteration in range(len(schedule)):
+            for swarm, node in enumerate(range(first, stop)):
+                arrived = max(arrive(plan, node, held), RUINED)
+                for particle in range(batch.values.shape[1]):
+                    position = batch.positions[swarm, particle]
+                    _aim_at(plan, smoothing, node, held, position)
+                    trade_at(plan, smoothing, node, held, arrived, base[1, node] / arrived)
+                    loss = follow_below(plan, smoothing, node, wealth, base, scales)
+                    loss += subtree_loss(plan, risk, aversion, wealth, node)
+                    if node == 0 and len(tracking.factor):
+                        loss += tracking_charge(tracking, nodes.weights[0])
+                    if plan.rules.discrete and _holds_any(position, trail.barred[node]):
+                        loss = np.inf
+                    batch.values[swarm, particle] = loss
+                    if smoothing is None:
+                        _write_back(nodes, node, arrived, position)
+            advance(batch, stop - first, schedule, iteration)
+
+        for swarm, node in enumerate(range(first, stop)):
+            best = nodes.target[node]
+            copy_best(batch, swarm, best)
+            step = record_move(trail.before[node], best, trail.momentum[node], trail.step[node])
+            trail.step[node] = step
+        follow(plan, smoothing, wealth, first, stop)
+
+
+@inline_kernel
+def _note_wealth(before: Floats, after: Floats, base: Floats) -> None:
+    for node in range(before.size):
+        base[0, node] = max(before[node], RUINED)
+    for node in range(after.size):
+        base[1, node] = max(after[node], RUINED)
 
 
 @inline_kernel
@@ -229,4 +244,4 @@ def subtree_loss(plan: Plan, risk: Surrogate, aversion: float, wealth: Floats, n
 
 def kernels_cached() -> bool:
     """False if the first solve will have to compile, which takes some seconds."""
-    return is_cached(_improve)
+    return is_cached(_sweep)

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from portfolio.model import Problem
-from portfolio.model.rules import LOW, Flags
+from portfolio.model.kernels import Flags
+from portfolio.model.rules import LOW
 from portfolio.policies.tree import TreePolicy
 from portfolio.solvers.convex.relaxation import Relaxation
 from portfolio.solvers.nested.settings import SEARCH
@@ -16,7 +17,9 @@ from portfolio.support.errors import InputError
 
 def working_set(problem: Problem, relaxed: Relaxation) -> tuple[Flags, Problem, Relaxation] | None:
     """The assets to search, with `problem` and `relaxed` cut down to them; None to search all."""
-    tree, rules, plan = problem.tree, problem.rules, relaxed.policy
+    tree = problem.tree
+    rules = problem.rules
+    plan = relaxed.policy
     # The convex solution says little of which assets should fill a least number of holdings.
     large = tree.decisions * len(tree.assets) > SEARCH.large_tree
     if not large or rules.fewest or not problem.risk.convex:
@@ -39,7 +42,9 @@ def working_set(problem: Problem, relaxed: Relaxation) -> tuple[Flags, Problem, 
 
 def widened(policy: TreePolicy, kept: Flags, problem: Problem) -> TreePolicy:
     """A `policy` for the `kept` assets, as one for all those of `problem`."""
-    columns, shape = np.append(kept, True), (problem.tree.decisions, kept.size + 1)
-    weights, keep = np.zeros(shape), np.zeros(shape, bool)
-    weights[:, columns], keep[:, columns] = policy.weights, policy.keep
+    columns = np.append(kept, True)
+    weights = np.zeros((problem.tree.decisions, columns.size))
+    weights[:, columns] = policy.weights
+    keep = np.zeros(weights.shape, bool)
+    keep[:, columns] = policy.keep
     return TreePolicy(problem.tree, weights, keep)
