@@ -46,7 +46,7 @@ def run(program: cvxpy.Problem, engine: str, **options: Any) -> tuple[str, Any]:
             data, chain, inverse = program.get_problem_data(
                 engine, canon_backend=backend, solver_opts=dict(options)
             )
-        solve = partial(chain.solve_via_data, program, data, solver_opts=options)
+        solve = partial(chain.solve_via_data, program, data, False, False, options)
         # HiGHS never looks up. SCIP takes Ctrl-C for itself, which cvxpy would call a failure.
         answer = in_background(solve) if engine == cp.HIGHS else solve()
         if engine == cp.SCIP and answer["scip_status"] == "userinterrupt":

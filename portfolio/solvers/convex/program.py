@@ -136,7 +136,8 @@ class Program:
     def mean_square(self, deviation: cp.Expression) -> cp.Expression:
         self.squared = deviation
         if not self._tangents:
-            return cp.sum_squares(self._named(cp.multiply(np.sqrt(self.probability), deviation)))
+            weighted = cp.multiply(np.sqrt(self.probability), deviation)
+            return cp.sum_squares(weighted if self.integer else self._named(weighted))
         scaled = self._named(_DEVIATION_SCALE * deviation)
         squares = cp.Variable(deviation.size, nonneg=True)
         for point in (_DEVIATION_SCALE * tangent for tangent in self._tangents):
@@ -218,8 +219,9 @@ class Program:
         if decisions > 1:
             held = cp.vstack([held, grown[: decisions - 1]])
         self.final: cp.Expression = cp.sum(grown[decisions - 1 :], axis=1)
-        if isinstance(growth, cp.Parameter) and self.problem.risk.kinked:
-            # Such a measure would hold the growth, and cvxpy cannot multiply two parameters.
+        # A kinked measure would hold the growth, and cvxpy cannot multiply two parameters.
+        holds_parameter = isinstance(growth, cp.Parameter) and self.problem.risk.kinked
+        if holds_parameter or self.integer:
             self.final = self._named(self.final)
         self.wealth: cp.Expression = cp.hstack([cp.sum(held, axis=1), self.final])
 

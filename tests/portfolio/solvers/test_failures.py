@@ -46,7 +46,7 @@ def test_ctrl_c_stops_branch_and_cut_and_replaces_nothing(risk, tmp_path):
     with subprocess.Popen(command + options.split(), cwd=tmp_path, **pipes) as process:
         try:
             assert process.stdout.readline() == "branching\n"
-            time.sleep(3)
+            time.sleep(1.5)
             process.send_signal(signal.SIGINT)
             _, errors = process.communicate(timeout=120)
         finally:

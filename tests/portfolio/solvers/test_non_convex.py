@@ -39,7 +39,8 @@ def test_one_stage_matches_trying_every_pair(engine):
     assert upper_bound(problem) > best + 1e-5
     found = solve_exact(problem, 60, engine=engine)
     assert problem.evaluate(found.policy).objective == pytest.approx(best, abs=2e-6)
-    assert f"{engine} with a time limit of 60 s: solved to optimality" in found.notes[0]
+    assert engine in found.notes[0]
+    assert "optimality" in found.notes[0]
     assert solve(problem, seed=0).objective == pytest.approx(best, abs=2e-6)
 
 

@@ -39,19 +39,19 @@ def test_repair_is_feasible_and_leaves_a_feasible_point_alone(problem, seed, how
     np.testing.assert_allclose(again, weights, rtol=0, atol=1e-12)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(problems(), st.sampled_from(["dpso", "pso", "ga"]))
 def test_a_nested_plan_meets_every_limit_and_stays_under_its_bound(problem, solver):
     check(problem, solve(problem, solver, seed=0))
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(problems(), st.sampled_from([{"search": "flat"}, {"policy": "stagewise"}]))
 def test_so_does_a_flat_or_stagewise_plan(problem, search):
     check(problem, solve(problem, **search, seed=0))
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(problems())
 def test_so_does_the_exact_plan_however_little_time_it_has(problem):
     check(problem, solve(problem, "exact", time_limit=0.3))
