@@ -96,12 +96,12 @@ class Benchmark:
             raise InputError("A benchmark's past needs prices.")
         marks = self.prices.ffill().reindex(days, method="ffill")
         marks[CASH] = np.asarray(cash_index, dtype=float)
-        starts = days.get_indexer(pd.DatetimeIndex(rebalancing_days)).tolist()
+        starts = days.get_indexer(pd.DatetimeIndex(list(rebalancing_days))).tolist()
         value = np.ones(len(days))
         for start, stop in zip(starts, [*starts[1:], len(days) - 1], strict=True):
             priced = marks.columns[marks.iloc[start] > 0].drop(CASH)
             if self.shares is None:
-                priced = priced[self.prices.loc[days[start], priced].notna()]
+                priced = priced[self.prices.loc[days[start]].reindex(priced).notna().to_numpy()]
             shares = self.weights(days[start], list(priced)).reindex(priced).dropna()
             shares[CASH] = 1 - shares.sum()
             period = marks.iloc[start : stop + 1][shares.index].to_numpy()
@@ -144,7 +144,10 @@ def load_benchmark(
     spelled = [names.find(name, [*assets, CASH]) or name for name in written]
     if len(set(map(names.key, spelled))) < len(spelled):
         raise InputError("--benchmark names an asset twice. Give each once.")
-    shares = shares.set_axis(spelled, axis=shares.ndim - 1)  # type: ignore[call-overload]
+    if isinstance(shares, pd.DataFrame):
+        shares = shares.set_axis(spelled, axis="columns")
+    else:
+        shares = shares.set_axis(spelled)
     outside = [name for name in spelled if name not in (*assets, CASH)]
     members = None if prices is None else prices[[name for name in spelled if name in assets]]
     if outside:

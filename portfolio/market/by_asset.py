@@ -116,8 +116,9 @@ def _from_long(table: DatedTable, asset_column: int, column: _Column) -> pd.Data
     check_cells(len(table.times), len(assets))
     keys = pd.MultiIndex.from_arrays([table.days, np.array(assets, dtype=object)[codes]])
     if keys.has_duplicates:
-        day, asset = keys[keys.duplicated()][0]
-        raise InputError(f"It has two rows for {quoted(asset)} on {iso(day)}. Keep one.")
+        row = int(keys.duplicated().argmax())
+        asset = quoted(assets[codes[row]])
+        raise InputError(f"It has two rows for {asset} on {iso(table.days[row])}. Keep one.")
     return pd.Series(column.values, keys).unstack().sort_index().fillna(0.0)
 
 

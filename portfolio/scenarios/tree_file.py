@@ -82,7 +82,7 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 def _tree(document: object) -> Tree:
     if not isinstance(document, dict):
         raise InputError(f"It must hold one JSON object with the keys {', '.join(_KEYS)}.")
-    version = document.get("format")
+    version = document.get("format", 0)
     is_number = isinstance(version, int | float) and not isinstance(version, bool)
     if not is_number or not version >= PLAIN_FORMAT:
         raise InputError(f'It needs the entry "format": {PLAIN_FORMAT}.')

@@ -79,7 +79,8 @@ def least_loss(risk: Surrogate, final: Floats, chance: Floats) -> float:
     """The loss of all leaves at the best shift, found by a damped Newton's method."""
     best = np.inf
     shift = step = 0.0
-    first = np.int64(0)  # A literal 0 would have `expected_loss` compiled a second time.
+    # A literal 0 would have `expected_loss` compiled a second time.
+    first: int = np.int64(0)  # type: ignore[assignment]
     for _ in range(_NEWTON_STEPS):
         total, rise, bend = expected_loss(risk, final, chance, first, final.size, shift + step)
         if total - risk.shift_price * (shift + step) >= best:

@@ -106,7 +106,7 @@ def _branch_and_cut(best: _Incumbent, engine: str, deadline: float) -> tuple[flo
         polished = _polish(best, program)
         if polished is None and cap_tangents:
             # These assets only seemed to meet the cap. The next round cuts them off.
-            cap_tangents.append(program.money.value[0])
+            cap_tangents.append(program.money_today())
             continue
         reached = float((polished or program).cvxpy.objective.value)
         finished = bound - reached <= 2.5 * _PROVEN + allowance
@@ -116,7 +116,7 @@ def _branch_and_cut(best: _Incumbent, engine: str, deadline: float) -> tuple[flo
             if tangents:
                 tangents.append(solved.deviation())
             if cap_tangents:
-                cap_tangents.append(solved.money.value[0])
+                cap_tangents.append(solved.money_today())
     if finished:
         outcome = "solved to optimality"
     elif best.policy is repaired:
@@ -150,7 +150,7 @@ def _polish(best: _Incumbent, program: Program) -> Program | None:
     """Solve again with the choices fixed, if that can be done: the weights are approximate."""
     from portfolio.solvers.convex.templates import program_for
 
-    choices = [np.round(choice.value) for choice in program.choices]
+    choices = program.choices_made()
     fixed = program_for(best.problem, choices)
     try:
         solve_convex(fixed)

@@ -179,16 +179,22 @@ class Program:
 
     def trades(self) -> Floats:
         """Money bought less money sold, 0 where that is dust."""
-        net = self.bought.value - self.sold.value
+        net = _solved(self.bought) - _solved(self.sold)
         return np.where(np.abs(net) < _DUST, 0.0, net)
 
     def deviation(self) -> Floats:
         """The solved values of what the risk squares."""
         assert self.squared is not None
-        return self.squared.value
+        return _solved(self.squared)
+
+    def money_today(self) -> Floats:
+        return _solved(self.money)[0]
+
+    def choices_made(self) -> list[Floats]:
+        return [np.round(_solved(choice)) for choice in self.choices]
 
     def policy(self) -> TreePolicy:
-        money = np.maximum(self.money.value, 0.0)
+        money = np.maximum(_solved(self.money), 0.0)
         money[money < _DUST * money.sum(axis=1, keepdims=True)] = 0.0
         weights = money / np.maximum(money.sum(axis=1, keepdims=True), 1e-300)
         keep = np.pad(self.trades() == 0, ((0, 0), (0, 1)))
@@ -269,3 +275,7 @@ class Program:
             nodes = tree.at_depth(stage + 1)
             wealth[nodes] = np.maximum(left(wealth[tree.parent[nodes]]) * growth[nodes] + flow, 0)
         return wealth
+
+
+def _solved(expression: cp.Expression) -> Floats:
+    return np.asarray(expression.value, dtype=float)

@@ -158,7 +158,8 @@ def _follow_each(
     penalty: Floats,
     today: Floats,
 ) -> None:
-    root = np.int64(0)  # A literal 0 would have `follow` compiled a second time.
+    # A literal 0 would have `follow` compiled a second time.
+    root: int = np.int64(0)  # type: ignore[assignment]
     for index in range(len(plans)):
         for node in range(len(plan.nodes.target)):
             for j in range(plans.shape[2]):
