@@ -32,7 +32,7 @@ class TrackingCap:
     stage_years: float
 
     def __post_init__(self) -> None:
-        if not 0 < self.yearly < 1:
+        if not 0 < self.yearly < math.inf:
             raise InputError(
                 f"--max-tracking-error is {self.yearly:g}. Give a share above 0: 0.02 is 2% a year."
             )

@@ -116,6 +116,8 @@ class Program:
             # The turnover limit wins: a unit of it removes less than a unit of tracking error.
             price = _TRACKING_PRICE * (price + overrun)
             found += self.problem.tracking.constraints(self.money[0], overrun, self._cap_tangents)
+            # Or wasting all the money on costs would meet any cap.
+            found.append(cp.sum(self.money[0]) >= self.least_left(self.highest[:1])[0] / 2)
         return found, price
 
     def _write_risk(self, risk: RiskMeasure) -> RiskProgram:

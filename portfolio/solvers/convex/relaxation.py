@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
-from portfolio.model import Problem, RiskMeasure
+from portfolio.model import Costs, Problem, RiskMeasure
 from portfolio.model.kernels import Floats
 from portfolio.policies.tree import TreePolicy
 from portfolio.solvers.convex import engines
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 # What a solver's tolerance on each constraint can hide of the optimum, for each unit of 1 + lambda.
 _MARGIN = 2e-8
+# A cap that only one portfolio meets would leave a solver no interior to work in.
+_ROOM_IN_CAP = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +101,8 @@ def _relax(problem: Problem, cousin: RiskMeasure | None, spare: float) -> Relaxa
 
     started = time.perf_counter()
     for elastic in False, True:
+        if elastic and problem.tracking:
+            problem = _with_reachable_cap(problem)
         program = program_for(problem, risk=cousin, spare_turnover=spare, elastic=elastic)
         try:
             bound = solve_convex(program)
@@ -118,3 +122,21 @@ def _relax(problem: Problem, cousin: RiskMeasure | None, spare: float) -> Relaxa
             "--policy dynamic, which allows for running out, or withdraw less."
         )
     raise InputError("The fees leave no plan within the limits. Lower --fixed-fee.")
+
+
+def _with_reachable_cap(problem: Problem) -> Problem:
+    """`problem` with its cap on tracking error raised, if need be, to the least within reach.
+
+    That is found without costs. With them, a program would shrink its overrun by wasting money.
+    """
+    from portfolio.solvers.convex.templates import program_for
+
+    cap = problem.limits.tracking
+    assert cap is not None
+    assert problem.tracking is not None
+    free = replace(problem, tree=problem.tree.first_stage(), flows=None, costs=Costs(0.0))
+    program = program_for(free, elastic=True)
+    solve_convex(program)
+    least = float(problem.tracking.error(program.policy().weights[0]))
+    yearly = cap.yearly * max(least / problem.tracking.cap * (1 + _ROOM_IN_CAP), 1.0)
+    return replace(problem, limits=replace(problem.limits, tracking=replace(cap, yearly=yearly)))

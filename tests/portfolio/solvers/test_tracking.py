@@ -126,6 +126,14 @@ def test_a_cap_out_of_reach_is_refused_at_the_start_and_approached_later(solver)
     assert found.bound is None
 
 
+def test_out_of_reach_exact_finds_the_least_tracking_error_though_trades_cost_money():
+    without_first = TREE.only(np.array([False, True, True, True]))
+    problem = replace(capped(0.001, without_first, Costs(0.01)), holdings=np.full(4, 0.25))
+    exact, swarm = (solve(problem, solver, seed=0) for solver in ("exact", "dpso"))
+    assert exact.own.tracking_excess == pytest.approx(swarm.own.tracking_excess, rel=1e-3)
+    assert exact.objective > swarm.objective - 1e-4
+
+
 def test_a_cap_needs_a_benchmark():
     with pytest.raises(InputError, match="--benchmark"):
         capped(0.02, IN_MONEY)
