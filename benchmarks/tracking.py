@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from common import header, reference_data, row
-from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
+from pyscipopt import Model, quicksum
 from scipy import stats
 from scipy.optimize import nnls
 
@@ -77,13 +77,8 @@ def greedy(factor: np.ndarray) -> np.ndarray:
     return refitted(factor, held)
 
 
-def by_scip(
-    factor: np.ndarray, limits: list[float], start: "np.ndarray | None" = None
-) -> "list[np.ndarray | None]":
-    """Its best names after each of the `limits` of CPU time, with their weights refitted.
-
-    Given weights to `start` from, it also spends more of its time on heuristics.
-    """
+def by_scip(factor: np.ndarray, limits: list[float]) -> "list[np.ndarray | None]":
+    """Its best names after each of the `limits` of CPU time, with their weights refitted."""
     model = Model()
     model.hideOutput()
     model.setParams({"timing/clocktype": 1, **safe_scip_parameters()})
@@ -101,13 +96,6 @@ def by_scip(
     model.addCons(quicksum(held) <= NAMES)
     model.addCons(quicksum(each * each for each in exposures) <= variance)
     model.setObjective(variance)
-    if start is not None:
-        model.setHeuristics(SCIP_PARAMSETTING.AGGRESSIVE)
-        solution = model.createSol()
-        values = [*start, *(start > 0), *(factor @ start), np.sum((factor @ start) ** 2)]
-        for variable, value in zip([*weights, *held, *exposures, variance], values, strict=True):
-            solution[variable] = float(value)
-        model.addSol(solution)
     found = []
     for seconds in limits:
         model.setParam("limits/time", seconds)
@@ -132,15 +120,12 @@ def one_year(prices: pd.DataFrame, year: int) -> list[dict]:
     convex, convex_seconds = timed(lambda: relax(replace(condensed(problem))))
     repaired = problem.evaluate(convex.policy).weights[0, :-1]
     equal_time, longer = by_scip(factor, [seconds, LONGER * seconds])
-    refit = refitted(factor, np.flatnonzero(repaired))
-    (helped,) = by_scip(factor, [LONGER * seconds], start=refit)
     methods = {
         "dpso": (swarm.weights[0, :-1], seconds),
         "SCIP, equal time": (equal_time, seconds),
         f"SCIP, {LONGER} times as long": (longer, LONGER * seconds),
         "repaired convex solution": (repaired, convex_seconds),
-        "the same names, refitted": (refit, convex_seconds),
-        f"SCIP from those, {LONGER} times as long": (helped, LONGER * seconds),
+        "the same names, refitted": (refitted(factor, np.flatnonzero(repaired)), convex_seconds),
         "greedy selection": timed(lambda: greedy(factor)),
     }
     returns = prices[list(problem.tree.assets)].pct_change().loc[str(year)]
