@@ -19,14 +19,17 @@ from portfolio.market.reading.qualifiers import (
     RATIO_UNITS,
     Header,
     Meaning,
+    meanings_in_prose,
     parse_asset_name,
     parse_header,
 )
 from portfolio.market.reading.sizes import check_cells
 from portfolio.market.reading.sources import Source
+from portfolio.market.reading.vocabulary import word, words
 from portfolio.support.errors import InputError
 
 _DIVISORS = {Meaning.PERCENT: 100.0, Meaning.BASIS_POINTS: 10_000.0, Meaning.FRACTION: 1.0}
+_REMARKS = words("note notes comment comments remark remarks memo source")
 _LAST_BRACKETS = re.compile(r"\s*(?:[(\[][^()\[\]]*[)\]]|%)\s*$")
 
 
@@ -63,7 +66,7 @@ def read_by_asset(source: Source, understood: Collection[Meaning], remedy: str) 
         raise InputError("It must hold one table, with one column of dates.")
     (table,) = tables
     labels = {k: head.asset or head.field for k, head in headings(table).items()}
-    texts = table.columns_of("text")
+    texts = [k for k in table.columns_of("text") if not _holds_remarks(table, k, labels[k])]
     numeric = [k for k in table.columns_of("numbers", "empty") if labels[k]]
     if len(numeric) < len(table.columns_of("numbers")) or not numeric:
         raise InputError(f"Each column of numbers needs an asset's name above it. {remedy}")
@@ -83,6 +86,11 @@ def read_by_asset(source: Source, understood: Collection[Meaning], remedy: str) 
         raise InputError("It names an asset twice. Keep one of the two.")
     values.index = pd.DatetimeIndex(values.index.to_numpy().astype("datetime64[D]"), name="date")
     return ByAsset(values, any(stated), table.notes)
+
+
+def _holds_remarks(table: DatedTable, column: int, label: str) -> bool:
+    """Whether a column of text is only notes, none of which changes what the figures mean."""
+    return word(label) in _REMARKS and not any(map(meanings_in_prose, table.distinct(column)[0]))
 
 
 def _column(

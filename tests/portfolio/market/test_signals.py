@@ -21,6 +21,7 @@ def read(tmp_path):
     "text",
     [
         "date,AAPL,MSFT\n2020-01-31,0.02,-0.01\n2020-02-28,,0.03\n2020-03-31,,\n",
+        "date,AAPL,MSFT,note\n2020-01-31,.02,-.01,ok\n2020-02-28,,.03,\n2020-03-31,,,none left\n",
         "date,msft,AAPL\n2020-03-31,0,0\n2020-02-28,3%,\n2020-01-31,-1%,2%\n",
         "date;AAPL (% p.a.);MSFT (% p.a.)\n31.01.2020;2,0;-1,0\n28.02.2020;;3,0\n31.03.2020;0;0\n",
         "date,AAPL (bps),MSFT (bps)\n2020-01-31,200,-100\n2020-02-28,0,300\n2020-03-31,0,0\n",
@@ -60,6 +61,7 @@ def test_a_decision_uses_the_last_row_dated_before_its_day(read):
         ("date,AAPL,MSFT,Real Estate\n2020-01-31,1,3,2\n", "ranks"),
         ("date,AAPL,MSFT,Real Estate\n2020-01-31,0.33,1,0.67\n", "ranks"),
         ("date,AAPL (monthly)\n2020-01-31,0.02\n", "by the month"),
+        ("date,AAPL,note\n2020-01-31,0.02,per month\n", "holds text"),
         ("date,AAPL,MSFT\n2020-01-31,2%,1\n", "unit"),
         ("date,AAPL\n2020-01-31,0.02\n2020-01-31,0.03\n", "two rows"),
         ("date,AAPL,aapl\n2020-01-31,0.02,0.03\n", "twice"),
