@@ -66,7 +66,10 @@ def read_by_asset(source: Source, understood: Collection[Meaning], remedy: str) 
         raise InputError("It must hold one table, with one column of dates.")
     (table,) = tables
     labels = {k: head.asset or head.field for k, head in headings(table).items()}
-    texts = [k for k in table.columns_of("text") if not _holds_remarks(table, k, labels[k])]
+    remarks = [k for k in table.columns_of("text") if word(labels[k]) in _REMARKS]
+    for column in remarks:
+        _check_remarks(table.distinct(column)[0], understood, remedy)
+    texts = [k for k in table.columns_of("text") if k not in remarks]
     numeric = [k for k in table.columns_of("numbers", "empty") if labels[k]]
     if len(numeric) < len(table.columns_of("numbers")) or not numeric:
         raise InputError(f"Each column of numbers needs an asset's name above it. {remedy}")
@@ -88,9 +91,10 @@ def read_by_asset(source: Source, understood: Collection[Meaning], remedy: str) 
     return ByAsset(values, any(stated), table.notes)
 
 
-def _holds_remarks(table: DatedTable, column: int, label: str) -> bool:
-    """Whether a column of text is only notes, none of which changes what the figures mean."""
-    return word(label) in _REMARKS and not any(map(meanings_in_prose, table.distinct(column)[0]))
+def _check_remarks(cells: list[str], understood: Collection[Meaning], remedy: str) -> None:
+    for cell in cells:
+        if not meanings_in_prose(cell).issubset(understood):
+            raise InputError(f"The note {quoted(cell)} may change what the figures mean. {remedy}")
 
 
 def _column(

@@ -61,7 +61,7 @@ def test_a_decision_uses_the_last_row_dated_before_its_day(read):
         ("date,AAPL,MSFT,Real Estate\n2020-01-31,1,3,2\n", "ranks"),
         ("date,AAPL,MSFT,Real Estate\n2020-01-31,0.33,1,0.67\n", "ranks"),
         ("date,AAPL (monthly)\n2020-01-31,0.02\n", "by the month"),
-        ("date,AAPL,note\n2020-01-31,0.02,per month\n", "holds text"),
+        ("date,AAPL,note\n2020-01-31,0.02,per month\n", "may change"),
         ("date,AAPL,MSFT\n2020-01-31,2%,1\n", "unit"),
         ("date,AAPL\n2020-01-31,0.02\n2020-01-31,0.03\n", "two rows"),
         ("date,AAPL,aapl\n2020-01-31,0.02,0.03\n", "twice"),
