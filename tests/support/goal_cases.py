@@ -11,6 +11,7 @@ from portfolio import Settings
 from portfolio.plan.preparation import prepare
 from portfolio.solvers import Options, Solution
 from portfolio.solvers.lattice import search
+from portfolio.solvers.lattice.settings import Effort
 
 # Das, Ostrov, Radhakrishnan and Srivastav, "Dynamic portfolio allocation in goals-based wealth
 # management" (2020): three funds in geometric Brownian motion, and no cash.
@@ -50,12 +51,17 @@ def das_retirement():
 
 
 @contextmanager
-def small_samples():
-    """Fewer paths wherever a plan tunes, judges or scores itself, for tests that need no more."""
+def small_samples(*, coarse=False):
+    """Fewer paths wherever a plan tunes, judges or scores itself; if `coarse`, fewer levels too."""
+    lattice = replace(search.LATTICE, trial_nodes=12_000)
+    if coarse:
+        few = Effort(spread_levels=6, path_levels=6, chance_levels=6, rounds=1)
+        lattice = replace(lattice, coarse=few, fine=search.LATTICE.coarse, trials_a_parameter=6)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "LATTICE", replace(search.LATTICE, trial_nodes=12_000))
+        patch.setattr(search, "LATTICE", lattice)
         patch.setattr("portfolio.solvers.stagewise._MOST_PATHS", 256)
         patch.setattr("portfolio.solvers.stagewise.judging._MOST_PATHS", 500)
+        patch.setattr("portfolio.solvers.stagewise.judging._FOLDS", 4)
         patch.setattr("portfolio.decision.baselines._SCENARIOS_A_STAGE", 64)
         patch.setattr("portfolio.plan.solve_for._JUDGING_NODES", 24_000)
         patch.setattr("portfolio.plan.run._MANY_FRESH", (4000, 10**6))

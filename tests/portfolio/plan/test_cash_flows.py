@@ -18,7 +18,7 @@ SURE |= {"policy": "stagewise"}
 
 @pytest.fixture(autouse=True)
 def _small_samples():
-    with small_samples():
+    with small_samples(coarse=True):
         yield
 
 

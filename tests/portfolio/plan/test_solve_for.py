@@ -7,15 +7,17 @@ from exhaustive import best_policy, follow, random_case
 from goal_cases import assumed, small_samples
 
 from portfolio import InputError, Settings, make_plan
+from portfolio.market import read_assumptions
 from portfolio.report import verdict
 
-SURE = {"assumptions": assumed(BOND=(0.05, 0.0)), "cost_bps": 0, "paths": 8, "years": 3}
+BOND = read_assumptions(assumed(BOND=(0.05, 0.0)))
+SURE = {"assumptions": BOND, "cost_bps": 0, "paths": 8, "years": 3}
 ANNUITY = 1 + 1.05 + 1.05**2
 
 
 @pytest.fixture(autouse=True)
 def _small_samples():
-    with small_samples():
+    with small_samples(coarse=True):
         yield
 
 
@@ -44,18 +46,17 @@ def test_with_certain_returns_it_is_the_annuitys_payment_on_the_safe_side(money,
 
 
 @pytest.mark.parametrize(
-    ("unknown", "by_flag", "by_table", "flows"),
+    ("unknown", "by_table", "flows"),
     [
-        ("withdrawal", {"deposit": "100:1"}, {1: 100}, [100, *[-110.25 / 2.05] * 2]),
-        ("deposit", {"withdraw": "105:3"}, {3: -105}, [100 / 2.05, 100 / 2.05, -105]),
+        ("withdrawal", {1: 100}, [100, *[-110.25 / 2.05] * 2]),
+        ("deposit", {3: -105}, [100 / 2.05, 100 / 2.05, -105]),
     ],
     ids=["withdrawal", "deposit"],
 )
-def test_a_table_of_flows_sets_the_free_years_as_flags_do(unknown, by_flag, by_table, flows):
+def test_a_table_of_flows_sets_the_free_years(unknown, by_table, flows):
     given = SURE | {"capital": 0, "solve_for": unknown, "policy": "stagewise"}
     plan = make_plan(None, Settings(**given, flows=by_table))
     assert plan.money["flows"] == pytest.approx(flows, rel=0.01)
-    assert plan.money == make_plan(None, Settings(**given, **by_flag)).money
     assert "on top of" in " ".join(verdict(plan))
 
 

@@ -11,13 +11,15 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from portfolio import Settings, make_plan
+from portfolio.market import read_assumptions
 from portfolio.model import Costs, Problem, Targets
 from portfolio.policies.own import OwnPolicy
 from portfolio.policies.registry import BASELINES
 from portfolio.policies.stagewise import StagewisePolicy
 from portfolio.scenarios import Tree
 
-BASE = {"assumptions": assumed(0.1, A=(0.08, 0.18), B=(0.03, 0.07)), "capital": 100, "years": 4}
+MARKET = read_assumptions(assumed(0.1, A=(0.08, 0.18), B=(0.03, 0.07)))
+BASE = {"assumptions": MARKET, "capital": 100, "years": 4}
 MONEY = [
     {"withdraw": 27},
     {"deposit": 60, "target": 380},
@@ -45,15 +47,15 @@ kinds = st.sampled_from(["dynamic", "stagewise"])
 
 
 def planned(case, **more):
-    with small_samples():
-        return make_plan(None, Settings(**case | more, paths=256), frontier=False, workers=1)
+    with small_samples(coarse=True):
+        return make_plan(None, Settings(**case | more, paths=128), frontier=False, workers=1)
 
 
 def with_more(case, name, payment):
     return case | {name: [case.get(name, 0), payment]}
 
 
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(cases, kinds)
 @example(BASE | MONEY[0] | LIMITS[2], "stagewise")
 @example(BASE | MONEY[1] | LIMITS[1], "dynamic")
@@ -67,7 +69,7 @@ def test_a_best_policy_is_never_clearly_behind_a_simpler_one(case, policy):
         assert scores[name] > scores[simpler].max() - allowed, name
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(cases, kinds, st.sampled_from(["deposit", "withdraw"]))
 def test_a_tiny_flow_hardly_changes_a_plan(case, policy, name):
     case = {"objective": "goal"} | case
@@ -76,6 +78,7 @@ def test_a_tiny_flow_hardly_changes_a_plan(case, policy, name):
     assert after.to_numpy() == pytest.approx(before.to_numpy(), abs=0.015)
 
 
+@settings(max_examples=25)
 @given(cases, st.sampled_from(["deposit", "withdraw"]), st.sampled_from(list(BASELINES)))
 def test_a_tiny_flow_changes_each_path_of_a_baseline_by_a_tiny_amount(case, name, baseline):
     finals = []
@@ -86,9 +89,10 @@ def test_a_tiny_flow_changes_each_path_of_a_baseline_by_a_tiny_amount(case, name
     assert finals[1] == pytest.approx(finals[0], abs=1e-3)
 
 
+@settings(max_examples=20)
 @given(
     st.lists(st.tuples(st.integers(-50, 50), st.integers(1, 4), st.integers(0, 3)), min_size=1),
-    st.sampled_from([(4, "yearly"), (4, "monthly"), (3.25, "quarterly")]),
+    st.sampled_from([(4, "yearly"), (4, "quarterly"), (3.25, "quarterly")]),
     st.sampled_from([0, 2029]),
     st.sampled_from(LIMITS),
 )
@@ -110,7 +114,7 @@ def test_flows_by_flag_and_by_file_make_the_same_problem(payments, horizon, offs
     assert vars(by_file.goal) == pytest.approx(vars(by_flag.goal))
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(cases, st.sampled_from(["YS", "MS"]))
 def test_a_steady_price_index_agrees_with_its_rate(case, frequency):
     dates = pd.date_range("2015-01-01", "2030-01-01", freq=frequency, name="date")

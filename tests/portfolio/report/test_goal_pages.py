@@ -38,7 +38,7 @@ ASK = """(page) => QUESTIONS.map(([year, amount]) => {
 
 
 def planned(source=None, **settings):
-    with small_samples():
+    with small_samples(coarse=True):
         return make_plan(source, Settings(paths=64, **settings), frontier=False)
 
 

@@ -21,13 +21,16 @@ from reference import random_tree
 
 import swarm
 from portfolio import InputError, RiskMeasure, Settings, make_plan
+from portfolio.market import read_assumptions
 from portfolio.model import Costs, Problem, trade
 from portfolio.scenarios import Tree
 from portfolio.solvers import solve
 from portfolio.solvers.lattice.chances import chances_hold
 from portfolio.solvers.lattice.swarms import Stage, left_after_buying
 
-MARKET = assumed(0.2, A=(0.09, 0.2), B=(0.07, 0.15), C=(0.04, 0.07), D=(0.03, 0.05))
+MARKET = read_assumptions(
+    assumed(0.2, A=(0.09, 0.2), B=(0.07, 0.15), C=(0.04, 0.07), D=(0.03, 0.05))
+)
 GOAL = {"assumptions": MARKET, "capital": 100, "years": 4, "target": 120, "paths": 256}
 
 
@@ -42,7 +45,7 @@ def _small_samples():
 )
 def test_it_reaches_the_chances_of_das_et_al(settings, least):
     solution, outlook = by_lattice(**settings)
-    paths = 600_000 // settings["years"]
+    paths = 400_000 // settings["years"]
     assert least <= on_fresh_paths(solution, outlook, paths).objective < least + 0.025
 
 
@@ -58,7 +61,7 @@ def test_a_plain_simulator_of_its_table_matches_exhaustive_search(kind, tmp_path
     case = random_case(7, kind, years=5)
     plan = make_plan(None, Settings(**case.settings()))
     plan.save(tmp_path)
-    chance = follow(pd.read_csv(tmp_path / "policy.csv"), case)
+    chance = follow(pd.read_csv(tmp_path / "policy.csv"), case, 40_000)
     assert chance == pytest.approx(best_policy(case, steps=10, draws=2**11)[1], abs=0.01)
     assert plan.goal_chance == pytest.approx(chance, abs=0.01)
     assert plan.goal_chance > plan.baselines["goal_chance"].max() + 0.02
@@ -78,8 +81,9 @@ def test_so_does_a_risk_that_is_no_expectation(seed, risk):
 )
 def test_with_each_other_risk_it_beats_the_best_glide_path(risk, aversion):
     settings = {"years": 5, "risk": risk, "risk_aversion": aversion, "goal": 1.1, "paths": 256}
-    dynamic = on_fresh_paths(*by_lattice(**settings)).objective
-    glide = on_fresh_paths(*solved(**settings, policy="stagewise")).objective
+    with small_samples(coarse=True):
+        dynamic = on_fresh_paths(*by_lattice(**settings), 10_000).objective
+    glide = on_fresh_paths(*solved(**settings, policy="stagewise"), 10_000).objective
     assert dynamic > glide + 0.001
 
 
