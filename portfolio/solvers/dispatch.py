@@ -49,10 +49,8 @@ def solve(
     found = KINDS[policy].find(problem, Options(solver=solver, **options))
     seconds = found.seconds or time.perf_counter() - started
     own = problem.evaluate(found.policy)
-    notes = (*found.notes, *_breaches(problem, own))
-    solution = Solution(
-        **(vars(found) | {"problem": problem, "own": own, "notes": notes, "seconds": seconds})
-    )
+    found = replace(found, notes=(*found.notes, *_breaches(problem, own)), seconds=seconds)
+    solution = Solution(**vars(found), problem=problem, own=own)
     return with_bound(solution, policy) if bound or solution.bound is not None else solution
 
 

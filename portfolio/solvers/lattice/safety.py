@@ -37,7 +37,7 @@ class Safety:
             return None
         spread = np.max([np.ptp(each, axis=1) for each in returns], axis=0)
         ways = []
-        for column in np.flatnonzero(spread <= _RISKLESS):
+        for column in np.flatnonzero(spread <= _RISKLESS).tolist():
             mix = np.eye(1, spread.size, column)[0]
             growth = np.array([each[column].min() for each in returns])
             if np.array_equal(repaired(problem, mix[None])[0], mix) and growth.min() > 0:

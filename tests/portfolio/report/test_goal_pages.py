@@ -33,6 +33,8 @@ ASK = """(page) => QUESTIONS.map(([year, amount]) => {
         chance: page.querySelector(".lookup .chance").innerText,
         overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
         scripts: page.scripts.length,
+        hold: [...page.querySelectorAll("h3")].find((h) => h.innerText.startsWith("Today, hold"))
+            .getBoundingClientRect().bottom,
     };
 })""".replace("QUESTIONS", json.dumps(QUESTIONS))
 
@@ -90,7 +92,8 @@ def test_page_one_is_in_money_and_beside_every_baseline(saver, draw, tmp_path):
 def test_a_retiree_learns_when_the_money_runs_out(retiree):
     said, score = " ".join(verdict(retiree)), retiree.scores.loc["fresh"]
     assert "The chance of paying out 22,000 a year for 5 years" in said
-    assert f"{1 - score['goal_chance']:.1%} of the paths, typically in year 5" in said
+    assert score["ruin_chance"] == pytest.approx(1 - score["goal_chance"])
+    assert f"{score['ruin_chance']:.1%} of the paths, typically in year 5" in said
     assert "Nothing is taken off for inflation" in said
     assert "luckiest" not in said
     assert "driftfolio household" in said
@@ -121,6 +124,7 @@ def test_the_form_answers_as_policy_csv_does_on_a_phone(retiree, tmp_path, monke
         assert (answer["overflow"], answer["scripts"]) == (0, 2)
         weights, chance = retiree.look_up(year - 1, amount)
         assert [*weights, chance] == pytest.approx([*rows[row, 2:], chances[row]])
+    assert answers[0]["hold"] < 600
     assert len({str(answer["shares"]) for answer in answers}) > 2
 
 
