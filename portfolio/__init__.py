@@ -1,4 +1,6 @@
-"""Multi-stage portfolio optimisation.
+"""Multi-stage portfolio optimisation, and plans for a household's whole life.
+
+`plan_household` says what a household should spend and hold, from a file or a dict.
 
 `make_plan` says what to hold and order today, and `run_backtest` replays strategies on past prices.
 Both take their choices from `Settings`:
