@@ -2,7 +2,8 @@
 
 A page's blocks run in order in one empty folder, and its Python blocks share their names. In a
 console block, each line that starts with `$ ` is a command, and the lines after it are some
-of its output. On the pages in `QUOTING`, the command must still print them.
+of its output, which the command must still print. A block that follows "save this as `NAME`:"
+is written to that file. Reports have their own tests, so none is drawn here.
 """
 
 import os
@@ -17,12 +18,16 @@ from pathlib import Path
 import pytest
 from command_line import succeeds
 
+import portfolio
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-QUOTING = (ROOT / "README.md", ROOT / "docs" / "first-steps.md")
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
+# Its readers may have only the installed package, so it gets no files of the clone.
+TUTORIAL = ROOT / "docs" / "first-steps.md"
 NUMBER = re.compile(r"\d+(?:,\d{3})*(?:\.\d+)?")
 LINK = re.compile(r"\[([^]]*)\]\(([^)#]*)#?([^)]*)\)")
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+SAVED = re.compile(r"save this as `([\w.]+)`:\n\n```\w+\n(.*?)```", re.DOTALL)
 
 
 def named(path):
@@ -41,11 +46,9 @@ def blocks(page):
 
 def run_command(line):
     """Return what it printed."""
-    if "DRIFTFOLIO_DATA" in line and "DRIFTFOLIO_DATA" not in os.environ:
-        pytest.skip("needs the reference data: set DRIFTFOLIO_DATA to its folder")
     ours = re.fullmatch(r"(?:driftfolio |python -m portfolio\.)([^|&;<>$*]*)", line)
     if ours:  # In this process, which has paid for the imports already.
-        return succeeds(*shlex.split(ours[1], comments=True)).out
+        return succeeds(*shlex.split(ours[1], comments=True), "--no-report").out
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     done = subprocess.run(
         line, shell=True, env=os.environ | {"PATH": path}, capture_output=True, text=True
@@ -69,16 +72,17 @@ def is_printed(quoted, output):
 
 @pytest.fixture
 def in_empty_folder(tmp_path, monkeypatch):
-    if data := os.environ.get("DRIFTFOLIO_DATA"):
-        monkeypatch.setenv("DRIFTFOLIO_DATA", str(Path(data).resolve()))
-    for name in "examples", "data":
-        (tmp_path / name).symlink_to(ROOT / name)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=named)
 def test_the_blocks_of_a_page_run(page, in_empty_folder):
+    if page != TUTORIAL:
+        for name in "examples", "data":
+            Path(name).symlink_to(ROOT / name)
+    for name, text in SAVED.findall(page.read_text(encoding="utf-8")):
+        Path(name).write_text(text, encoding="utf-8")
     names = {"__name__": "__main__"}
     for language, line_number, text in blocks(page):
         if language == "python":
@@ -88,7 +92,7 @@ def test_the_blocks_of_a_page_run(page, in_empty_folder):
         assert commands, f"The console block at line {line_number} has no line that starts '$ '."
         for command, *quoted in map(str.splitlines, commands):
             output = run_command(command)
-            for line in filter(None, quoted) if page in QUOTING else ():
+            for line in filter(None, quoted):
                 assert is_printed(line, output), f"'{line}' is not in:\n{output}"
 
 
@@ -110,7 +114,7 @@ def sections(page):
     return found
 
 
-@pytest.mark.parametrize("page", PAGES, ids=named)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "data" / "README.md"], ids=named)
 def test_the_links_of_a_page_lead_somewhere(page):
     prose = re.sub(r"`[^`\n]*`", "", FENCE.sub("", page.read_text(encoding="utf-8")))
     for path, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)\)", prose):
@@ -138,7 +142,11 @@ def test_every_option_is_listed(name):
     assert {flag for option in options for flag in option.opts + option.secondary_opts} <= {*listed}
 
 
-@pytest.mark.parametrize("name", ["broker_positions.csv", "assumptions.csv"])
-def test_the_tutorial_shows_its_files_as_they_are(name):
-    shown = (ROOT / "docs" / "first-steps.md").read_text(encoding="utf-8")
-    assert (ROOT / "data" / "examples" / name).read_text(encoding="utf-8") in shown
+def test_every_public_name_is_listed():
+    listed = re.findall(r"`(\w+)`", sections(ROOT / "docs" / "python.md")["the-supported-names"])
+    assert set(portfolio.__all__) <= set(listed)
+
+
+def test_the_readme_lists_every_page():
+    listed = {path for _, path, _ in LINK.findall(sections(ROOT / "README.md")["manual"])}
+    assert {named(page) for page in PAGES[1:]} <= listed

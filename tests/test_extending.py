@@ -10,15 +10,16 @@ import pandas as pd
 import pytest
 from made_up_prices import random_walks
 
-PAGE = (Path(__file__).parents[1] / "docs" / "extending.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text(encoding="utf-8")
 # A new process, since the commands read the registry when they are imported.
 PROGRAM = """
-import portfolio.policies as registry
-registry.BASELINES.update({{{baseline}}})
-registry.KINDS.update({{{kind}}})
-registry.__path__.append("policies")
-import portfolio.solvers
-portfolio.solvers.__path__.append("solvers")
+from half_in_cash import HalfInCash
+from insured import InsuredKind
+from portfolio.policies.registry import BASELINES
+from portfolio.solvers.registry import KINDS
+
+BASELINES.update({{{baseline}}})
+KINDS.update({{{kind}}})
 
 from portfolio.cli import main
 
@@ -37,10 +38,9 @@ for command in (
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("extended")
-    for name, code in re.findall(r"```python\n# portfolio/(\S+)\n(.*?)```", PAGE, re.DOTALL):
-        (folder / name).parent.mkdir()
+    for name, code in re.findall(r"```py\n# portfolio/\w+/(\S+)\n(.*?)```", PAGE, re.DOTALL):
         (folder / name).write_text(code, encoding="utf-8")
-    baseline, kind = re.findall(r'^"[\w-]+": "portfolio\..*', PAGE, re.MULTILINE)
+    baseline, kind = re.findall(r"^Add `(.*?)` to", PAGE, re.MULTILINE)
     prices = random_walks("AB", drift=0.2)
     prices.to_csv(folder / "prices.csv")
     program = PROGRAM.format(baseline=baseline, kind=kind, start=prices.index[-100].date())
