@@ -27,7 +27,8 @@ TRAINING = 0
 FRESH = 1
 SHOWN = 2
 
-_TRAINING_FUTURES = 2048
+_ROUGH_FUTURES = 1024
+_TRAINING_FUTURES = 4096
 _FRESH_FUTURES = 16_384
 _SMOOTHED_YEARS = 96
 # How many slow movements Sobol points set, for the market's largest factors.
@@ -64,8 +65,11 @@ class Futures:
         return cls(stories, growth, np.full(len(returns), 1 / len(returns)))
 
 
-def training_futures(market: Market, lives: Lives, seed: int, effort: float) -> Futures:
-    return draw_futures(market, lives, _count(_TRAINING_FUTURES, effort), seed, TRAINING)
+def training_futures(
+    market: Market, lives: Lives, seed: int, effort: float, rough: bool
+) -> Futures:
+    count = _count(_ROUGH_FUTURES if rough else _TRAINING_FUTURES, effort)
+    return draw_futures(market, lives, count, seed, TRAINING)
 
 
 def fresh_futures(
@@ -104,7 +108,9 @@ def draw_futures(
     loadings = _loadings(market.log_covariance)
     log_mean = market.log_mean + np.log1p(shift / (1 + market.means))
     parts = _parts(market)
-    growth = np.empty((lives.horizon, *parts.shape[:2], count))
+    growth = np.empty(
+        (lives.horizon, *parts.shape[:2], count), float if stream == SHOWN else np.float32
+    )
     shocks = _shocks(movements, loadings.shape[1], lives.horizon, [seed, stream])
     for year, shock in enumerate(shocks):
         if count >= _FEWEST_TO_MATCH:

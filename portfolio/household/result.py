@@ -20,7 +20,7 @@ from portfolio.household.model import Model
 from portfolio.household.objective import Score
 from portfolio.household.reading import read_household
 from portfolio.household.rules.rule import Rule
-from portfolio.household.simulator.simulation import score_on
+from portfolio.household.simulator.simulation import Simulator
 from portfolio.household.steps import Advice, Steps, first_steps, look_up
 from portfolio.support.errors import InputError, did_you_mean
 from portfolio.support.files import staged, write_atomically, write_table
@@ -108,7 +108,7 @@ class HouseholdResult:
             shift: A change in every asset's mean return, such as -0.01.
         """
         futures = fresh_futures(self.model.market, self.model.lives, self.seed, self.effort, shift)
-        return score_on(self.model, futures, self._rule(rule))
+        return Simulator(self.model, futures).score(self._rule(rule))
 
     def books(
         self,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from portfolio.household.books import Books
 from portfolio.household.file import SOCIAL_SECURITY, TAXABLE, Flow
 from portfolio.household.lives import LIFE_TABLE
 from portfolio.household.model import Model
@@ -75,6 +76,18 @@ def notes_on(model: Model) -> list[str]:
     ]
 
 
+def notes_on_outcome(books: Books) -> list[str]:
+    """An endowment usually means to last, which the objective does not know unless it is told."""
+    model = books.model
+    typical = float(np.median(books.estate[:, -1]))
+    if model.household.people or not model.objective.legacy or typical >= 0.75 * model.savings:
+        return []
+    return [
+        f"This plan spends capital: typically {typical / model.savings:.0%} of today's is left "
+        "at the end. To keep more, raise preferences.legacy or lengthen years."
+    ]
+
+
 def _on_lives(model: Model) -> list[str]:
     if all(person.last_age is not None for person in model.household.people.values()):
         return []
@@ -133,6 +146,11 @@ def _has_age(flow: Flow) -> bool:
 
 def _on_estate(model: Model) -> list[str]:
     objective = model.objective
+    if not objective.need and model.household.spending.max_cut is not None:
+        return [
+            "A limit on cuts can use up the savings, and with no spending.need that counts as so "
+            "great a loss that the plan may be very timid. Give a need to put a price on it."
+        ]
     if objective.need or model.savings >= 0.25 * objective.legacy * objective.unit:
         return []
     return [

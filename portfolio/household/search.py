@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,14 +16,14 @@ from portfolio.household.reading import Source, read_household
 from portfolio.household.rules.family import Family
 from portfolio.household.rules.parts import Groundwork
 from portfolio.household.schedule import Claims
-from portfolio.household.simulator.simulation import SEARCH, Simulation, score_on
+from portfolio.household.simulator.simulation import SEARCH, Simulator
 from portfolio.support.threads import Submit, at_once
 
 Array = NDArray[np.float64]
 
 PARTICLES = 24
 ITERATIONS = 200
-_RULES_IN_A_JOB = 6
+_RULES_IN_A_JOB = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,13 +74,21 @@ def tune(
 
 
 class Trainer:
-    """One household and its training futures."""
+    """One household and its training futures, of which a `rough` trainer has a quarter."""
 
-    def __init__(self, model: Model, seed: int, effort: float, submit: Submit = at_once) -> None:
+    def __init__(
+        self,
+        model: Model,
+        seed: int,
+        effort: float,
+        submit: Submit = at_once,
+        *,
+        rough: bool = False,
+    ) -> None:
         self.model = model
         self._submit = submit
-        self._futures = training_futures(model.market, model.lives, seed, effort)
-        self._simulations: dict[bool, Simulation] = {}
+        futures = training_futures(model.market, model.lives, seed, effort, rough)
+        self._simulator = Simulator(model, futures, SEARCH)
         self._groundworks: dict[tuple[int, ...], Groundwork] = {}
 
     def groundwork(self, claims: Claims) -> Groundwork:
@@ -89,11 +97,7 @@ class Trainer:
 
     def objective(self, family: Family, claims: Claims) -> Callable[[Array], Array]:
         """Worth, less the penalty for raggedness. Each rule is scored whole by one thread."""
-        if family.sixty_forty not in self._simulations:
-            self._simulations[family.sixty_forty] = Simulation.of(
-                self.model, self._futures, claims, SEARCH, sixty_forty=family.sixty_forty
-            )
-        simulation = self._simulations[family.sixty_forty].with_claims(claims)
+        simulation = self._simulator.simulation(claims, family.sixty_forty)
         groundwork = self.groundwork(claims)
 
         def values(rows: Array) -> Array:
@@ -111,10 +115,15 @@ class Trainer:
     def problem(
         self, family: Family, claims: Claims, centre: Array | None = None, spread: float = 1.0
     ) -> SearchProblem:
-        """A search that begins around `centre`, within this share of each number's usual spread."""
+        """A search that begins around `centre`, within this share of each number's usual spread.
+
+        One that only refines, with a `spread` below 1, leaves out the family's other starts.
+        """
         numbers = family.numbers
         bounds = np.array([(number.low, number.high) for number in numbers]).reshape(-1, 2)
         starts = np.clip(family.starts(centre), *bounds.T)
+        if spread < 1:
+            starts = starts[:1]
         reach = spread * np.array([number.spread for number in numbers])
         start_bounds = np.clip([starts[0] - reach, starts[0] + reach], *bounds.T).T
         return SearchProblem(
@@ -146,21 +155,18 @@ class Trainer:
         return best
 
 
-def household_problem(
-    source: Source, *, seed: int = 0, workers: int = 1, effort: float = 1.0
-) -> SearchProblem:
-    """The search for a household's best rule as one bare problem, for comparing methods.
+def household_problem(source: Source, *, seed: int = 0, effort: float = 1.0) -> SearchProblem:
+    """The main search for a household's best rule as one bare problem, for comparing methods.
 
-    Claiming ages are fixed beforehand. It runs on the calling thread, whatever `workers` is.
+    Claiming ages are fixed beforehand. It runs on the calling thread.
     """
     model = Model.of(read_household(source))
-    trainer = Trainer(model, seed, effort)
+    trainer = Trainer(model, seed, effort, rough=True)
     family = Family.of(trainer.groundwork(model.first_claims))
     claims = trainer.best_claims(family, family.starts()[0], model.first_claims)
-    problem = trainer.problem(family, claims)
-    fresh = fresh_futures(model.market, model.lives, seed, effort)
+    fresh = Simulator(model, fresh_futures(model.market, model.lives, seed, effort))
 
     def fresh_worth(row: Array) -> float:
-        return score_on(model, fresh, family.rule(row, trainer.groundwork(claims))).worth
+        return fresh.score(family.rule(row, trainer.groundwork(claims))).worth
 
-    return SearchProblem(**(vars(problem) | {"fresh_worth": fresh_worth}))
+    return replace(trainer.problem(family, claims), fresh_worth=fresh_worth)

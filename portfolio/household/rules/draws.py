@@ -14,6 +14,8 @@ from portfolio.household.table import Table
 _SHARES_OF_LIFE = (0.0, 0.12, 0.3, 0.55, 0.9)
 _HIGHEST_LEVEL = 5.0
 _ROUGHNESS = 2e-4
+# Tax-free money is drawn out of turn only for a gain.
+_FUSS = 3e-4
 
 
 def has_choice_of_draws(model: Model) -> bool:
@@ -56,7 +58,7 @@ class DrawTable:
             Number(0.0, 1.5, start=0.3, spread=0.3),
             Number(0.2, 1.2, start=0.7, spread=0.25),
             Number(0.0, 3.0, start=0.0, spread=0.3),
-            *[Number(-1.0, 2.0, start=0.0, spread=0.6)] * self._tax_free_first.size,
+            *[Number(-1.0, 2.0, start=-0.2, spread=0.7)] * self._tax_free_first.size,
         ]
 
     def starts(self) -> Array:
@@ -72,7 +74,9 @@ class DrawTable:
         return rows
 
     def penalty(self, rows: Array) -> Array:
-        return _ROUGHNESS * self._levels.roughness(rows[:, : self._levels.size])
+        size = self._levels.size
+        tax_free_first = np.maximum(rows[:, size + 3 :], 0).sum(axis=1)
+        return _ROUGHNESS * self._levels.roughness(rows[:, :size]) + _FUSS * tax_free_first
 
     def write(self, rules: Records, rows: Array, groundwork: Groundwork) -> None:
         model = self._model

@@ -18,10 +18,11 @@ _SHARES_OF_LIFE = (0.0, 0.3, 0.65, 0.95)
 _LEVELS = np.array([0.0, 0.3, 0.6, 0.85, 1.1, 1.5, 2.2, 3.5, 6.0])
 _TUNED_LEVELS = (0, 3, 7)
 # Savings, as multiples of what is typical at that age.
-_FUNDING = np.array([0.15, 0.35, 0.6, 1.0, 2.0, 5.0])
-_TUNED_FUNDING = (0, 2, 3, 5)
+_FUNDING = np.array([0.15, 0.3, 0.5, 0.75, 1.1, 1.7, 2.8, 5.0])
+_TUNED_FUNDING = (0.25, 0.8, 2.5)
+_MOST_BEYOND = 0.3
 _SPENDING_ROUGHNESS = 1e-3
-_HOLDING_ROUGHNESS = 1e-3
+_HOLDING_ROUGHNESS = 2e-3
 # This keeps a correction at zero where nothing depends on it.
 _SIZE = 0.05
 
@@ -76,11 +77,13 @@ class HoldingTable:
 
     def __init__(self, groundwork: Groundwork) -> None:
         model = self._model = groundwork.model
-        self._table = Table(_holding_years(groundwork), len(_TUNED_FUNDING))
-        self._across = joining(_TUNED_FUNDING, range(len(_FUNDING))).T
+        self._table = _holding_table(groundwork)
+        # A parabola through the tuned steps, which flattens beyond them, has no ridge or island.
+        tuned, knots = (np.tanh(np.log(each) / 2) for each in (_TUNED_FUNDING, _FUNDING))
+        self._across = np.linalg.solve(np.vander(tuned).T, np.vander(knots, len(tuned)).T)
         self._merton = cache(self._merton_knots)
         size = self._table.size if len(model.market.mixes) > 1 else 0
-        self.numbers = [Number(-1.2, 1.2, start=0.0, spread=0.15)] * size
+        self.numbers = [Number(-1.5, 1.2, start=0.0, spread=0.15)] * size
 
     def starts(self) -> Array:
         return np.outer([0.0, -0.1, -0.2], np.ones(len(self.numbers)))
@@ -111,14 +114,18 @@ class HoldingTable:
             to_come[t] = model.lives.transitions(t) @ next_year / budget.safe_growth
         kept = np.outer(_typical_kept(groundwork), _FUNDING)[:, None]
         wealth = np.maximum(kept + to_come[..., None], kept / 2)
-        return kept, best_positions(model, model.objective.risk_aversion * kept / wealth)
+        positions = best_positions(model, model.objective.risk_aversion * kept / wealth)
+        # A young saver would borrow to hold more stocks, so a small step back must change nothing.
+        youth = np.clip((model.first_spending - np.arange(model.lives.horizon)) / 20, 0, 1)
+        beyond = youth[:, None, None] * np.clip(np.log(wealth / kept / 2), 0, 1) * _MOST_BEYOND
+        return kept, positions * (1 + beyond)
 
 
 def _typical_kept(groundwork: Groundwork) -> Array:
     return np.maximum(groundwork.riskless.typical_kept, groundwork.model.objective.unit)
 
 
-def _holding_years(groundwork: Groundwork) -> list[int]:
+def _holding_table(groundwork: Groundwork) -> Table:
     """Knots through life, and on each side of the expense that takes most of the savings."""
     model = groundwork.model
     first = model.first_spending
@@ -129,6 +136,7 @@ def _holding_years(groundwork: Groundwork) -> list[int]:
         years.add(first * 2 // 3)
     expenses = model.schedule.total(model.schedule.expenses)[:, EVERYONE]
     jumps = np.diff(expenses) / _typical_kept(groundwork)[:-1] * model.survival[1:]
-    if jumps.size and jumps.max() > 0.25:
-        years |= {int(jumps.argmax()), int(jumps.argmax()) + 1}
-    return sorted(years)
+    if not jumps.size or jumps.max() < 0.25:
+        return Table(sorted(years), len(_TUNED_FUNDING))
+    due = int(jumps.argmax()) + 1
+    return Table(sorted({*years, due - 1, due}), len(_TUNED_FUNDING), breaks=[due])

@@ -21,7 +21,7 @@ Records = NDArray[np.void]
 LANES = 64
 OWNERS = 2
 SPENDING_KNOTS = 8
-HOLDING_KNOTS = 5
+HOLDING_KNOTS = 7
 # The parts of a mix's return: all of it, and that of its stocks.
 WHOLE = 0
 STOCKS = 1

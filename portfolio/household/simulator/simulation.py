@@ -113,10 +113,26 @@ class Simulation:
         return totals
 
 
-def score_on(model: Model, futures: Futures, rule: Rule) -> Score:
-    simulation = Simulation.of(model, futures, rule.claims, SCORING, sixty_forty=rule.sixty_forty)
-    worths, chances = simulation.scores_of(simulation.totals(rule.yearly[None]))
-    return Score(max(float(worths[0]), 0.0), float(chances[0]))
+class Simulator:
+    """One household and one set of futures, for any rule."""
+
+    def __init__(self, model: Model, futures: Futures, precision: Precision = SCORING) -> None:
+        self._model = model
+        self._futures = futures
+        self._precision = precision
+        self._by_holdings: dict[bool, Simulation] = {}
+
+    def simulation(self, claims: Claims, sixty_forty: bool) -> Simulation:
+        if sixty_forty not in self._by_holdings:
+            self._by_holdings[sixty_forty] = Simulation.of(
+                self._model, self._futures, claims, self._precision, sixty_forty=sixty_forty
+            )
+        return self._by_holdings[sixty_forty].with_claims(claims)
+
+    def score(self, rule: Rule) -> Score:
+        simulation = self.simulation(rule.claims, rule.sixty_forty)
+        worths, chances = simulation.scores_of(simulation.totals(rule.yearly[None]))
+        return Score(max(float(worths[0]), 0.0), float(chances[0]))
 
 
 def _constants(model: Model, precision: Precision, has_accounts: bool) -> Records:
