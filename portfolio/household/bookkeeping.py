@@ -174,6 +174,7 @@ def _share_out(
     """
     balances = np.zeros((len(members), *kept.shape))
     shares = np.zeros_like(balances)
+    shares[0] = 1.0  # Where the pool is empty, a conversion may still pass through it.
     opening = np.array([[model.accounts[name].value or 0.0] for name in members])
     for t in range(kept.shape[1]):
         balances[..., t] = opening

@@ -108,9 +108,11 @@ class Objective:
         floor = float(self.floor())
         at_zero, at_floor = self.steady_score([0.0, floor])
         need = max(self.need, floor)
-        above_need = scores - self.steady_score(need)
-        weight = np.where(above_need > 0, self.years + self.legacy, SHORTFALL_WEIGHT * self.years)
-        utility = np.maximum(self.utility(need) + above_need / weight, self.utility(floor))
+        below_need = (scores - self.steady_score(need)) / (SHORTFALL_WEIGHT * self.years)
+        utility = np.where(
+            below_need > 0, scores / (self.years + self.legacy), self.utility(need) + below_need
+        )
+        utility = np.maximum(utility, self.utility(floor))
         power = 1 - self.risk_aversion
         logarithm = np.log(np.maximum(1 + power * utility, 1e-300)) / power if power else utility
         straight = floor * (scores - at_zero) / (at_floor - at_zero)

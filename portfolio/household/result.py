@@ -53,7 +53,7 @@ class Claiming:
 class HouseholdResult:
     """A rule for spending, holding and drawing, and how it fares. Amounts are in today's money.
 
-    Attributes:
+    Args:
         model: The household as figures by year.
         rule: What to do in any year and state.
         worth: The steady spending, with an estate to match, that would be as good as the rule.

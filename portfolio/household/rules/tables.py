@@ -19,7 +19,7 @@ _LEVELS = np.array([0.0, 0.3, 0.6, 0.85, 1.1, 1.5, 2.2, 3.5, 6.0])
 _TUNED_LEVELS = (0, 3, 7)
 # Savings, as multiples of what is typical at that age.
 _FUNDING = np.array([0.15, 0.3, 0.5, 0.75, 1.1, 1.7, 2.8, 5.0])
-_TUNED_FUNDING = (0.25, 0.8, 2.5)
+_TUNED_FUNDING = (0.25, 0.6, 1.5)
 _MOST_BEYOND = 0.3
 _SPENDING_ROUGHNESS = 1e-3
 _HOLDING_ROUGHNESS = 2e-3
@@ -78,9 +78,7 @@ class HoldingTable:
     def __init__(self, groundwork: Groundwork) -> None:
         model = self._model = groundwork.model
         self._table = _holding_table(groundwork)
-        # A parabola through the tuned steps, which flattens beyond them, has no ridge or island.
-        tuned, knots = (np.tanh(np.log(each) / 2) for each in (_TUNED_FUNDING, _FUNDING))
-        self._across = np.linalg.solve(np.vander(tuned).T, np.vander(knots, len(tuned)).T)
+        self._across = _rounded_joins().T
         self._merton = cache(self._merton_knots)
         size = self._table.size if len(model.market.mixes) > 1 else 0
         self.numbers = [Number(-1.5, 1.2, start=0.0, spread=0.15)] * size
@@ -119,6 +117,17 @@ class HoldingTable:
         youth = np.clip((model.first_spending - np.arange(model.lives.horizon)) / 20, 0, 1)
         beyond = youth[:, None, None] * np.clip(np.log(wealth / kept / 2), 0, 1) * _MOST_BEYOND
         return kept, positions * (1 + beyond)
+
+
+def _rounded_joins() -> Array:
+    """From the tuned steps to those at each knot: straight lines, with their corners rounded.
+
+    The step fades out at the greatest savings. Merton's mix is nearly right there, and utility
+    hardly depends on so rich a future, so a search could not be trusted with it.
+    """
+    lines = joining(np.log([*_TUNED_FUNDING, _FUNDING[-1]]), np.log(_FUNDING))[:, :-1]
+    padded = np.pad(lines, ((1, 1), (0, 0)), mode="edge")
+    return (padded[:-2] + 2 * lines + padded[2:]) / 4
 
 
 def _typical_kept(groundwork: Groundwork) -> Array:

@@ -87,7 +87,10 @@ class Simulation:
 
     def scores_of(self, totals: Array) -> tuple[Array, Array]:
         """The worths, and the chances of meeting the need and every expense."""
-        return self.model.objective.worth(totals[:, SCORE]), np.clip(1 - totals[:, FAILURE], 0, 1)
+        # With these futures' own years of life, steady spending is worth exactly itself.
+        years = (self.years["survival"] * self.years["spends"]).sum(axis=1, dtype=float)
+        objective = replace(self.model.objective, years=float(years @ self.chances.sum(axis=1)))
+        return objective.worth(totals[:, SCORE]), np.clip(1 - totals[:, FAILURE], 0, 1)
 
     def entries(self, rule: Records) -> Records:
         """One rule's books, shaped (futures, years)."""
@@ -162,7 +165,7 @@ def _constants(model: Model, precision: Precision, has_accounts: bool) -> Record
     fixed["per_unit"] = 1 / objective.unit
     fixed["power"] = 1 - objective.risk_aversion
     fixed["need"] = objective.need
-    fixed["need_utility"] = objective.need_utility
+    fixed["need_utility"] = max(objective.need_utility, -UNLIMITED)
     fixed["unpaid_price"] = objective.unpaid_price
     fixed["legacy"] = objective.legacy
     fixed["per_legacy"] = 1 / objective.legacy if objective.legacy else 0.0
