@@ -106,7 +106,6 @@ class Objective:
         scores = np.asarray(score, dtype=float)
         # The steady score is linear in the utility between these levels, and in spending below.
         floor = float(self.floor())
-        at_zero, at_floor = self.steady_score([0.0, floor])
         need = max(self.need, floor)
         below_need = (scores - self.steady_score(need)) / (SHORTFALL_WEIGHT * self.years)
         utility = np.where(
@@ -115,5 +114,7 @@ class Objective:
         utility = np.maximum(utility, self.utility(floor))
         power = 1 - self.risk_aversion
         logarithm = np.log(np.maximum(1 + power * utility, 1e-300)) / power if power else utility
-        straight = floor * (scores - at_zero) / (at_floor - at_zero)
-        return np.where(scores < at_floor, straight, self.unit * np.exp(logarithm))
+        levels = np.array([-1e6 * floor, 0.0, min(self.need, floor), floor])
+        at_levels = self.steady_score(levels)
+        straight = np.interp(scores, at_levels, levels)
+        return np.where(scores < at_levels[-1], straight, self.unit * np.exp(logarithm))

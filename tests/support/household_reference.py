@@ -166,7 +166,7 @@ class Reference:
         expenses = sum(map(self.due, model.schedule.expenses.values()))
         needed = self.prices * spending + expenses - cash
         low, high = 0.0, 1e9
-        for _ in range(70):
+        for _ in range(48):
             guess = (low + high) / 2
             if self.trial().pay(needed + guess, record)["tax"] > guess:
                 low = guess

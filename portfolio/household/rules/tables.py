@@ -84,7 +84,13 @@ class HoldingTable:
         self.numbers = [Number(-1.5, 1.2, start=0.0, spread=0.15)] * size
 
     def starts(self) -> Array:
-        return np.outer([0.0, -0.1, -0.2], np.ones(len(self.numbers)))
+        """Merton's mix, a little less, and much less on the eve of a large expense."""
+        table = self._table
+        rows = np.outer([0.0, -0.1, -0.2], np.ones(table.size))
+        if table.breaks:
+            eve = np.repeat(np.equal(table.years, table.breaks[0]), table.columns)
+            rows = np.vstack([rows, np.outer([-0.4, -0.8, -1.2], eve)])
+        return rows[:, : len(self.numbers)]
 
     def penalty(self, rows: Array) -> Array:
         if not self.numbers:
@@ -148,4 +154,4 @@ def _holding_table(groundwork: Groundwork) -> Table:
     if not jumps.size or jumps.max() < 0.25:
         return Table(sorted(years), len(_TUNED_FUNDING))
     due = int(jumps.argmax()) + 1
-    return Table(sorted({*years, due - 1, due}), len(_TUNED_FUNDING), breaks=[due])
+    return Table(sorted({*years, due - 1, due}), len(_TUNED_FUNDING), breaks=[due - 1, due])

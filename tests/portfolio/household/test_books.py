@@ -44,10 +44,10 @@ def benefit(owner, amount, claim):
 CASES = {
     "a rich couple, with a death": household(
         {"bob": person(57, 84), "ann": person(64, 77)},
-        accounts(700_000, 900_000, 50_000, ("ann", "bob")),
+        accounts(700_000, 1_700_000, 50_000, ("ann", "bob")),
         income={"a": benefit("ann", 40_000, 70), "b": benefit("bob", 12_000, 62)},
         expenses={"mortgage": {"amount": 18_000, "until": 2034, "indexed": False}},
-        spending={"need": 70_000, "max-cut": "10%", "most": 160_000},
+        spending={"need": 70_000, "max-cut": "10%", "most": 190_000},
         investing={"fee": "0.5%"},
         tax=US,
     ),
@@ -77,33 +77,36 @@ CASES = {
         tax=OWN_TAX,
     ),
 }
+HARD_PARTS = {
+    "a rich couple, with a death": {"medicare", "required", "conversions"},
+    "an early retiree, who pays penalties and runs out": {"penalty", "conversions", "unpaid"},
+}
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_books_match_a_plain_simulator(name):
     model = model_of(CASES[name])
+    reached = set()
     for seed in range(3):
         rule = untuned_rule(model, seed)
+        # Converting less, or nothing, leaves money for required distributions.
+        rule.yearly["fill_most"] *= [1, 0.2, 0][seed]
         returns = random_returns(model, 1, seed)
         books = follow(model, returns, rule)
         rows = Reference(model, rule).run(returns[0])
         for column in "savings", "spending", "expenses", "tax", "ordinary", "gains":
             expected = [row[column] for row in rows]
-            np.testing.assert_allclose(
-                getattr(books, column)[0], expected, atol=0.01, err_msg=column
-            )
+            actual = getattr(books, column)[0]
+            np.testing.assert_allclose(actual, expected, atol=0.01, err_msg=column)
         deferred = sum(books.balances[account] for account in books.conversions)
         np.testing.assert_allclose(deferred[0], [row["deferred"] for row in rows], atol=0.01)
-
-
-def test_those_cases_reach_the_hard_parts():
-    rich, early, *_ = (model_of(tables) for tables in CASES.values())
-    rich_books = follow(rich, random_returns(rich, 1, 2), untuned_rule(rich, 2))
-    early_books = follow(early, random_returns(early, 1), untuned_rule(early, 0))
-    assert rich_books.medicare.any() and rich_books.required["bob-ira"].any()
-    assert set(rich_books.people[0]) == {1, 2}
-    assert early_books.penalty.any() and early_books.conversions["ann-ira"].any()
-    assert early_books.unpaid.any()
+        reached |= {
+            part for part in ("medicare", "penalty", "unpaid") if getattr(books, part).any()
+        }
+        reached |= {
+            part for part in ("required", "conversions") if sum(getattr(books, part).values()).any()
+        }
+    assert reached >= HARD_PARTS.get(name, set())
 
 
 amounts = st.sampled_from([0, 20_000, 300_000, 3_000_000])

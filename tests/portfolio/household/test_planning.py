@@ -160,5 +160,5 @@ def test_any_method_tunes_the_rule(solver):
 
 
 def test_an_unknown_solver_is_refused():
-    with pytest.raises(InputError, match="solver.*dpso"):
+    with pytest.raises(InputError, match=r"solver.*dpso"):
         quick(SHORT, solver="dspo")

@@ -64,22 +64,25 @@ def test_the_basis_is_fixed_in_money():
 
 
 def test_a_conversion_is_free_of_the_penalty_after_five_years():
-    tables = household(
-        {"ann": person(45, 65)},
-        {"ira": {"kind": "deferred", "value": 1e6}},
-        spending=steady(8_000),
-        investing={"assumptions": "long-run", "mix": {"Stocks": 1}, "inflation": 0},
-        tax={"system": "us"},
-    )
-    model = model_of(tables)
-    rule = untuned_rule(model)
-    rule.yearly["fill"] = rule.yearly["fill_most"] = 16_000
-    rule.yearly["fill_slope"] = 0
-    penalty = follow(model, 0.0, rule).penalty[0]
-    assert penalty[:5] == pytest.approx([8_000 / 0.9 / 10] * 5)
-    assert penalty[5] < 0.2 * penalty[4] and not penalty[11:].any()
-    rule.yearly["fill_most"] = 0
-    assert (follow(model, 0.0, rule).penalty[0] > 0).tolist() == [True] * 15 + [False] * 6
+    def years_with_penalty(converted):
+        tables = household(
+            {"ann": person(45, 65)},
+            {"ira": {"kind": "deferred", "value": 1e6}, "broker": {"value": 32_000}},
+            spending=steady(8_000),
+            investing={"assumptions": "long-run", "mix": {"Stocks": 1}, "inflation": 0},
+            tax={"system": "us", "dividends": 0},
+        )
+        model = model_of(tables)
+        rule = untuned_rule(model)
+        rule.yearly["fill"] = rule.yearly["fill_most"] = converted
+        rule.yearly["fill_slope"] = 0
+        penalty = follow(model, 0.0, rule).penalty[0]
+        assert penalty[4] == pytest.approx(0.1 * 8_000 / 0.9)
+        return np.flatnonzero(penalty).tolist()
+
+    # The taxable money lasts four years, and the penalty ends at 60.
+    assert years_with_penalty(converted=0) == list(range(4, 15))
+    assert years_with_penalty(converted=16_000) == [4, 5]
 
 
 def test_medicare_surcharges_follow_income_two_years_later():
