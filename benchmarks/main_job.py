@@ -41,9 +41,9 @@ def beside_cvxportfolio(python: str, out: str) -> None:
     # They take turns, so that a drift in the machine's speed falls on all alike.
     rounds = np.array([[measure(command) for command in jobs.values()] for _ in range(ROUNDS)])
     usages = np.median(rounds, axis=0)
-    header("job", *TITLES, "wall, over cvxportfolio's")
+    header("job", *TITLES, "wall, over cvxportfolio's", "CPU, over cvxportfolio's")
     for name, usage in zip(jobs, usages, strict=True):
-        row(name, *figures(usage), f"{usage[0] / usages[0, 0]:.2f}")
+        row(name, *figures(usage), *(f"{ratio:.2f}" for ratio in usage[:2] / usages[0, :2]))
 
 
 def beside_release(release: Path, out: str) -> None:
