@@ -93,6 +93,7 @@ def solve_for(
         "chance": settings.chance,
         "first_year": min(each.first for each in unknown.pattern),
         "last_year": max(each.last or builder.cash_flows.years(stages) for each in unknown.pattern),
+        "times_paid": round(unknown.total(stages), 6),
         "on_top_of": {"deposits": float(paid_in.sum()), "withdrawals": float(taken_out.sum())},
     }
     return replace(builder, cash_flows=unknown.flows_with(amount)), found

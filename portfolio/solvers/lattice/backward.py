@@ -206,11 +206,11 @@ class Backward:
         steps = np.full(count, _FIRST_STEP)
         rules = self._problem.rules
         rows = np.arange(count)
-        first_turn = 0
-        if mixes.has_many_assets(self._problem):
-            first_turn = int(self._random.integers(size))
-        else:
-            rounds += size // LATTICE.assets_a_round
+        # With many assets, each search gives some their turn, and hands its finds to the next.
+        many = mixes.has_many_assets(self._problem)
+        first_turn = int(self._random.integers(size)) if many else 0
+        if rules.discrete or not many:
+            rounds += min(size // LATTICE.assets_a_round, LATTICE.most_extra_rounds)
         for turn in range(first_turn, first_turn + rounds):
             poorer = weights[np.maximum(rows - 1, 0)]
             richer = weights[np.minimum(rows + 1, count - 1)]

@@ -31,6 +31,7 @@ class Lattice:
     iterations: int = 4
     assets_a_round: int = 8
     """Each so many assets get one round more, so that all have had their turn to enter."""
+    most_extra_rounds: int = 6
     rounds_today: int = 12
     """Today's weights are the ones carried out, and they cost one swarm."""
     closest_levels: float = 0.002

@@ -57,7 +57,10 @@ def _follow(
     iterations: int,
     room: Floats,
 ) -> None:
-    """Fill `wealth` by node and `unpaid` by path. `growth` is (stages, assets + 1, paths)."""
+    """Fill `wealth` by node and `unpaid` by path. `growth` is (stages, assets + 1, paths).
+
+    An asset that is in neither a stage's weights nor the `earlier` ones is skipped.
+    """
     stages, size, paths = growth.shape
     held = room[:size]
     before = room[size]
@@ -71,10 +74,13 @@ def _follow(
         before[path] = wealth[0]
     for stage in range(stages):
         ended = wealth[1 + stage * paths : 1 + (stage + 1) * paths]
+        earlier = weights[stage - 1] if stage else rules.start
         copy(before, after)
         for _ in range(iterations):
-            _pay_costs(held, before, weights[stage], rules.costs, after, ended)
-        _earn_returns(after, weights[stage], growth[stage], rules.flows[stage], held, before)
+            _pay_costs(held, before, earlier, weights[stage], rules.costs, after, ended)
+        _earn_returns(
+            after, earlier, weights[stage], growth[stage], rules.flows[stage], held, before
+        )
         for path in range(paths):
             unpaid[path] += max(-before[path], 0.0)
             before[path] = max(before[path], 0.0)
@@ -83,13 +89,21 @@ def _follow(
 
 @strict_inline_kernel
 def _pay_costs(
-    held: Floats, before: Floats, weights: Floats, costs: CostRule, after: Floats, left: Floats
+    held: Floats,
+    before: Floats,
+    earlier: Floats,
+    weights: Floats,
+    costs: CostRule,
+    after: Floats,
+    left: Floats,
 ) -> None:
     """One iteration of the trading rule for each path's wealth `after` trading. `left` is room."""
     copy(before, left)
     for j in range(weights.size - 1):
         money = held[j]
         weight = weights[j]
+        if weight == 0 and earlier[j] == 0:
+            continue
         for path in range(left.size):
             left[path] -= variable_cost(after[path] * weight - money[path], j, costs)
     for path in range(left.size):
@@ -98,7 +112,13 @@ def _pay_costs(
 
 @strict_inline_kernel
 def _earn_returns(
-    after: Floats, weights: Floats, growth: Floats, flow: float, held: Floats, balance: Floats
+    after: Floats,
+    earlier: Floats,
+    weights: Floats,
+    growth: Floats,
+    flow: float,
+    held: Floats,
+    balance: Floats,
 ) -> None:
     """Fill `held` with what each asset grows to, and `balance` with their sum and the `flow`."""
     for path in range(balance.size):
@@ -106,6 +126,8 @@ def _earn_returns(
     for j in range(weights.size):
         money = held[j]
         weight = weights[j]
+        if weight == 0 and earlier[j] == 0:
+            continue
         returns = growth[j]
         for path in range(balance.size):
             money[path] = after[path] * weight * returns[path]

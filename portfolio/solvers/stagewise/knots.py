@@ -62,7 +62,8 @@ class KnotSearch:
         count, size = knots.shape
         losses = self._losses(problem, knots[0])
         sweeps = STAGEWISE.most_sweeps
-        if self._rough and mixes.has_many_assets(problem):
+        # Where assets must be chosen, the frontier is only a guess, and each needs its turn.
+        if self._rough and mixes.has_many_assets(problem) and not problem.rules.discrete:
             self._start_on_frontier(problem, losses, knots)
             sweeps = STAGEWISE.sweeps_from_frontier
         momentum = np.zeros(knots.shape)

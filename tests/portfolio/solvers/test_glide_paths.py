@@ -18,6 +18,9 @@ MONEY = {"capital": 100, "years": 6, "deposit": "9:5-6", "withdraw": "28:1-4", "
 def test_the_quick_scores_are_the_simulators(objective, cost_bps):
     problem, _ = posed(**MONEY, objective=objective, cost_bps=cost_bps, policy="stagewise")
     plans = np.random.default_rng(0).dirichlet(np.ones(3), (4, 6))
+    # Some sell an asset in full, go without it for a stage, and buy it again.
+    plans[:2, 1:3, 0] = 0.0
+    plans /= plans.sum(axis=2, keepdims=True)
     outcomes = [problem.evaluate(StagewisePolicy(plan)).outcomes for plan in plans]
     assert all(np.any(each.unpaid) for each in outcomes)
     expected = [problem.search_objective(each) for each in outcomes]

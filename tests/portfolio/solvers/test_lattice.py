@@ -169,7 +169,9 @@ def test_a_seed_repeats_and_another_gives_nearly_the_same_weights():
 
 def test_it_does_not_buy_what_it_must_pay_more_to_sell():
     """A gains a point more than B at first, but moving to B for the second stage costs two."""
-    tree = Tree.from_paths(["A", "B"], [[[1.06, 1.05], [1.0, 1.1]]] * 8)
+    # With a little risk in both, the safest mix is cash, and cannot stand in for the answer.
+    luck = np.tile([0.999, 1.001], 4)[:, None, None]
+    tree = Tree.from_paths(["A", "B"], luck * np.array([[1.06, 1.05], [1.0, 1.1]]))
     problem = Problem(tree, risk_aversion=0.0, costs=Costs(0.01))
     solution = solve(problem, policy="dynamic", seed=0)
     assert solution.objective == pytest.approx(1.05 * 1.1 / 1.01, abs=1e-4)
@@ -220,6 +222,17 @@ def test_chances_that_the_paths_would_contradict_are_not_given():
     assert not chances_hold(problem, flattering, outcomes)
     limited, _ = by_lattice(**GOAL, deposit=200, max_turnover=0.1)
     assert np.isnan(np.concatenate(limited.policy.chances)).all()
+
+
+def test_where_a_glide_path_beats_the_lattice_it_is_the_plan():
+    """With no later trades, today's choice is for good, and the lattice does not know that."""
+    settings = {"years": 4, "max_turnover": 0, "paths": 128}
+    with small_samples(coarse=True):
+        alone = by_lattice(**settings)
+        solution, outlook = solved(**settings)
+    assert not solution.policy.describe(["A", "B", "CASH"], 1.0).reacts
+    ours = on_fresh_paths(solution, outlook, 4000)
+    assert ours.objective > on_fresh_paths(*alone, 4000).objective + 0.002
 
 
 def test_a_rule_object_moves_the_swarms():

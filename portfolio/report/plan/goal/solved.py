@@ -32,7 +32,8 @@ def headline(result: PlanResult, goal: str, target: str, chance: str) -> str:
         yearly = f"a further {yearly}"
     if noun == "deposit":
         return f"Save {yearly}, and the chance of {goal} is {chance}."
-    years = formats.counted(found["last_year"] - found["first_year"] + 1, "year")
+    count = found.get("times_paid", found["last_year"] - found["first_year"] + 1)
+    years = "1 year" if count == 1 else f"{count:.3g} years"
     leaving = f" and leave {target}" if target else ""
     return f"You can withdraw {yearly} for {years}{leaving}, with a chance of {chance}."
 
