@@ -101,11 +101,22 @@ def _over_stages(problem: Problem, options: Options, judge: Judge) -> SearchResu
 
 
 def _given_mixes(problem: Problem, options: Options) -> Floats:
-    """The constant mixes that a plan is shown beside: equal weights, and the user's own."""
+    """The plain mixes that the best one must not trail, such as equal weights and the user's."""
     given = [mixes.equal_weights(problem)]
     if options.mix:
         given.append(mixes.named_mix(problem, options.mix))
+    if problem.rules.discrete and options.validate and options.outlook is not None:
+        # Which few assets to hold is a search with many dead ends, at which the tree's is better.
+        given.append(_single_stage_mix(problem, options))
     return mixes.repaired(problem, np.array(given))
+
+
+def _single_stage_mix(problem: Problem, options: Options) -> Floats:
+    """The best weights for mean and risk over the first stage alone."""
+    first = problem.tree.first_stage()
+    single = replace(problem, tree=first, flows=None, goal=None, maximise_chance=False)
+    rough = Options(solver=options.solver, seed=options.seed, rough=True)
+    return single.evaluate(TreeKind().find(single, rough).policy).weights[0]
 
 
 def _constant_mix(problem: Problem, search: KnotSearch, given: Floats) -> StagewisePolicy:
