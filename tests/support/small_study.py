@@ -1,5 +1,7 @@
 """A replication that takes about a second."""
 
+from dataclasses import replace
+
 from portfolio.reproduce.design import Design, Size
 from portfolio.reproduce.tables import tabulate
 
@@ -15,6 +17,8 @@ SMALL = Design(
     particles=10,
     budget=100,
 )
+# Enough seeds for a rank test to tell methods apart.
+DECISIVE = replace(SMALL, sizes=(Size(3, 2),), focus=Size(3, 2), seeds=12, budget=300)
 
 
 def steady_tables(study):

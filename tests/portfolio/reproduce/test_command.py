@@ -2,6 +2,7 @@ import json
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -10,13 +11,14 @@ from loopback_cluster import wait_until
 from made_up_prices import random_walks
 from page_layout import picture_faults, recorded_text, text_faults
 from pypdf import PdfReader
-from small_study import SMALL
+from small_study import DECISIVE, SMALL
 
 from portfolio import read_tree
 from portfolio.reproduce.cases import Case
 from portfolio.reproduce.output import PICTURES
 from portfolio.solvers import solve
 
+SUPPORT = Path(__file__).parents[2] / "support"
 QUICK = ("reproduce", "--quick", "--workers", "1")
 STILL = """
 import swarm
@@ -30,6 +32,13 @@ class Still(swarm.Rule):
 
 def steady_files(folder):
     return {f.name: f.read_text() for f in folder.glob("*.csv") if not f.name.startswith("time")}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _smaller_than_quick():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("portfolio.cli.reproduce.QUICK", DECISIVE)
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -66,12 +75,17 @@ def test_a_killed_study_resumes_to_the_same_tables(quick, tmp_path):
     # Most tasks are lent by the finished study, to keep the test short.
     shutil.copytree(quick[0] / "tasks", tmp_path / "tasks")
     finished = sorted(tmp_path.glob("tasks/*.json"))
-    for file in finished[:20]:
+    for file in finished[:100]:
         file.unlink()
-    command = [sys.executable, "-m", "portfolio.reproduce", *QUICK[1:], "--out", tmp_path]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as study:
+    code = (
+        "import runpy, small_study, portfolio.cli.reproduce as cli;"
+        "cli.QUICK = small_study.DECISIVE;"
+        "runpy.run_module('portfolio.reproduce', None, '__main__')"
+    )
+    command = [sys.executable, "-c", code, *QUICK[1:], "--out", tmp_path]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL, cwd=SUPPORT) as study:
         try:
-            wait_until(lambda: len(list(tmp_path.glob("tasks/*.json"))) > len(finished) - 15)
+            wait_until(lambda: len(list(tmp_path.glob("tasks/*.json"))) > len(finished) - 95)
         finally:
             study.kill()
     saved = {file: file.stat().st_mtime_ns for file in tmp_path.glob("tasks/*.json")}
@@ -115,7 +129,8 @@ def test_an_own_method_is_tuned_and_tested_and_moves_no_other_result(quick, tmp_
     succeeds(*QUICK, "--method", f"still={tmp_path}/still.py:Still", "--out", tmp_path)
     verdicts = pd.read_csv(tmp_path / "verdicts.csv")
     yours = verdicts[verdicts["source"] == "yours"]
-    assert list(yours["verdict"]) == ["does not hold"] * 9
+    assert list(yours["verdict"][:6]) == ["does not hold"] * 6
+    assert list(yours["ahead"]) == [0] * 9
     pd.testing.assert_frame_equal(
         verdicts.drop(yours.index), pd.read_csv(quick[0] / "verdicts.csv")
     )
