@@ -104,7 +104,9 @@ def _flow(result: HouseholdResult, name: str, flow: Flow) -> str:
     household = result.household
     amount = words.money(result, flow.amount, exact=True)
     if isinstance(flow, Income) and flow.kind == SOCIAL_SECURITY:
-        return f"{words.named(name)}, Social Security of {amount} at full retirement age"
+        said = f"{words.named(name)}, Social Security of {amount} at full retirement age"
+        claim = result.rule.claims.get(name)
+        return said if claim is None else f"{said}, claimed at {claim}"
     saving = household.saving.get(name)
     if saving is not flow:
         when = dates(result, flow)

@@ -75,7 +75,7 @@ def sources_figure(result: HouseholdResult, outlook: Outlook) -> Figure:
         panels[title] = [(c, values[first:]) for c, values in [*layers, (_FROM_SAVINGS, drawn)]]
         lines[title] = spent[first:]
     others = [
-        *(["fixed expenses"] if result.household.expenses else []),
+        *(["fixed expenses"] if books.expenses[:, first:].any() else []),
         *(["tax"] if result.household.tax else []),
     ]
     above = f" What lies above the line goes to {formats.listed(others)}." if others else ""

@@ -11,9 +11,10 @@ import numpy as np
 from portfolio.household.advice.outlook import Outlook
 from portfolio.household.lives import EVERYONE
 from portfolio.household.result import HouseholdResult
-from portfolio.report import formats
+from portfolio.report import formats, style
 from portfolio.report.description import (
     Block,
+    Cell,
     Column,
     Figure,
     Heading,
@@ -217,11 +218,14 @@ def _examples(result: HouseholdResult, outlook: Outlook) -> Block:
     """Some answers of the form, for a reader on paper."""
     step = 5 if outlook.count <= 30 else 10
     later_years = outlook.years[step::step][: _EXAMPLE_YEARS - 1]
-    rows = []
+    rows: list[list[Cell | str]] = []
     for year in map(int, [outlook.years[1], *later_years]):
         answers = [_example(result, outlook, year, market) for market in ("p10", "p50", "p90")]
+        when = blocks.age_cell(result, year)
         for index, answer in enumerate(dict.fromkeys(answers)):
-            rows.append(["" if index else blocks.age_cell(result, year), *answer])
+            rows.append(
+                [Cell(when, colour=style.MUTED) if index else Cell(when, bold=True), *answer]
+            )
     columns = [
         Column(blocks.age_title(result), "left"),
         Column("If you have"),

@@ -114,6 +114,10 @@ def _coming_steps(result: HouseholdResult, outlook: Outlook) -> Iterator[Block]:
     columns = by_kind | {"Converted": converted, "Tax": books.tax}
     first = result.model.first_spending
     typical = {title: outlook.mean_in("typical", values) for title, values in columns.items()}
+    shown = slice(first, first + _YEARS_OF_STEPS)
+    typical = {title: values for title, values in typical.items() if values[shown].round(-1).any()}
+    if not typical:
+        return
     rows = [
         [blocks.age_cell(result, int(outlook.years[index]))]
         + [amount(round(values[index], -1)) for values in typical.values()]

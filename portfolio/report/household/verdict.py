@@ -18,6 +18,7 @@ from portfolio.report.household.words import money
 
 _MOVES = {"fall": 0.8, "rise": 1.2}
 _BAD_YEAR = 0.05
+_NEAR_CLAIMING = 58
 _LATE_AGE = 85
 _LATE_YEARS = 20
 _COMFORTABLE = 0.85
@@ -219,7 +220,8 @@ def _claims(result: HouseholdResult) -> Iterator[str]:
         age = result.rule.claims[name]
         year = household.people[owner].born + age
         is_due = is_due or year == household.start
-        if year >= household.start:
+        is_near = household.start - household.people[owner].born >= _NEAR_CLAIMING
+        if is_near and year >= household.start:
             time = "this year" if year == household.start else f"in {year}"
             whose = f"for {words.person(owner)} " if len(household.people) > 1 else ""
             parts.append(f"{whose}at {age}, {time}")

@@ -143,7 +143,9 @@ def rule(result: HouseholdResult, name: str, numbers: Mapping[str, Any]) -> str:
         return formats.percent(numbers.get(key), digits)
 
     if name == "fixed":
-        return f"Spends {money(result, numbers['amount'])} a year while the money lasts"
+        limits = result.household.spending
+        steady = min(max(numbers["amount"], limits.need), limits.most or math.inf)
+        return f"Spends {money(result, steady)} a year while the money lasts"
     if name == "percentage":
         return f"Takes {rate('rate')} of savings each year"
     if name == "amortised":
