@@ -20,7 +20,7 @@ from portfolio.backtest.result import BacktestResult
 from portfolio.backtest.signal_record import signal_record
 from portfolio.backtest.significance import compare
 from portfolio.backtest.start import default_start
-from portfolio.backtest.strategies import Strategies, chosen, describe, suited
+from portfolio.backtest.strategies import Strategies, chosen, describe, reusable, suited
 from portfolio.backtest.tape import Tape
 from portfolio.decision import frontiers
 from portfolio.market import ALIGNMENT_RULE, Market, as_market, load_inflation, trading_days
@@ -77,6 +77,7 @@ def run_backtest(
             strategies=strategies,
             progress=progress,
         )
+    strategies = reusable(strategies)
     settings = suited(settings, strategies)
     named = chosen(strategies, settings)
     first = schedule.first_day(start)

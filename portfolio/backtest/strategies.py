@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -98,6 +98,11 @@ def chosen(strategies: Strategies | None, settings: Settings) -> dict[str, Strat
     if settings.mix and "mix" not in named:
         named["mix"] = Strategy("mix")
     return named
+
+
+def reusable(strategies: Strategies | None) -> Strategies | None:
+    """`strategies` in a form that can be read more than once, which a generator cannot."""
+    return list(strategies) if isinstance(strategies, Iterator) else strategies
 
 
 def suited(settings: Settings, strategies: Strategies | None) -> Settings:

@@ -13,6 +13,7 @@ from portfolio.backtest.result import BacktestResult
 from portfolio.cli import terminal
 from portfolio.report import formats, verdict
 
+_OUT_OF_REACH = "No risk aversion gives"
 _MEASURES = {
     "final_wealth": ("Wealth", ",.3f"),
     "cagr": ("Growth", "z.2%"),
@@ -66,7 +67,16 @@ def _show_backtest(result: BacktestResult) -> None:
     if not result.plans.empty:
         terminal.say("Each plan's objective over its own horizon, on average over the dates:")
         terminal.say()
-        _table(result.plans, _PLANS)
+        _table(_meaningful_plans(result), _PLANS)
+
+
+def _meaningful_plans(result: BacktestResult) -> pd.DataFrame:
+    """Where a target volatility was out of reach, the risk aversion and the score are arbitrary."""
+    decisions = result.decisions
+    missed = decisions.loc[decisions["note"].str.contains(_OUT_OF_REACH), "strategy"]
+    plans = result.plans
+    plans.loc[plans.index.isin(missed), ["objective", "fresh_objective"]] = math.nan
+    return plans
 
 
 def _show_cohorts(result: CohortResult) -> None:

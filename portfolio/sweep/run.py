@@ -13,7 +13,7 @@ from portfolio.backtest.conditions import known_until
 from portfolio.backtest.run import run_backtest
 from portfolio.backtest.running import run_tasks
 from portfolio.backtest.schedule import Day, first_day, parse_day
-from portfolio.backtest.strategies import Strategies, Strategy, chosen, suited
+from portfolio.backtest.strategies import Strategies, Strategy, chosen, reusable, suited
 from portfolio.decision.inputs import input_fingerprints, with_benchmark_read, with_inputs_read
 from portfolio.market import Market, as_market
 from portfolio.settings import Settings, check_settings
@@ -61,6 +61,7 @@ def run_sweep(
         progress: Called with the backtests done and their number.
     """
     check_settings(settings)
+    strategies = reusable(strategies)
     points = expand(suited(settings, strategies), {} if vary is None else vary, seeds)
     if points[0].settings.years is not None and prices is None and assets is None:
         raise InputError(NO_HISTORY)

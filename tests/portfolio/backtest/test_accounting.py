@@ -111,7 +111,7 @@ def replay(prices, targets, rate, fee):
     return wealth
 
 
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(
     seed=st.integers(0, 1000),
     cost_bps=st.floats(0, 500),

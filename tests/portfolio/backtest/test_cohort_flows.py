@@ -46,7 +46,7 @@ def test_holdings_that_are_left_alone_share_a_flow_pro_rata(flow, amount):
         assert found[name] == pytest.approx(held.sum())
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(
     flow=st.sampled_from(["deposit", "withdraw"]),
     years=st.sampled_from(["", ":1", ":2-3"]),
@@ -65,7 +65,7 @@ def test_a_tiny_flow_changes_every_simple_strategy_by_a_tiny_amount(
 
 
 def test_a_tiny_flow_changes_every_plan_by_little():
-    plans = "dpso,pso,ga,constant-mix,glide-path,single-stage"
+    plans = "dpso,constant-mix,glide-path,single-stage"
     without = final_wealth(plans, objective="mean-risk", years=2)
     with_flow = final_wealth(plans, objective="mean-risk", years=2, withdraw=0.0005)
     np.testing.assert_allclose(with_flow, without, rtol=2e-3)

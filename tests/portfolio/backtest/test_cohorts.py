@@ -75,7 +75,7 @@ def test_prices_from_its_start_on_leave_every_policy():
 
 def test_the_workers_change_nothing(result, tmp_path):
     with Runner(tmp_path, workers=2) as runner:
-        assert run(runner=runner).records == result.records
+        assert run(runner=runner, every=9).records == records(result, "2000-01-01")
 
 
 def test_a_mix_grows_by_the_real_returns_of_assets_and_cash():

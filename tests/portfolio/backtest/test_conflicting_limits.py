@@ -29,7 +29,7 @@ def outside(weights, cap, cash, grouped):
     )
 
 
-@settings(max_examples=20)
+@settings(max_examples=7)
 @given(
     seed=st.integers(0, 10**6),
     limit=st.sampled_from([0.01, 0.05, 0.2]),

@@ -19,7 +19,7 @@ def test_a_function_that_gives_equal_weights_matches_the_built_in_one():
     def mine(prices, weights):
         return pd.Series(1 / 3, prices.columns)
 
-    wealth = run_backtest(PRICES, strategies=[mine, "equal-weight"]).wealth
+    wealth = run_backtest(PRICES, strategies=iter([mine, "equal-weight"])).wealth
     np.testing.assert_allclose(wealth["mine"], wealth["equal-weight"], rtol=1e-13)
     assert wealth.index[0] == pd.Timestamp("2019-01-01")
 

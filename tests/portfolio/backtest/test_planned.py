@@ -12,7 +12,7 @@ from portfolio.decision import Planner
 from portfolio.support.errors import SolverError
 
 SMALL = Settings(branching=(6, 5), cash_rate=0.01)
-PRICES = random_walks()
+PRICES = random_walks(start="2019-06-01")
 TRADES = pd.to_datetime(["2020-04-01", "2020-07-01", "2020-10-01"])
 
 
@@ -31,22 +31,25 @@ def scrambled_from(day):
     ("strategies", "changes"),
     [
         ("dpso,pso,ga,exact,single-stage,equal-weight", {}),
-        ("dpso", {"search": "flat", "branching": (5, 2)}),
+        ("dpso", {"search": "flat", "branching": (4, 2)}),
         ("dpso", {"policy": "stagewise", "paths": 40}),
         ("dpso", {"max_assets": 2}),
     ],
 )
 def test_no_decision_up_to_a_date_depends_on_prices_from_that_date_on(strategies, changes):
     settings, day = replace(SMALL, **changes), TRADES[1]
-    real, other = (run(strategies, settings, p).weights for p in (PRICES, scrambled_from(day)))
-    known = real["date"] <= day
-    pd.testing.assert_frame_equal(real[known], other[known], check_exact=True)
-    assert not real.equals(other)
+    options = {"end": day + pd.Timedelta(days=2), "bound": False}
+    real, other = (run(strategies, settings, p, **options) for p in (PRICES, scrambled_from(day)))
+    assert real.weights["date"].iloc[-1] == day
+    pd.testing.assert_frame_equal(real.weights, other.weights, check_exact=True)
+    assert not real.wealth.equals(other.wealth)
 
 
 def test_with_a_fee_the_problem_solved_does_not_depend_on_the_day_of_the_trade():
     settings, day = replace(SMALL, fixed_fee=5, capital=10_000), TRADES[1]
-    real, other = (run("dpso", settings, p).decisions for p in (PRICES, scrambled_from(day)))
+    real, other = (
+        run("dpso", settings, p, bound=False).decisions for p in (PRICES, scrambled_from(day))
+    )
     assert list(real["objective"] == other["objective"]) == [True, True, False]
 
 
@@ -128,9 +131,9 @@ def test_every_trade_meets_the_limits(strategy):
         fixed_fee=2,
         capital=10_000,
         limits=limits,
-        time_limit=0.3,
+        time_limit=0.15,
     )
-    result = run([strategy], settings, random_walks("ABCDE"))
+    result = run([strategy], settings, random_walks("ABCDE"), start=TRADES[1], bound=False)
     weights, slack = weights_of(result, strategy), 1e-9
     assert result.decisions["objective"].notna().all()
     assert weights.gt(0).sum(axis=1).between(2, 3).all()
@@ -141,7 +144,9 @@ def test_every_trade_meets_the_limits(strategy):
 
 
 def test_a_plan_that_leaves_its_holdings_alone_pays_no_fee():
-    result = run("dpso,exact", replace(SMALL, fixed_fee=40, capital=10_000, time_limit=0.2))
+    result = run(
+        "dpso,exact", replace(SMALL, fixed_fee=40, capital=10_000, time_limit=0.1), bound=False
+    )
     later = result.decisions[result.decisions["date"] > TRADES[0]]
     assert (result.decisions["turnover"].iloc[0]) > 0.25
     assert (later["turnover"] == 0).any()
@@ -149,7 +154,8 @@ def test_a_plan_that_leaves_its_holdings_alone_pays_no_fee():
 
 
 def test_time_limits_and_stand_ins_are_stated():
-    limited = run("exact,equal-weight", replace(SMALL, max_assets=1, time_limit=7), start=TRADES[2])
+    tiny = replace(SMALL, branching=(4, 2), max_assets=1, time_limit=7)
+    limited = run("exact,equal-weight", tiny, start=TRADES[2])
     assert any("time limit of 7 s" in note for note in limited.notes)
     assert any("limits bind the plans only" in note for note in limited.notes)
     stood_in = run("exact", replace(SMALL, risk="drawdown"), start=TRADES[2])

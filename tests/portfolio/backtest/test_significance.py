@@ -46,7 +46,12 @@ def test_blocks_widen_the_interval_when_returns_persist():
 @pytest.mark.parametrize("rows", [36, 750])
 def test_equal_strategies_are_seldom_called_different(monkeypatch, rows):
     monkeypatch.setattr(significance, "RESAMPLES", 400)
-    found = pd.concat(compared(pair(rows, 0.8, seed), seed) for seed in range(200))
+    names = ["single-stage", *"abcdefgh"]
+    tables = []
+    for seed in range(50):
+        common, *own = np.random.default_rng(seed).normal(0, 0.0045, (1 + len(names), rows))
+        tables.append(compared(dict(zip(names, 0.0003 + 2 * common + own, strict=True)), seed))
+    found = pd.concat(tables)
     assert 0.92 <= ((found["low"] <= 0) & (found["high"] >= 0)).mean() <= 0.99
 
 

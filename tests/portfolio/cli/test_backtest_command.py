@@ -65,7 +65,8 @@ def test_the_report_is_written_and_no_name_becomes_a_path_or_a_formula(run):
     folder, _ = run
     assert {"wealth.png", "drawdown.png", "weights.png", "convergence.png"} < set(contents(folder))
     assert {path.name for path in folder.parent.iterdir()} == {"out", "prices.csv"}
-    assert all(name in pdf_text(folder) for name in ODD_NAMES[:4])
+    text = pdf_text(folder)
+    assert all(name in text for name in ODD_NAMES[:4])
 
 
 def test_solvers_that_agree_are_named_together_on_page_one(run):
@@ -98,7 +99,7 @@ def test_the_saved_settings_repeat_the_run_exactly(run):
 def test_a_report_is_drawn_again_without_solving(run, tmp_path, monkeypatch):
     monkeypatch.delattr("portfolio.decision.problem_builder.ProblemBuilder.solve")
     succeeds("report", run[0], "--out", tmp_path)
-    assert pdf_text(tmp_path) == pdf_text(run[0])
+    assert contents(tmp_path)["report.pdf"] == contents(run[0])["report.pdf"]
 
 
 def test_a_report_needs_one_result(run, tmp_path):
@@ -172,8 +173,8 @@ def test_downloads_in_two_currencies_are_replayed_in_one_and_then_from_the_cache
 
 
 def test_funds_listed_years_apart_are_all_on_offer_to_every_strategy(yahoo, tmp_path):  # noqa: F811
-    listed = {"SPY": "1993-01-29", "TLT": "2002-07-30", "GLD": "2004-11-18"}
-    prices = random_walks(list(listed), "1993-01-29", "2006-06-30")
+    listed = {"SPY": "2001-01-29", "TLT": "2002-07-30", "GLD": "2004-11-18"}
+    prices = random_walks(list(listed), "2001-01-29", "2005-12-30")
     for fund, first in listed.items():
         yahoo.add(fund, prices[fund][first:])
     job = ["--assets", "SPY,TLT,GLD", "--end", "2005-12-30", "--no-report", "--out", tmp_path]
@@ -196,3 +197,15 @@ def test_mixed_integer_programs_are_announced_and_their_outcome_stated(tmp_path)
     before, after = ended.err.split("Backtest: 0 of 2")
     assert "may take 0.2 s for exact" in before
     assert "time limit of 0.2 s" in after
+
+
+def test_a_rule_from_a_file_is_saved_with_its_place_and_a_missed_target_gets_no_score(tmp_path):
+    random_walks().to_csv(prices := tmp_path / "prices.csv")
+    (tmp_path / "mine.py").write_text("import swarm\ntuned = swarm.DPSO(alpha=0.8)\n")
+    job = ["--prices", prices, "--start", "2020-10-01", "--stages", "1", "--no-report"]
+    job += ["--strategies", f"own={tmp_path / 'mine.py'}:tuned", "--target-volatility", "0.9"]
+    ended = succeeds("backtest", *job, "--out", tmp_path / "first")
+    assert ["own", "-", "-", "-"] in [line.split()[:4] for line in ended.out.splitlines()]
+    again = ["--config", tmp_path / "first" / "backtest.toml", "--no-report"]
+    succeeds("backtest", *again, "--out", tmp_path / "again")
+    assert contents(tmp_path / "again")["trades.csv"] == contents(tmp_path / "first")["trades.csv"]

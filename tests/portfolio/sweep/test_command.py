@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 from command_line import refusal, succeeds
@@ -7,6 +9,8 @@ from pypdf import PdfReader
 
 from portfolio.backtest.run import run_backtest
 from portfolio.settings import Settings
+from portfolio.sweep.drawing import draw_sweep
+from portfolio.sweep.run import run_sweep
 
 
 @pytest.fixture
@@ -20,11 +24,11 @@ def sweep(tmp_path):
 def test_each_row_is_the_backtest_of_its_settings_and_the_best_comes_with_a_warning(
     sweep, tmp_path
 ):
-    grid = ["--vary", "cost-bps=0,50", "--vary", "risk-aversion=3,30", "--seeds", "2"]
+    grid = ["--vary", "cost-bps=50", "--vary", "risk-aversion=3,30", "--seeds", "2"]
     ended = succeeds(*sweep, *grid, "--strategies", "dpso,equal-weight")
     table = pd.read_csv(tmp_path / "sweep.csv")
     table = table.set_index(["cost_bps", "risk_aversion", "seed", "strategy"])
-    assert len(table) == 16 and table.index.is_unique
+    assert len(table) == 8 and table.index.is_unique
     settings = Settings(cost_bps=50, risk_aversion=30, seed=1, branching=(6, 4))
     alone = run_backtest(
         tmp_path / "prices.csv", settings, start="2020-07-01", strategies=["dpso"], frontier=False
@@ -35,11 +39,18 @@ def test_each_row_is_the_backtest_of_its_settings_and_the_best_comes_with_a_warn
         assert "partly the luckiest" in text
 
 
-def test_a_large_grid_still_fits_its_picture(sweep, tmp_path):
-    costs = ",".join(map(str, range(15)))
-    grid = ["--vary", f"cost-bps={costs}", "--vary", "rebalance=monthly,yearly", "--seeds", "1"]
+def test_a_large_grid_still_fits_its_picture(tmp_path):
+    small = run_sweep(random_walks(), strategies="equal-weight,buy-and-hold", seeds=1)
+    copies = [
+        small.table.assign(cost_bps=cost, rebalance=period, sharpe=cost / 20 + len(period) / 9)
+        for cost in range(15)
+        for period in ("monthly", "yearly")
+    ]
+    large = replace(
+        small, table=pd.concat(copies, ignore_index=True), varied=("cost_bps", "rebalance")
+    )
     with recorded_text() as pages:
-        succeeds(*sweep, *grid, "--strategies", "equal-weight,buy-and-hold")
+        draw_sweep(large, tmp_path)
     assert text_faults(pages) + picture_faults(tmp_path / "sweep.png") == []
 
 

@@ -11,7 +11,7 @@ from portfolio import InputError, Settings, load_market, run_backtest
 from portfolio.sweep import summary
 from portfolio.sweep.run import run_sweep
 
-PRICES = random_walks(end="2021-06-30")
+PRICES = random_walks(start="2019-06-01", end="2021-06-30")
 ONE_STAGE = Settings(stages=1, shrink=False)
 DAY = "2020-10-01"
 
