@@ -17,7 +17,7 @@ TRADES = pd.to_datetime(["2020-04-01", "2020-07-01", "2020-10-01"])
 
 
 def run(strategies, settings=SMALL, prices=PRICES, **options):
-    options = {"start": TRADES[0], "frontier": False} | options
+    options = {"start": TRADES[0], "frontier": False, "bound": False} | options
     return run_backtest(prices, settings, strategies=strategies, **options)
 
 
@@ -38,7 +38,7 @@ def scrambled_from(day):
 )
 def test_no_decision_up_to_a_date_depends_on_prices_from_that_date_on(strategies, changes):
     settings, day = replace(SMALL, **changes), TRADES[1]
-    options = {"end": day + pd.Timedelta(days=2), "bound": False}
+    options = {"end": day + pd.Timedelta(days=2)}
     real, other = (run(strategies, settings, p, **options) for p in (PRICES, scrambled_from(day)))
     assert real.weights["date"].iloc[-1] == day
     pd.testing.assert_frame_equal(real.weights, other.weights, check_exact=True)
@@ -47,9 +47,7 @@ def test_no_decision_up_to_a_date_depends_on_prices_from_that_date_on(strategies
 
 def test_with_a_fee_the_problem_solved_does_not_depend_on_the_day_of_the_trade():
     settings, day = replace(SMALL, fixed_fee=5, capital=10_000), TRADES[1]
-    real, other = (
-        run("dpso", settings, p, bound=False).decisions for p in (PRICES, scrambled_from(day))
-    )
+    real, other = (run("dpso", settings, p).decisions for p in (PRICES, scrambled_from(day)))
     assert list(real["objective"] == other["objective"]) == [True, True, False]
 
 
@@ -84,8 +82,8 @@ def test_one_stage_gives_the_single_stage_answer():
 
 
 def test_a_strategy_does_not_depend_on_the_others_or_on_the_extras():
-    alone = run(["dpso"], bound=False)
-    together = run("exact,pso,dpso,single-stage", frontier=True)
+    alone = run(["dpso"])
+    together = run("exact,pso,dpso,single-stage", frontier=True, bound=True)
     pd.testing.assert_series_equal(alone.wealth["dpso"], together.wealth["dpso"], check_exact=True)
     assert alone.frontier.empty
     assert set(together.frontier["curve"]) == {"multi-stage", "single-stage"}
@@ -112,7 +110,7 @@ def with_columns(**columns):
     ids=["a constant column", "identical columns", "30 assets on 20 rows"],
 )
 def test_a_singular_covariance_is_no_obstacle(prices):
-    result = run("dpso,exact,single-stage", prices=prices, start=TRADES[2])
+    result = run("dpso,exact,single-stage", prices=prices, start=TRADES[2], bound=True)
     assert np.isfinite(result.wealth).all(axis=None)
     assert result.decisions["gap_bp"].max() < 1
 
@@ -133,7 +131,7 @@ def test_every_trade_meets_the_limits(strategy):
         limits=limits,
         time_limit=0.15,
     )
-    result = run([strategy], settings, random_walks("ABCDE"), start=TRADES[1], bound=False)
+    result = run([strategy], settings, random_walks("ABCDE"), start=TRADES[1])
     weights, slack = weights_of(result, strategy), 1e-9
     assert result.decisions["objective"].notna().all()
     assert weights.gt(0).sum(axis=1).between(2, 3).all()
@@ -144,9 +142,8 @@ def test_every_trade_meets_the_limits(strategy):
 
 
 def test_a_plan_that_leaves_its_holdings_alone_pays_no_fee():
-    result = run(
-        "dpso,exact", replace(SMALL, fixed_fee=40, capital=10_000, time_limit=0.1), bound=False
-    )
+    settings = replace(SMALL, fixed_fee=40, capital=10_000, time_limit=0.1)
+    result = run("dpso,exact", settings, random_walks())
     later = result.decisions[result.decisions["date"] > TRADES[0]]
     assert (result.decisions["turnover"].iloc[0]) > 0.25
     assert (later["turnover"] == 0).any()
@@ -170,7 +167,7 @@ def test_caps_that_cannot_fill_a_portfolio_are_refused_with_their_sum(assets, ca
 
 def test_a_stagewise_policy_runs_without_exact_and_is_scored_on_fresh_paths():
     settings = Settings(policy="stagewise", stages=4, paths=60)
-    result = run(None, settings, start=TRADES[2])
+    result = run(None, settings, start=TRADES[2], bound=True)
     assert list(result.plans.index) == ["dpso", "pso", "single-stage"]
     own, fresh = result.plans.loc["dpso", ["objective", "fresh_objective"]]
     assert own != fresh
@@ -181,7 +178,8 @@ def test_a_stagewise_policy_runs_without_exact_and_is_scored_on_fresh_paths():
 
 def test_fresh_scenarios_expose_a_tree_that_is_too_thin():
     prices, thin = random_walks("ABCDEFGH"), Settings(branching=(2, 2))
-    own, fresh = run(["exact"], thin, prices).plans.loc["exact", ["objective", "fresh_objective"]]
+    plans = run(["exact"], thin, prices, bound=True).plans
+    own, fresh = plans.loc["exact", ["objective", "fresh_objective"]]
     assert fresh < own
 
 
