@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from numba.core.compiler import Compiler
-from numba.extending import is_jitted
 
 from swarm.compiled import Function, kernel
 
@@ -42,9 +41,10 @@ def inlined(function: Function) -> Function:
 
     Told so, the compiler keeps a year's figures in registers, and needs no scalar copy of a loop.
     """
-    compiled: Any = kernel(allocates=False, inline=True)(function)
-    if is_jitted(compiled):
-        compiled._compiler.pipeline_class = _SeparateArguments
+    compiled = kernel(allocates=False, inline=True)(function)
+    compiler = getattr(compiled, "_compiler", None)  # There is none under NUMBA_DISABLE_JIT.
+    if compiler is not None:
+        compiler.pipeline_class = _SeparateArguments
     return compiled
 
 

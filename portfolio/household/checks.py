@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import inf
+
 from portfolio.household.file import (
     OWN_BRACKETS_ONLY,
     RULE_NUMBERS,
@@ -244,6 +246,11 @@ def _check_spending(household: Household) -> None:
             f"{spending.need:,.0f}. Raise it, or delete it for no ceiling."
         )
     rule = spending.rule
+    if rule.amount is not None and not spending.need <= rule.amount <= (spending.most or inf):
+        raise InputError(
+            f"spending.rule.amount is {rule.amount:,.0f}, which is below spending.need or above "
+            "spending.most. Change one of them."
+        )
     for number in rule.numbers:
         if number not in RULE_NUMBERS[rule.name]:
             takes = " and ".join(RULE_NUMBERS[rule.name]) or "none"

@@ -63,7 +63,7 @@ class Objective:
 
     @property
     def need_utility(self) -> float:
-        return float(self.utility(max(self.need, self.floor(0.0))))
+        return float(self.utility(np.maximum(self.need, self.floor(0.0))))
 
     @property
     def unpaid_price(self) -> float:

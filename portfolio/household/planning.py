@@ -74,15 +74,19 @@ def _scored(model: Model, found: FoundRules, search: Search, solver_name: str) -
     for name, rule in found.baselines.items():
         score = fresh.score(rule)
         baselines[name] = Baseline(score.worth, score.need_chance, rule)
-    rule = found.own
-    score = fresh.score(rule)
+    # Where two claiming ages are nearly level, retuning can change which is ahead.
+    scores = {each: fresh.score(each) for each in (found.own, *found.claiming)}
+    rule = max(scores, key=lambda each: scores[each].worth)
+    score = scores[rule]
     notes = notes_on(model)
     leader = max(baselines, key=lambda name: baselines[name].worth, default=None)
     if rule.name == BEST and leader is not None and baselines[leader].worth > score.worth:
         rule = baselines[leader].rule
         score = fresh.score(rule)
         notes.append(f"The search found nothing better than {leader}, so that is the plan.")
-    claiming = [Claiming(each.claims, fresh.score(each).worth) for each in found.claiming]
+    claiming = [
+        Claiming(each.claims, scores[each].worth) for each in scores if each.claims != rule.claims
+    ]
     return HouseholdResult(
         model=model,
         rule=rule,

@@ -77,6 +77,17 @@ def notes_on(model: Model) -> list[str]:
 
 
 def notes_on_outcome(books: Books) -> list[str]:
+    """Sentences on what is odd about a plan, and why."""
+    unlikely = [
+        f"expenses.{name} goes unpaid in most futures, which outweighs all else in this plan and "
+        "its worth. Make it smaller or later."
+        for name, chance in books.expense_chances().items()
+        if chance < 0.5
+    ]
+    return [*unlikely, *_on_capital(books)]
+
+
+def _on_capital(books: Books) -> list[str]:
     """An endowment usually means to last, which the objective does not know unless it is told."""
     model = books.model
     typical = float(np.median(books.estate[:, -1]))

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from portfolio.household.file import BEST
 from portfolio.household.rules.draws import DrawTable, UsualOrder, has_choice_of_draws
@@ -102,7 +101,7 @@ class Family:
     def penalty(self, rows: Array) -> Array:
         return np.sum([part.penalty(own) for part, own in self.split(rows)], axis=0)
 
-    def records(self, rows: Array, groundwork: Groundwork, real: DTypeLike) -> Records:
+    def records(self, rows: Array, groundwork: Groundwork, real: type[np.floating]) -> Records:
         """Shaped (rows, years, statuses)."""
         budget = groundwork.budget
         rules = np.zeros((len(rows), *budget.net_income.shape), rule_type(real))

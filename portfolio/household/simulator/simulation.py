@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from portfolio.household.file import DEFERRED, TAX_FREE, TAXABLE
 from portfolio.household.futures import Futures
@@ -28,7 +28,7 @@ class Precision:
     """How many `rounds` may go into finding a year's tax, and the error, in units of the
     objective, below which a tax counts as found and a need as met."""
 
-    real: DTypeLike
+    real: type[np.floating]
     rounds: int
     tolerance: float
 
@@ -99,7 +99,7 @@ class Simulation:
         return entries.reshape(self.chances.size, -1)
 
     def _run(self, rules: Records, entries: Records) -> Array:
-        real = self.returns.dtype
+        real = self.returns.dtype.type
         totals = np.zeros((len(rules), 2))
         follow_rules(
             self.constants,
@@ -175,7 +175,7 @@ def _constants(model: Model, precision: Precision, has_accounts: bool) -> Record
 
 
 def _years(
-    model: Model, stories: Stories, claims: Claims, has_accounts: bool, real: DTypeLike
+    model: Model, stories: Stories, claims: Claims, has_accounts: bool, real: type[np.floating]
 ) -> Records:
     by_status = _years_by_status(model, has_accounts, real)
     years = by_status[np.arange(model.lives.horizon), stories.status]
@@ -186,7 +186,7 @@ def _years(
     return years
 
 
-def _years_by_status(model: Model, has_accounts: bool, real: DTypeLike) -> Records:
+def _years_by_status(model: Model, has_accounts: bool, real: type[np.floating]) -> Records:
     household = model.household
     schedule = model.schedule
     years = np.zeros((model.lives.horizon, model.lives.statuses), layout.year_type(real))
@@ -240,7 +240,7 @@ def _add_us_rules(years: Records, model: Model) -> None:
 
 
 def _mixes_and_returns(
-    model: Model, futures: Futures, sixty_forty: bool, real: DTypeLike
+    model: Model, futures: Futures, sixty_forty: bool, real: type[np.floating]
 ) -> tuple[Records, NDArray[Any]]:
     market = model.market
     chosen = slice(-1, None) if sixty_forty else slice(0, -1)

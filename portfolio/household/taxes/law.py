@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tomllib
 from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +52,8 @@ def law_type(real: DTypeLike) -> np.dtype:
     )
 
 
-def read_statute() -> dict[str, Any]:
+@cache
+def read_statute() -> Statute:
     path = Path(__file__).parents[1] / "data" / "us_law.toml"
     return tomllib.loads(path.read_text(encoding="utf-8"))
 

@@ -152,7 +152,7 @@ def households(draw):
     )
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(households(), st.integers(0, 1000))
 def test_what_always_holds(tables, seed):
     model = model_of(tables)

@@ -46,6 +46,7 @@ COUPLE = household(
         ("spending.from", 2200, "after the plan ends"),
         ("spending.rule", "amortized", "'amortised'"),
         ("spending.rule.rate", 0.04, "name another rule"),
+        ("spending.rule", {"name": "fixed", "amount": 10_000}, "below spending.need"),
         ("accounts.ira.basis", 100, "only a taxable account"),
         ("accounts.ira.owner", None, '"ann" or "bob"'),
         ("accounts.ira.owner", "anne", "'ann'"),

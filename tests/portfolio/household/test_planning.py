@@ -145,6 +145,12 @@ def test_more_money_never_lowers_worth():
     assert worths == sorted(set(worths))
 
 
+def test_an_expense_beyond_reach_is_planned_for_and_named():
+    plan = quick(SHORT | {"expenses": {"yacht": {"amount": 5e6, "year": START + 3}}})
+    assert plan.need_chance == 0
+    assert any("expenses.yacht" in note for note in plan.notes)
+
+
 class Shrinking(swarm.Rule):
     def move(self, particles, rng):
         return particles.leader + 0.05 * (1 - particles.progress) * rng.normal(
