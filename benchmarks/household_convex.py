@@ -85,8 +85,9 @@ def optimum(model: Model, rate: float) -> float:
 
     power = 1 - objective.risk_aversion
     utility = (cp.power(spending, power) - 1) / power
-    shortfall = (SHORTFALL_WEIGHT - 1) * cp.minimum(utility - objective.need_utility, 0)
-    score = model.survival @ (utility + shortfall)
+    if objective.need:
+        utility += (SHORTFALL_WEIGHT - 1) * cp.minimum(utility - objective.need_utility, 0)
+    score = model.survival @ utility
     if objective.legacy:
         estate = growth * (taxable + tax_free + (1 - tax.heirs_rate) * deferred)
         yearly = objective.need / unit + estate / objective.legacy
