@@ -14,7 +14,7 @@ from portfolio.household.lives import EVERYONE
 from portfolio.household.model import Model
 from portfolio.household.rules.rule import Rule
 from portfolio.household.simulator.layout import Records
-from portfolio.household.simulator.simulation import BOOKS, Simulation
+from portfolio.household.simulator.simulation import BOOKS, PreparedRun
 
 Array = NDArray[np.float64]
 
@@ -38,7 +38,7 @@ def keep_books(
 
     The last death in a future comes when its survival falls to its entry of `lifetimes`.
     """
-    simulation = Simulation.of(model, futures, rule.claims, BOOKS, sixty_forty=rule.sixty_forty)
+    simulation = PreparedRun.of(model, futures, rule.claims, BOOKS, sixty_forty=rule.sixty_forty)
     entries = simulation.entries(rule.yearly)
     stories = futures.stories
     schedule = model.schedule

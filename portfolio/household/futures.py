@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolio.household.lives import Lives, Stories
-from portfolio.household.market import Market
+from portfolio.household.market import Investments
 from portfolio.household.simulator.layout import LANES
 
 Array = NDArray[np.float64]
@@ -55,25 +55,25 @@ class Futures:
     chances: Array
 
     @staticmethod
-    def portfolios(market: Market) -> Array:
+    def portfolios(market: Investments) -> Array:
         return np.vstack([market.mixes, market.sixty_forty])
 
     @classmethod
-    def given(cls, market: Market, stories: Stories, returns: Array) -> Futures:
+    def given(cls, market: Investments, stories: Stories, returns: Array) -> Futures:
         """From simple returns shaped (futures, years, assets)."""
         growth = np.einsum("pma,fta->tpmf", _parts(market), 1 + returns)
         return cls(stories, growth, np.full(len(returns), 1 / len(returns)))
 
 
 def training_futures(
-    market: Market, lives: Lives, seed: int, effort: float, rough: bool
+    market: Investments, lives: Lives, seed: int, effort: float, rough: bool
 ) -> Futures:
     count = _count(_ROUGH_FUTURES if rough else _TRAINING_FUTURES, effort)
     return draw_futures(market, lives, count, seed, TRAINING)
 
 
 def fresh_futures(
-    market: Market, lives: Lives, seed: int, effort: float, shift: float = 0.0
+    market: Investments, lives: Lives, seed: int, effort: float, shift: float = 0.0
 ) -> Futures:
     return draw_futures(market, lives, _count(_FRESH_FUTURES, effort), seed, FRESH, shift=shift)
 
@@ -84,7 +84,7 @@ def _count(usual: int, effort: float) -> int:
 
 
 def draw_futures(
-    market: Market, lives: Lives, count: int, seed: int, stream: int, *, shift: float = 0.0
+    market: Investments, lives: Lives, count: int, seed: int, stream: int, *, shift: float = 0.0
 ) -> Futures:
     """`count` futures, with every asset's mean return moved by `shift`.
 
@@ -120,7 +120,7 @@ def draw_futures(
     return Futures(lives.stories(quantiles), growth, chances)
 
 
-def _parts(market: Market) -> Array:
+def _parts(market: Investments) -> Array:
     portfolios = Futures.portfolios(market)
     return np.array([portfolios, portfolios * market.stocks])
 

@@ -39,7 +39,7 @@ _STOCK_VOLATILITY = 0.125
 
 
 @dataclass(frozen=True, eq=False)
-class Market:
+class Investments:
     """Independent lognormal years, after inflation and before fees.
 
     Attributes:
@@ -97,12 +97,12 @@ class Market:
         return {part.name: np.asarray(getattr(self, part.name)).tolist() for part in fields(self)}
 
     @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Market:
+    def from_dict(cls, stored: Mapping[str, Any]) -> Investments:
         arrays = {name: np.array(value) for name, value in stored.items() if name != "assets"}
         return cls(tuple(stored["assets"]), **arrays)
 
 
-def read_market(household: Household) -> tuple[Market, list[str]]:
+def read_market(household: Household) -> tuple[Investments, list[str]]:
     """The market of `[investing]`, and notes on how it was read."""
     investing = household.investing
     assumptions = _assumptions(investing.assumptions)
@@ -127,7 +127,7 @@ def read_market(household: Household) -> tuple[Market, list[str]]:
     low, high = _limits(investing, assets)
     mixes = efficient_mixes(means, covariance, low, high)
     sixty_forty = within_limits(_sixty_forty(assets, stocks), low, high)
-    return Market(assets, means, log_covariance, stocks, mixes, sixty_forty), notes
+    return Investments(assets, means, log_covariance, stocks, mixes, sixty_forty), notes
 
 
 def _assumptions(source: str) -> Assumptions:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from portfolio.household.file import DEFERRED, TAX_FREE, TAXABLE, Account, Household
 from portfolio.household.holdings import value_holdings
 from portfolio.household.lives import EVERYONE, Lives
-from portfolio.household.market import Market, read_market
+from portfolio.household.market import Investments, read_market
 from portfolio.household.objective import Objective
 from portfolio.household.schedule import Schedule
 from portfolio.household.taxes.law import (
@@ -43,7 +43,7 @@ class Model:
 
     household: Household
     lives: Lives
-    market: Market
+    market: Investments
     values: dict[str, float]
     statute: Statute | None
     notes: tuple[str, ...] = ()
@@ -75,7 +75,7 @@ class Model:
     @classmethod
     def from_dict(cls, household: Household, stored: Mapping[str, Any]) -> Model:
         lives = Lives(tuple(stored["people"]), np.array(stored["death_rates"], dtype=float))
-        market = Market.from_dict(stored["market"])
+        market = Investments.from_dict(stored["market"])
         return cls(household, lives, market, dict(stored["values"]), stored["statute"])
 
     @cached_property

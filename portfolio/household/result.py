@@ -21,7 +21,7 @@ from portfolio.household.objective import Score
 from portfolio.household.reading import read_household
 from portfolio.household.rules.rule import Rule
 from portfolio.household.simulator.simulation import Simulator
-from portfolio.household.steps import Advice, Steps, first_steps, look_up
+from portfolio.household.steps import Advice, FirstYear, first_steps, look_up
 from portfolio.support.errors import InputError, did_you_mean
 from portfolio.support.files import staged, write_atomically, write_table
 from portfolio.support.stored import check_format, reading_results
@@ -74,7 +74,7 @@ class HouseholdResult:
     rule: Rule = field(repr=False)
     worth: float
     need_chance: float
-    today: Steps
+    today: FirstYear
     baselines: dict[str, Baseline] = field(repr=False)
     claiming: list[Claiming] = field(repr=False)
     seed: int
@@ -157,7 +157,7 @@ class HouseholdResult:
         futures = Futures.given(model.market, model.lives.longest(len(paths)), paths)
         return keep_books(model, self._rule(rule), futures)
 
-    def steps(self, *, scale: float = 1.0) -> Steps:
+    def steps(self, *, scale: float = 1.0) -> FirstYear:
         """This year's steps, if markets had just moved every account.
 
         Args:
@@ -269,7 +269,7 @@ class HouseholdResult:
                 rule=Rule.from_dict(stored["rule"]),
                 worth=float(stored["worth"]),
                 need_chance=float(stored["need_chance"]),
-                today=Steps(**today | {"conversions": list(map(tuple, today["conversions"]))}),
+                today=FirstYear(**today | {"conversions": list(map(tuple, today["conversions"]))}),
                 baselines={
                     name: Baseline(
                         each["worth"],

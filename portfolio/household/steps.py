@@ -21,7 +21,7 @@ _CENT = 0.005
 
 
 @dataclass(frozen=True)
-class Steps:
+class FirstYear:
     """The first year. An entry with nothing to pay or move is left out.
 
     Attributes:
@@ -51,7 +51,7 @@ class Advice:
     weights: Array
 
 
-def first_steps(model: Model, rule: Rule, scale: float = 1.0) -> Steps:
+def first_steps(model: Model, rule: Rule, scale: float = 1.0) -> FirstYear:
     """If markets had just multiplied every account by `scale`."""
     accounts = {name: model.accounts[name] for name in model.values}
     model = replace(
@@ -72,7 +72,7 @@ def first_steps(model: Model, rule: Rule, scale: float = 1.0) -> Steps:
         pool = (TAX_FREE, model.pool_of(name)[1])
         return next(other for other in model.accounts if model.pool_of(other) == pool)
 
-    return Steps(
+    return FirstYear(
         year=model.household.start,
         spending=float(books.spending[0, 0]),
         weights={asset: float(weights[0, 0]) for asset, weights in books.weights.items()},

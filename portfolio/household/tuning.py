@@ -24,7 +24,7 @@ _LEAST_GAIN = 0.001
 
 
 @dataclass(frozen=True)
-class Stage:
+class SwarmRun:
     """One run of a swarm, which begins within `spread` of each number's usual reach."""
 
     particles: int
@@ -33,13 +33,13 @@ class Stage:
     spread: float = 1.0
 
 
-DRAWS = Stage(24, 30, rough=True)
-WHOLE_RULE = Stage(24, 90, rough=True)
-FINISH = Stage(18, 70, rough=False, spread=0.25)
-CHOSEN_RULE = Stage(18, 30, rough=False)
-BASELINE = Stage(12, 25, rough=True)
-OTHER_ORDER = Stage(12, 25, rough=False, spread=0.25)
-OTHER_CLAIMS = Stage(12, 25, rough=True, spread=0.3)
+DRAWS = SwarmRun(24, 30, rough=True)
+WHOLE_RULE = SwarmRun(24, 90, rough=True)
+FINISH = SwarmRun(18, 70, rough=False, spread=0.25)
+CHOSEN_RULE = SwarmRun(18, 30, rough=False)
+BASELINE = SwarmRun(12, 25, rough=True)
+OTHER_ORDER = SwarmRun(12, 25, rough=False, spread=0.25)
+OTHER_CLAIMS = SwarmRun(12, 25, rough=True, spread=0.3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +135,7 @@ class Tuner:
         )
         return self._run(Tuned(family, family.starts()[0], best.claims), BASELINE)
 
-    def _run(self, start: Tuned, stage: Stage) -> Tuned:
+    def _run(self, start: Tuned, stage: SwarmRun) -> Tuned:
         self._searches += 1
         trainer = self._rough if stage.rough else self._fine
         row = tune(
@@ -154,14 +154,14 @@ class Tuner:
     def _rule(self, tuned: Tuned) -> Rule:
         return tuned.family.rule(tuned.row, self._fine.groundwork(tuned.claims))
 
-    def _iterations(self, stage: Stage) -> int:
+    def _iterations(self, stage: SwarmRun) -> int:
         return max(3, round(stage.iterations * self._effort**0.5))
 
-    def _cost(self, stage: Stage) -> int:
+    def _cost(self, stage: SwarmRun) -> int:
         """In steps of progress, each of which takes about as long as any other."""
         return self._iterations(stage) * stage.particles // 6 * (1 if stage.rough else 4)
 
-    def _expected_stages(self, baselines: bool) -> list[Stage]:
+    def _expected_stages(self, baselines: bool) -> list[SwarmRun]:
         has_draws = has_choice_of_draws(self._model)
         is_best = self._model.household.spending.rule.name == BEST
         whole = [DRAWS, WHOLE_RULE, FINISH] if has_draws else [WHOLE_RULE, FINISH]

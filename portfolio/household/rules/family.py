@@ -101,7 +101,7 @@ class Family:
     def penalty(self, rows: Array) -> Array:
         return np.sum([part.penalty(own) for part, own in self.split(rows)], axis=0)
 
-    def records(self, rows: Array, groundwork: Groundwork, real: type[np.floating]) -> Records:
+    def records(self, rows: Array, groundwork: Groundwork, real: type) -> Records:
         """Shaped (rows, years, statuses)."""
         budget = groundwork.budget
         rules = np.zeros((len(rows), *budget.net_income.shape), rule_type(real))

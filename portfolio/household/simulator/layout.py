@@ -28,15 +28,13 @@ STOCKS = 1
 UNLIMITED = 1e30
 
 
-def _record(
-    real: type[np.floating], shapes: dict[str, tuple[int, ...]], whole: str = ""
-) -> np.dtype:
+def _record(real: type, shapes: dict[str, tuple[int, ...]], whole: str = "") -> np.dtype:
     numbers = [(name, real, shape) for names, shape in shapes.items() for name in names.split()]
     return np.dtype([*numbers, *((name, np.int32) for name in whole.split())], align=True)
 
 
 @cache
-def constants_type(real: type[np.floating]) -> np.dtype:
+def constants_type(real: type) -> np.dtype:
     """What holds in every year: the opening state, the limit on cuts and the `Objective`."""
     shapes = {
         "taxable basis last_level uncut deflator heirs_keep dividend_yield": (),
@@ -50,7 +48,7 @@ def constants_type(real: type[np.floating]) -> np.dtype:
 
 
 @cache
-def year_type(real: type[np.floating]) -> np.dtype:
+def year_type(real: type) -> np.dtype:
     """One year of one story.
 
     `share` is the survivor's share of spending, or 1; `need` and `most` are after it. `early` is 1
@@ -65,7 +63,7 @@ def year_type(real: type[np.floating]) -> np.dtype:
 
 
 @cache
-def rule_type(real: type[np.floating]) -> np.dtype:
+def rule_type(real: type) -> np.dtype:
     """What a rule does in one year and status. With `means` the savings after the tax to come,
 
         spending = spend_start + sum(spend_bends * max(means - spend_knots, 0)) + withdrawal
@@ -88,13 +86,13 @@ def rule_type(real: type[np.floating]) -> np.dtype:
 
 
 @cache
-def mix_type(real: type[np.floating]) -> np.dtype:
+def mix_type(real: type) -> np.dtype:
     """The first mix, and then the change for each unit of position along each stretch after it."""
     return _record(real, {"start width stock_share interest_yield": ()})
 
 
 @cache
-def block_type(real: type[np.floating], futures: int) -> np.dtype:
+def block_type(real: type, futures: int) -> np.dtype:
     """The state of some futures, and the year's working figures.
 
     `stocks` is the part of `taxable` in stocks, and `losses` are carried forward. `principal` and

@@ -28,7 +28,7 @@ class Precision:
     """How many `rounds` may go into finding a year's tax, and the error, in units of the
     objective, below which a tax counts as found and a need as met."""
 
-    real: type[np.floating]
+    real: type
     rounds: int
     tolerance: float
 
@@ -39,7 +39,7 @@ BOOKS = Precision(np.float64, rounds=300, tolerance=1e-10)
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class PreparedRun:
     """The arguments of `follow_rules` that do not depend on the rule."""
 
     model: Model
@@ -60,7 +60,7 @@ class Simulation:
         precision: Precision,
         *,
         sixty_forty: bool = False,
-    ) -> Simulation:
+    ) -> PreparedRun:
         real = precision.real
         has_accounts = model.tax_matters or precision is BOOKS
         mixes, returns = _mixes_and_returns(model, futures, sixty_forty, real)
@@ -76,7 +76,7 @@ class Simulation:
             chances=futures.chances.reshape(len(returns), -1),
         )
 
-    def with_claims(self, claims: Claims) -> Simulation:
+    def with_claims(self, claims: Claims) -> PreparedRun:
         years = self.years.copy()
         years["benefits"] = sum(self.model.schedule.benefits(claims, self.stories).values())
         return replace(self, years=years)
@@ -123,11 +123,11 @@ class Simulator:
         self._model = model
         self._futures = futures
         self._precision = precision
-        self._by_holdings: dict[bool, Simulation] = {}
+        self._by_holdings: dict[bool, PreparedRun] = {}
 
-    def simulation(self, claims: Claims, sixty_forty: bool) -> Simulation:
+    def simulation(self, claims: Claims, sixty_forty: bool) -> PreparedRun:
         if sixty_forty not in self._by_holdings:
-            self._by_holdings[sixty_forty] = Simulation.of(
+            self._by_holdings[sixty_forty] = PreparedRun.of(
                 self._model, self._futures, claims, self._precision, sixty_forty=sixty_forty
             )
         return self._by_holdings[sixty_forty].with_claims(claims)
@@ -175,7 +175,7 @@ def _constants(model: Model, precision: Precision, has_accounts: bool) -> Record
 
 
 def _years(
-    model: Model, stories: Stories, claims: Claims, has_accounts: bool, real: type[np.floating]
+    model: Model, stories: Stories, claims: Claims, has_accounts: bool, real: type
 ) -> Records:
     by_status = _years_by_status(model, has_accounts, real)
     years = by_status[np.arange(model.lives.horizon), stories.status]
@@ -186,7 +186,7 @@ def _years(
     return years
 
 
-def _years_by_status(model: Model, has_accounts: bool, real: type[np.floating]) -> Records:
+def _years_by_status(model: Model, has_accounts: bool, real: type) -> Records:
     household = model.household
     schedule = model.schedule
     years = np.zeros((model.lives.horizon, model.lives.statuses), layout.year_type(real))
@@ -240,7 +240,7 @@ def _add_us_rules(years: Records, model: Model) -> None:
 
 
 def _mixes_and_returns(
-    model: Model, futures: Futures, sixty_forty: bool, real: type[np.floating]
+    model: Model, futures: Futures, sixty_forty: bool, real: type
 ) -> tuple[Records, NDArray[Any]]:
     market = model.market
     chosen = slice(-1, None) if sixty_forty else slice(0, -1)
