@@ -99,7 +99,7 @@ class PreparedRun:
         return entries.reshape(self.chances.size, -1)
 
     def _run(self, rules: Records, entries: Records) -> Array:
-        real = self.returns.dtype.type
+        real: type = self.returns.dtype.type
         totals = np.zeros((len(rules), 2))
         follow_rules(
             self.constants,
