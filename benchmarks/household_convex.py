@@ -2,7 +2,8 @@
 
     python benchmarks/household_convex.py
 
-The one asset pays interest, so there are no gains, and the whole problem is convex.
+The one asset pays interest, so there are no gains, and the problem is convex. Where a need is
+outlived, cvxpy may cut below it early, which no rule does: with that floor it would not be convex.
 """
 
 import tempfile
@@ -51,7 +52,14 @@ CASES: dict[str, tuple[float, Case]] = {
     "taxed heirs": (0.05, case(person(70), (5e5, 2e6, 1e5), MANY_RATES, CONVERTS | {"heirs": 0.3})),
     "a flat rate": (0.06, case(until(65, 90), (5e5, 5e5, 5e5), FLAT, CONVERTS)),
     "a large expense": (0.05, case(until(62, 90), (1e5, 9e5, 3e5), THREE_RATES, expenses=HOUSE)),
-    "a need": (0.03, case(person(66), (1e5, 5e5, 5e4), MANY_RATES, spending={"need": 20_000})),
+    "a need that is outlived": (
+        0.03,
+        case(person(66), (1e5, 5e5, 5e4), MANY_RATES, spending={"need": 20_000}),
+    ),
+    "a need that lasts": (
+        0.03,
+        case(until(66, 92), (1e5, 5e5, 5e4), MANY_RATES, spending={"need": 20_000}),
+    ),
     "rich, at a high rate": (0.07, case(until(55, 95), (2e6, 3e6, 5e5), MANY_RATES, CONVERTS)),
 }
 
@@ -86,7 +94,11 @@ def optimum(model: Model, rate: float) -> float:
     power = 1 - objective.risk_aversion
     utility = (cp.power(spending, power) - 1) / power
     if objective.need:
+        # Below half the need the score is a straight line: spending is lifted there, at a price.
+        lifted = cp.Variable(years, nonneg=True)
+        utility = (cp.power(spending + lifted, power) - 1) / power
         utility += (SHORTFALL_WEIGHT - 1) * cp.minimum(utility - objective.need_utility, 0)
+        utility -= unit * cp.multiply(objective.floor_slope(model.survival), lifted)
     score = model.survival @ utility
     if objective.legacy:
         estate = growth * (taxable + tax_free + (1 - tax.heirs_rate) * deferred)

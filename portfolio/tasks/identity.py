@@ -64,7 +64,8 @@ def _parts(value: Any) -> list[Any]:
 
     if isinstance(value, Rule):
         state = dataclasses.astuple(value) if dataclasses.is_dataclass(value) else vars(value)
-        return [_code(type(value)), _bytecode(type(value).move), state]
+        kind: Any = type(value)
+        return [_code(kind), _bytecode(kind.move), state]
     if isinstance(value, tuple | list):
         return list(value)
     if isinstance(value, Mapping):
