@@ -38,6 +38,8 @@ _FEWEST_MONTHS, _MOST_MONTHS = 12, 36
 _RESAMPLES, _INTERVAL = 400, (0.05, 0.95)
 _FEWEST_BLOCKS = 20
 _CLEAR_T = 2.0
+# An interval of half-lives whose ends are further apart than this factor says nothing.
+_TOO_WIDE = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,6 +211,8 @@ def _paragraph(name: str, row: pd.Series) -> str:
         return f"{said} It pointed the wrong way: check its sign. {own}"
     if row["t_statistic"] < _CLEAR_T or math.isnan(row["fitted_half_life"]):
         return f"{said} That could be luck, so the returns do not show how fast it faded. {own}"
+    if row["fitted_high"] > _TOO_WIDE * row["fitted_low"] and _is_inside(row):
+        return f"{said} The returns are too noisy to show how fast it faded. {own}"
     fitted = (
         f"The returns give it a half-life of {_months(row['fitted_half_life'])} months (90% "
         f"interval: {_months(row['fitted_low'])} to {_months(row['fitted_high'])})."
@@ -220,6 +224,11 @@ def _paragraph(name: str, row: pd.Series) -> str:
     else:
         advice = ""
     return f"{said} {fitted} {own}{advice}"
+
+
+def _is_inside(row: pd.Series) -> bool:
+    """Whether the stated half-life is within the interval of the fitted one."""
+    return bool(row["fitted_low"] <= row["half_life"] <= row["fitted_high"])
 
 
 def _months(months: float) -> str:
