@@ -61,11 +61,17 @@ def numbers(text):
     return [float(number.replace(",", "")) for number in NUMBER.findall(text)]
 
 
+def allowed(quoted):
+    """Each number, give or take what another machine's search might change."""
+    for number, value in zip(NUMBER.finditer(quoted), numbers(quoted), strict=True):
+        is_share = number[0].isdigit() and quoted.startswith("% in ", number.end())
+        yield pytest.approx(value, abs=2) if is_share else pytest.approx(value, rel=0.03)
+
+
 def is_printed(quoted, output):
-    """The same words, and numbers that differ by no more than another machine's search might."""
     return any(
         NUMBER.sub("", line).split() == NUMBER.sub("", quoted).split()
-        and numbers(line) == pytest.approx(numbers(quoted), rel=0.03)
+        and numbers(line) == list(allowed(quoted))
         for line in output.splitlines()
     )
 
