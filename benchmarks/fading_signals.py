@@ -89,7 +89,7 @@ def save_forecasts(prices: pd.DataFrame, file: Path) -> None:
     planner = Planner(market, settings_for(prices, STAGES, 0), load_cash_rate(0.0, market))
     days = prices.loc[START:].index
     dates = days[period_starts(days, "monthly")]
-    forecasts = [planner.scenarios(date).outlook.forecast for date in dates]
+    forecasts = [planner.scenarios(date).scenario_source.forecast for date in dates]
     closes = prices.loc[[*dates, days[-1]]].to_numpy()
     np.savez(
         file,

@@ -107,8 +107,8 @@ def ablation() -> None:
             fresh = None
             for column, (solver, changes) in enumerate(variants.values()):
                 with patch.multiple(backward, **changes):
-                    found, outlook = by_lattice(**CASES[name], solver=solver, seed=seed)
-                fresh = fresh or on_fresh_paths(found, outlook, 30_000).outcomes.tree
+                    found, scenario_source = by_lattice(**CASES[name], solver=solver, seed=seed)
+                fresh = fresh or on_fresh_paths(found, scenario_source, 30_000).outcomes.tree
                 scores[seed, column] = found.problem.evaluate(found.policy, fresh).objective
         leads = 1e4 * (scores[:, 1:] - scores[:, :1]).T
         cells = (f"{lead.mean():z.0f} ({lead.min():z.0f} to {lead.max():z.0f})" for lead in leads)

@@ -90,8 +90,8 @@ def by_scip(factor: np.ndarray, limits: list[float]) -> "list[np.ndarray | None]
     for weight, choice in zip(weights, held, strict=True):
         model.addCons(weight <= choice)
     for exposure, loadings in zip(exposures, factor, strict=True):
-        terms = (each * weight for each, weight in zip(loadings, weights, strict=True) if each)
-        model.addCons(exposure == quicksum(terms))
+        builder = (each * weight for each, weight in zip(loadings, weights, strict=True) if each)
+        model.addCons(exposure == quicksum(builder))
     model.addCons(quicksum(weights) == 1)
     model.addCons(quicksum(held) <= NAMES)
     model.addCons(quicksum(each * each for each in exposures) <= variance)

@@ -128,7 +128,7 @@ def _prepared(
     if settings.years is not None or any(each.uses_forecast for each in strategies.values()):
         planner = Planner(market, settings, cash_rate)
     assets = list(market.prices.columns)
-    builder = planner.terms if planner else ProblemBuilder.of(settings, assets)
+    builder = planner.builder if planner else ProblemBuilder.of(settings, assets)
     signals = planner.signals if planner else read_signals(settings.signals, assets)
     benchmark = benchmark_of(settings, market)
     notes += [*builder.notes, *cash_rate.notes]

@@ -70,7 +70,9 @@ def unplanned(name: str, conditions: Conditions) -> Decide:
         if planner:
             holdings = money if ledger.trades else None
             rules = planner.problem(ledger.date, holdings, without=ledger.unquoted).rules
-            forecast = planner.scenarios(ledger.date, without=ledger.unquoted).outlook.forecast
+            forecast = planner.scenarios(
+                ledger.date, without=ledger.unquoted
+            ).scenario_source.forecast
             names = [*forecast.assets, CASH]
             stage = 0  # Each date is the first stage of its own forecast.
         else:

@@ -37,7 +37,7 @@ def planned(solver: Solver, planner: Planner, *, bound: bool) -> Decide:
         order = Order([*problem.tree.assets, CASH], targets, problem.rules)
 
         def assessed() -> Decision:
-            proven = planner.terms.with_bound(solution, policy)
+            proven = planner.builder.with_bound(solution, policy)
             fresh = scenarios.fresh.first_stage() if single_stage else scenarios.fresh
             facts = _facts(proven)
             facts["fresh_objective"] = proven.problem.evaluate(proven.policy, fresh).objective

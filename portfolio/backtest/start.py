@@ -127,7 +127,7 @@ def _can_meet_limits(planner: Planner, day: pd.Timestamp) -> bool:
     if not (assets := planner.universe(day)):
         return False
     try:
-        planner.terms.limits.check(assets)
+        planner.builder.limits.check(assets)
     except InputError:
         return False
     return True

@@ -29,7 +29,7 @@ def find_baselines(
     names: Sequence[str],
     builder: ProblemBuilder,
     problem: Problem,
-    outlook: ScenarioSource,
+    scenario_source: ScenarioSource,
     seed: int,
 ) -> dict[str, Policy]:
     """The policies of these `names`."""
@@ -37,18 +37,20 @@ def find_baselines(
     mix = settings.search_options.mix
     found: dict[str, Policy] = {}
     if set(names) & set(FITTED):
-        found |= fitted_baselines(problem, Options(seed=seed, outlook=outlook, mix=mix))
+        found |= fitted_baselines(
+            problem, Options(seed=seed, scenario_source=scenario_source, mix=mix)
+        )
     if "single-stage" in names:
-        found["single-stage"] = _single_stage(builder, problem, outlook, seed)
+        found["single-stage"] = _single_stage(builder, problem, scenario_source, seed)
     for name in set(names) - found.keys():
         found[name] = BASELINES[name](
-            outlook.assets, outlook.forecast, mix, settings.target_volatility
+            scenario_source.assets, scenario_source.forecast, mix, settings.target_volatility
         )
     return {name: found[name] for name in names}
 
 
 def _single_stage(
-    builder: ProblemBuilder, whole: Problem, outlook: ScenarioSource, seed: int
+    builder: ProblemBuilder, whole: Problem, scenario_source: ScenarioSource, seed: int
 ) -> StagewisePolicy:
     """The one-period plan, made again from the weights of the period before.
 
@@ -56,7 +58,7 @@ def _single_stage(
     4, 8 and so on, and kept in between.
     """
     stages = whole.tree.stages
-    fan = outlook.paths(stages, _SCENARIOS_A_STAGE, even=True)
+    fan = scenario_source.paths(stages, _SCENARIOS_A_STAGE, even=True)
     weights = np.empty((stages, whole.rules.start.size))
     problem = whole
     stage = 0

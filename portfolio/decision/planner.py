@@ -37,26 +37,26 @@ _FRESH_PATHS = 1000
 class Scenarios:
     """One date's trees, each built once, when a strategy first asks for it."""
 
-    outlook: ScenarioSource
+    scenario_source: ScenarioSource
     kind: PolicyKind
     branching: tuple[int, ...]
 
     @cached_property
     def multi_stage(self) -> Tree:
-        return self.kind.scenarios(self.outlook, self.branching)
+        return self.kind.scenarios(self.scenario_source, self.branching)
 
     @cached_property
     def fresh(self) -> Tree:
         """For a backtest, whose scores are read as a mean over many dates and need few paths."""
-        return self.outlook.paths(len(self.branching), _FRESH_PATHS, stream=FRESH)
+        return self.scenario_source.paths(len(self.branching), _FRESH_PATHS, stream=FRESH)
 
     @cached_property
     def single_stage(self) -> Tree:
         """As many scenarios as the plan has leaves: its first few would hide the tail."""
         if len(self.branching) == 1:
             return self.multi_stage
-        (least,) = default_branching(len(self.outlook.assets), 1)
-        return self.outlook.tree([max(least, math.prod(self.branching))])
+        (least,) = default_branching(len(self.scenario_source.assets), 1)
+        return self.scenario_source.tree([max(least, math.prod(self.branching))])
 
 
 class Planner:
@@ -84,7 +84,7 @@ class Planner:
         self._kind = KINDS[settings.policy]
         # Scenarios that would be too large are refused before any work is done.
         self._branching(self._history.assets)
-        self.terms = ProblemBuilder.of(settings, self._history.assets, start)
+        self.builder = ProblemBuilder.of(settings, self._history.assets, start)
         self._scenarios = lru_cache(maxsize=4)(self._draw)
         self.universe = lru_cache(maxsize=4)(self._universe)
 
@@ -159,8 +159,8 @@ class Planner:
         """
         scenarios = self.scenarios(date, without=without)
         with self.dated(date, scenarios):
-            whole = self.terms.problem(scenarios.multi_stage, holdings)
-            return self.terms.one_period(whole, scenarios.single_stage) if single_stage else whole
+            whole = self.builder.problem(scenarios.multi_stage, holdings)
+            return self.builder.one_period(whole, scenarios.single_stage) if single_stage else whole
 
     @contextmanager
     def dated(self, date: pd.Timestamp, scenarios: Scenarios) -> Iterator[None]:
@@ -168,7 +168,7 @@ class Planner:
         try:
             yield
         except InputError as error:
-            used = len(scenarios.outlook.assets)
+            used = len(scenarios.scenario_source.assets)
             given = len(self._history.assets)
             some = f", when {used} of the {given} assets can be planned for" if used < given else ""
             raise InputError(f"On {date:%Y-%m-%d}{some}: {error}") from error
@@ -176,9 +176,11 @@ class Planner:
     def solve(self, problem: Problem, solver: Solver, date: pd.Timestamp, **more: Any) -> Solution:
         """Solve a `problem` of `date` with `solver`, and with `more` of the `Options`."""
         absent = set(self._history.assets) - set(problem.tree.assets)
-        outlook = self.scenarios(date, without=absent).outlook
+        scenario_source = self.scenarios(date, without=absent).scenario_source
         try:
-            return self.terms.solve(problem, solver, seed=self.seed(date), outlook=outlook, **more)
+            return self.builder.solve(
+                problem, solver, seed=self.seed(date), scenario_source=scenario_source, **more
+            )
         except SolverError as error:
             raise SolverError(f"On {date:%Y-%m-%d}: {error}") from error
 
@@ -197,13 +199,13 @@ class Planner:
         """Sentences on the limits file, and on what the scenarios for `date` rest on or lack."""
         scenarios = self.scenarios(date)
         return [
-            *self.terms.notes,
+            *self.builder.notes,
             *self.inflation.notes,
             *(self.views.notes if self.views else ()),
             *(note for signal in self.signals for note in signal.notes),
             *(self.benchmark.notes if self.benchmark else ()),
-            *self._left_out(date, scenarios.outlook.assets),
-            *scenarios.outlook.describe(),
+            *self._left_out(date, scenarios.scenario_source.assets),
+            *scenarios.scenario_source.describe(),
             *self._kind.describe(scenarios.multi_stage, self.settings.scenario_options),
         ]
 

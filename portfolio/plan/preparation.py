@@ -44,7 +44,7 @@ _STALE_DAYS = 31
 class PlanInputs:
     """What a plan is made from. `scenarios` can draw more than the `tree`, unless it was given."""
 
-    terms: ProblemBuilder
+    builder: ProblemBuilder
     tree: Tree
     scenarios: Scenarios | None
     seed: int
@@ -57,8 +57,8 @@ class PlanInputs:
     forecast: PlanForecast
 
     @property
-    def outlook(self) -> ScenarioSource | None:
-        return self.scenarios.outlook if self.scenarios else None
+    def scenario_source(self) -> ScenarioSource | None:
+        return self.scenarios.scenario_source if self.scenarios else None
 
     @property
     def holdings(self) -> pd.Series | None:
@@ -130,8 +130,8 @@ def _with_account(inputs: PlanInputs, account: OpeningPositions) -> PlanInputs:
 
 
 def _check_no_money(inputs: PlanInputs) -> None:
-    settings = inputs.terms.settings
-    has_flows = inputs.terms.flows(inputs.tree.stages).any()
+    settings = inputs.builder.settings
+    has_flows = inputs.builder.flows(inputs.tree.stages).any()
     if settings.target is not None or settings.solve_for or has_flows:
         raise InputError(
             "The target and the flows are money, and the holdings are weights. Give --capital, or "
@@ -148,7 +148,7 @@ def _from_prices(market: Market, settings: Settings, day: datetime.date | None) 
     has_been_worthless = (market.prices[market.prices.index < date] == 0).any()
     scenarios = planner.scenarios(date, without=list(market.prices.columns[has_been_worthless]))
     with planner.dated(date, scenarios):
-        planner.terms.limits.check(scenarios.outlook.assets)
+        planner.builder.limits.check(scenarios.scenario_source.assets)
 
     past = market.before(date)
     notes += [*planner.notes(date), *cash_rate.notes, *past.notes[len(market.notes) :]]
@@ -159,11 +159,11 @@ def _from_prices(market: Market, settings: Settings, day: datetime.date | None) 
         )
     fingerprints = {"prices": past.fingerprint, "rates": cash_rate.before(date).fingerprint}
     return PlanInputs(
-        terms=planner.terms,
+        builder=planner.builder,
         tree=scenarios.multi_stage,
         scenarios=scenarios,
-        forecast=_stated_forecast(scenarios, planner.terms),
-        benchmark_weights=scenarios.outlook.forecast.benchmark_weights,
+        forecast=_stated_forecast(scenarios, planner.builder),
+        benchmark_weights=scenarios.scenario_source.forecast.benchmark_weights,
         seed=planner.seed(date),
         quotes=Quotes.last_of(past, market),
         as_of=f"{date:%Y-%m-%d}",
@@ -197,17 +197,17 @@ def _from_assumptions(settings: Settings, day: datetime.date) -> PlanInputs:
     kind = KINDS[settings.policy]
     options = settings.scenario_options
     scenarios = Scenarios(source, kind, kind.branching(options, len(assumed.assets)))
-    terms = ProblemBuilder.of(settings, assumed.assets, day, assumed=True)
+    builder = ProblemBuilder.of(settings, assumed.assets, day, assumed=True)
 
     notes = [*assumed.notes, *inflation.notes, *cash_rate.notes]
     notes += [note for signal in signals for note in signal.notes]
     notes += benchmark.notes if benchmark else ()
-    notes += [*terms.notes, *source.describe(), *kind.describe(scenarios.multi_stage, options)]
+    notes += [*builder.notes, *source.describe(), *kind.describe(scenarios.multi_stage, options)]
     return PlanInputs(
-        terms=terms,
+        builder=builder,
         tree=scenarios.multi_stage,
         scenarios=scenarios,
-        forecast=_stated_forecast(scenarios, terms),
+        forecast=_stated_forecast(scenarios, builder),
         benchmark_weights=forecast.benchmark_weights,
         seed=settings.seed,
         quotes=Quotes(None, "There are no share prices, so orders are in money."),
@@ -237,8 +237,8 @@ def _from_tree(tree: Tree, settings: Settings) -> PlanInputs:
             f"The tree has its own {tree.stages} stages and its own branching. Leave out --stages "
             "and --branching, and any --years that differs."
         )
-    terms = ProblemBuilder.of(settings, tree.assets)
-    notes = list(terms.notes)
+    builder = ProblemBuilder.of(settings, tree.assets)
+    notes = list(builder.notes)
     if stored["cash_rate"]:
         notes.append("--cash-rate is not used: the tree gives the growth of cash.")
     notes += KINDS[settings.policy].describe(tree, settings.scenario_options)
@@ -253,7 +253,7 @@ def _from_tree(tree: Tree, settings: Settings) -> PlanInputs:
         tree = relative_to(tree, benchmark_weights)
         notes.append(f"Wealth is measured against the benchmark, {benchmark.description}.")
     return PlanInputs(
-        terms=terms,
+        builder=builder,
         tree=tree,
         scenarios=None,
         forecast=PlanForecast.of_tree(tree),
@@ -271,10 +271,10 @@ def _from_tree(tree: Tree, settings: Settings) -> PlanInputs:
     )
 
 
-def _stated_forecast(scenarios: Scenarios, terms: ProblemBuilder) -> PlanForecast:
-    if scenarios.outlook.generator is not None:
+def _stated_forecast(scenarios: Scenarios, builder: ProblemBuilder) -> PlanForecast:
+    if scenarios.scenario_source.generator is not None:
         return PlanForecast.of_tree(scenarios.multi_stage)
-    return PlanForecast.of(scenarios.outlook.forecast, terms.annualiser)
+    return PlanForecast.of(scenarios.scenario_source.forecast, builder.annualiser)
 
 
 def _digest(text: str) -> str:

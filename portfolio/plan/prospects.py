@@ -22,12 +22,12 @@ _DISAGREEMENT = 0.01
 
 def rivals(inputs: PlanInputs, problem: Problem) -> dict[str, Policy]:
     """The baselines that the plan's own search will not find on its way."""
-    if inputs.outlook is None:
+    if inputs.scenario_source is None:
         return {}
-    settings = inputs.terms.settings
+    settings = inputs.builder.settings
     found_anyway = KINDS[settings.policy].finds
     names = [name for name in usual_baselines(settings) if name not in found_anyway]
-    return find_baselines(names, inputs.terms, problem, inputs.outlook, inputs.seed)
+    return find_baselines(names, inputs.builder, problem, inputs.scenario_source, inputs.seed)
 
 
 def policy_fields(solution: Solution) -> dict[str, Any]:
@@ -55,7 +55,9 @@ def comparison(
         error = float(np.std(leads, ddof=1) / leads.size**0.5)
         return spread.score(problem, theirs) | {"lead_error": error}
 
-    jobs = {name: submit(score, policies[name]) for name in usual_baselines(inputs.terms.settings)}
+    jobs = {
+        name: submit(score, policies[name]) for name in usual_baselines(inputs.builder.settings)
+    }
     scores = {name: job.result() for name, job in jobs.items()}
     today = State(0, problem.rules.start[None], problem.rules)
     (mix,) = policies["constant-mix"].decide(today).weights
@@ -70,7 +72,7 @@ def in_money(
 ) -> dict[str, Any]:
     """What turns the scores into money, and what is known of the plan beyond them."""
     problem = solution.problem
-    cash_flows = inputs.terms.cash_flows
+    cash_flows = inputs.builder.cash_flows
     paid_in, taken_out = cash_flows.in_and_out(problem.tree.stages)
     with_lower_returns = {}
     if problem.goal and fresh:
@@ -79,8 +81,8 @@ def in_money(
             outcomes = problem.evaluate(solution.policy, paths).outcomes
             with_lower_returns[str(cut)] = float(problem.goal.chance(outcomes))
     history_years = None
-    if inputs.outlook and not inputs.outlook.generator:
-        history_years = inputs.outlook.forecast.history_years
+    if inputs.scenario_source and not inputs.scenario_source.generator:
+        history_years = inputs.scenario_source.forecast.history_years
     return {
         "unit": float(problem.unit),
         "initial": float(problem.unit * problem.rules.start.sum()),

@@ -104,10 +104,10 @@ def make_plan(
             holdings=holdings,
             leave_unmatched=leave_unmatched,
         )
-        check_solver(solver, inputs.terms.settings.policy, inputs.tree.stages)
+        check_solver(solver, inputs.builder.settings.policy, inputs.tree.stages)
         steps = Steps(progress, _SEARCH_STEPS)
         # The result names the assumptions as they were given, and not as they were read.
-        stored = replace(inputs.terms.settings, assumptions=settings.assumptions).to_dict()
+        stored = replace(inputs.builder.settings, assumptions=settings.assumptions).to_dict()
         inputs, amount = _with_amount_found(inputs, solver, steps)
         solved = _solve(inputs, solver, steps, frontier=frontier, workers=workers)
         stored |= {
@@ -126,21 +126,21 @@ def _with_amount_found(
     inputs: PlanInputs, solver: Solver, steps: Steps
 ) -> tuple[PlanInputs, dict[str, Any] | None]:
     """`inputs` with the deposit or withdrawal that `solve_for` seeks, and what was found."""
-    if not inputs.terms.settings.solve_for:
+    if not inputs.builder.settings.solve_for:
         return inputs, None
     rough_search = _SEARCH_STEPS // 2
     steps.add(solve_for.STEPS * rough_search)
-    terms, amount = solve_for.solve_for(inputs, solver, partial(steps.done, rough_search))
-    return replace(inputs, terms=terms), amount
+    builder, amount = solve_for.solve_for(inputs, solver, partial(steps.done, rough_search))
+    return replace(inputs, builder=builder), amount
 
 
 def _solve(
     inputs: PlanInputs, solver: Solver, steps: Steps, *, frontier: bool, workers: int | None
 ) -> _Solved:
     """Search for the plan, with its baselines and frontiers beside it on other threads."""
-    terms = inputs.terms
-    settings = terms.settings
-    problem = terms.problem(inputs.tree, inputs.holdings)
+    builder = inputs.builder
+    settings = builder.settings
+    problem = builder.problem(inputs.tree, inputs.holdings)
     has_baselines = settings.in_money or not KINDS[settings.policy].exact
     if has_baselines:
         steps.add(1)
@@ -148,9 +148,14 @@ def _solve(
         steps.add(len(frontiers.risk_aversions(problem, settings.policy)))
     searching = steps.part(_SEARCH_STEPS)
     search = partial(
-        terms.solve, problem, solver, seed=inputs.seed, outlook=inputs.outlook, progress=searching
+        builder.solve,
+        problem,
+        solver,
+        seed=inputs.seed,
+        scenario_source=inputs.scenario_source,
+        progress=searching,
     )
-    with threads(terms.workers(workers, by_cvxpy=solver == "exact")) as submit:
+    with threads(builder.workers(workers, by_cvxpy=solver == "exact")) as submit:
         searched = submit(search)
         rivals = submit(prospects.rivals, inputs, problem) if has_baselines else None
         curves = pd.DataFrame(columns=frontiers.COLUMNS)
@@ -173,7 +178,7 @@ def _solve(
 def _result(
     inputs: PlanInputs, solved: _Solved, amount: dict[str, Any] | None, stored: dict[str, Any]
 ) -> PlanResult:
-    settings = inputs.terms.settings
+    settings = inputs.builder.settings
     solution = solved.solution
     problem = solution.problem
     scores = {"own": spread.score(problem, solution.own)}
@@ -181,11 +186,11 @@ def _result(
         scores["fresh"] = spread.score(problem, solved.tested)
     if settings.target_volatility:
         stored["risk_aversion"] = problem.risk_aversion
-    has_objective = not inputs.terms.misses_target(solution)
+    has_objective = not inputs.builder.misses_target(solution)
     if not has_objective:
         stored["volatility_reached"] = False
 
-    caveats = [*solution.notes, *inputs.terms.cash_flows.notes(problem.tree.stages)]
+    caveats = [*solution.notes, *inputs.builder.cash_flows.notes(problem.tree.stages)]
     money = None
     if _is_in_money(settings, solution):
         money = prospects.in_money(inputs, solution, solved.tested, solved.fresh)
@@ -194,7 +199,7 @@ def _result(
         caveats += prospects.warnings(money, score, of_chance=bool(problem.aim))
     if solution.estimate is None and not problem.aim and has_objective:
         caveats += spread.overfitting(scores)
-    caveats += spread.estimation_error(solution, inputs.outlook)
+    caveats += spread.estimation_error(solution, inputs.scenario_source)
     orders, totals, order_notes = _orders(inputs, solution, fractional=stored["fractional"])
     return PlanResult(
         weights=weight_table(solution.weights, [*problem.tree.assets, CASH], "node"),
@@ -233,28 +238,28 @@ def _is_in_money(settings: Settings, solution: Solution) -> bool:
 
 
 def _fresh_paths(inputs: PlanInputs, *, many: bool) -> Tree | None:
-    if inputs.outlook is None:
+    if inputs.scenario_source is None:
         return None
     stages = inputs.tree.stages
     most, cells = _MANY_FRESH if many else _FRESH
     cells_a_path = stages * (len(inputs.tree.assets) + 2)
     paths = min(most, cells // cells_a_path, (MAX_NODES - 1) // stages)
-    return inputs.outlook.paths(stages, max(paths, 2), stream=FRESH)
+    return inputs.scenario_source.paths(stages, max(paths, 2), stream=FRESH)
 
 
 def _tracking_error(inputs: PlanInputs, solution: Solution) -> float | None:
     if inputs.tree.benchmark_growth is None:
         return None
     a_stage = next_period(solution.problem, solution.own).tracking_error
-    return None if a_stage is None else a_stage * math.sqrt(inputs.terms.annualiser.stages_a_year)
+    return None if a_stage is None else a_stage * math.sqrt(inputs.builder.annualiser.stages_a_year)
 
 
 def _frontiers(inputs: PlanInputs, problem: Problem, submit: Submit, steps: Steps) -> pd.DataFrame:
     first = inputs.scenarios.single_stage if inputs.scenarios else inputs.tree.first_stage()
     return frontiers.frontier(
         problem,
-        inputs.terms.one_period(problem, first),
-        policy=inputs.terms.settings.policy,
+        inputs.builder.one_period(problem, first),
+        policy=inputs.builder.settings.policy,
         seed=inputs.seed,
         submit=submit,
         step=steps.done,

@@ -81,7 +81,7 @@ def solve_for(
     inputs: PlanInputs, solver: Solver, step: Callable[[], None]
 ) -> tuple[ProblemBuilder, dict[str, Any]]:
     """The builder with the yearly amount that gives the wanted chance, and what was found."""
-    builder = inputs.terms
+    builder = inputs.builder
     settings = builder.settings
     stages = inputs.tree.stages
     unknown = _Unknown.of(builder.cash_flows, stages)
@@ -110,12 +110,14 @@ class _AmountSearch:
         self._unknown = unknown
         self._solver = solver
         self._step = step
-        self._wanted = inputs.terms.settings.chance
+        self._wanted = inputs.builder.settings.chance
         # The direction in which an amount is safer.
         self._safer = 1 if unknown.saving else -1
         self._first = self._problem(1.0)
         paths = _JUDGING_NODES // inputs.tree.stages
-        self._judges = Options(outlook=inputs.outlook).held_out(self._first, paths, _JUDGING_FOLD)
+        self._judges = Options(scenario_source=inputs.scenario_source).held_out(
+            self._first, paths, _JUDGING_FOLD
+        )
         self._margins: dict[tuple[float, bool], float] = {}
 
     def run(self) -> float:
@@ -131,7 +133,7 @@ class _AmountSearch:
         return self._on_the_safe_side(self._root(low, high))
 
     def _problem(self, amount: float) -> Problem:
-        builder = replace(self._inputs.terms, cash_flows=self._unknown.flows_with(amount))
+        builder = replace(self._inputs.builder, cash_flows=self._unknown.flows_with(amount))
         return builder.problem(self._inputs.tree, self._inputs.holdings)
 
     def _margin(self, log_amount: float, *, rough: bool = True) -> float:
@@ -139,8 +141,12 @@ class _AmountSearch:
         if (log_amount, rough) not in self._margins:
             inputs = self._inputs
             problem = self._problem(math.exp(log_amount))
-            found = inputs.terms.solve(
-                problem, self._solver, seed=inputs.seed, outlook=inputs.outlook, rough=rough
+            found = inputs.builder.solve(
+                problem,
+                self._solver,
+                seed=inputs.seed,
+                scenario_source=inputs.scenario_source,
+                rough=rough,
             )
             chance = problem.evaluate(found.policy, self._judges).objective
             self._margins[log_amount, rough] = self._safer * (chance - self._wanted)

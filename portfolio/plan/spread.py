@@ -90,11 +90,11 @@ def overfitting(scores: dict[str, dict[str, float]]) -> list[str]:
     ]
 
 
-def estimation_error(solution: Solution, outlook: ScenarioSource | None) -> list[str]:
+def estimation_error(solution: Solution, scenario_source: ScenarioSource | None) -> list[str]:
     """For a plan of some years: what the error of an estimated mean return can do to its mean."""
-    if outlook is None or outlook.generator:
+    if scenario_source is None or scenario_source.generator:
         return []
-    forecast = outlook.forecast
+    forecast = scenario_source.forecast
     tree = solution.problem.tree
     past = forecast.history_years
     years = tree.stages * forecast.years

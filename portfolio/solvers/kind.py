@@ -44,7 +44,7 @@ class Options:
     search: str = "nested"
     seed: int | None = None
     time_limit: float = 30.0
-    outlook: ScenarioSource | None = None
+    scenario_source: ScenarioSource | None = None
     validate: bool = True
     rough: bool = False
     progress: Progress | None = None
@@ -57,9 +57,9 @@ class Options:
 
     def held_out(self, problem: Problem, paths: int, fold: int = 0) -> Tree:
         """Paths that are neither the problem's own nor its fresh ones, if more can be drawn."""
-        if self.outlook is None:
+        if self.scenario_source is None:
             return problem.tree
-        return self.outlook.paths(problem.tree.stages, paths, stream=FRESH + 1 + fold)
+        return self.scenario_source.paths(problem.tree.stages, paths, stream=FRESH + 1 + fold)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,8 +125,8 @@ class PolicyKind(ABC):
         check_size(1 + options.horizon * options.paths, assets, FEWER_PATHS)
         return (options.paths, *[1] * (options.horizon - 1))
 
-    def scenarios(self, outlook: ScenarioSource, branching: tuple[int, ...]) -> Tree:
-        return outlook.paths(len(branching), branching[0])
+    def scenarios(self, scenario_source: ScenarioSource, branching: tuple[int, ...]) -> Tree:
+        return scenario_source.paths(len(branching), branching[0])
 
     def describe(self, scenarios: Tree, options: ScenarioOptions) -> list[str]:
         """Sentences on what the scenarios lack."""

@@ -30,8 +30,8 @@ class TreeKind(PolicyKind):
         counts = options.branching or default_branching(assets, options.horizon)
         return check_branching(counts, assets)
 
-    def scenarios(self, outlook: ScenarioSource, branching: tuple[int, ...]) -> Tree:
-        return outlook.tree(branching)
+    def scenarios(self, scenario_source: ScenarioSource, branching: tuple[int, ...]) -> Tree:
+        return scenario_source.tree(branching)
 
     def describe(self, scenarios: Tree, options: ScenarioOptions) -> list[str]:
         return describe_thin_nodes(scenarios)
@@ -92,7 +92,7 @@ def _check_root(problem: Problem, options: Options) -> None:
     """With too few children, the root would show portfolios that only seem to track."""
     children = problem.tree.stage_start[2] - 1
     assets = len(problem.tree.assets)
-    if problem.tracking and options.outlook and children <= assets:
+    if problem.tracking and options.scenario_source and children <= assets:
         raise InputError(
             f"--max-tracking-error needs more scenarios for the next stage than there are assets "
             f"({assets}), and there are {children}. Raise the first number of --branching."
@@ -118,7 +118,7 @@ def _thin_tail(problem: Problem, options: Options) -> list[str]:
     """A warning if a tail risk rests on so few scenarios that a plan can dodge them one by one."""
     tree = problem.tree
     confidence = getattr(problem.risk, "confidence", None)
-    if confidence is None or tree.stages == 1 or options.outlook is None:
+    if confidence is None or tree.stages == 1 or options.scenario_source is None:
         return []
     if (count := (tree.nodes - tree.decisions) * (1 - confidence)) >= tree.decisions:
         return []

@@ -71,27 +71,29 @@ def small_samples(*, coarse=False):
 def posed(prices=None, as_of=None, **settings):
     """The problem of a plan, and its inputs."""
     inputs = prepare(prices, Settings(**settings), assets=None, as_of=as_of, holdings=None)
-    return inputs.terms.problem(inputs.tree, inputs.holdings), inputs
+    return inputs.builder.problem(inputs.tree, inputs.holdings), inputs
 
 
 def solved(prices=None, solver="dpso", **settings):
-    """The solution of a plan, and the outlook from which fresh paths can be drawn."""
+    """The solution of a plan, and the source from which fresh paths can be drawn."""
     problem, inputs = posed(prices, **settings)
-    solution = inputs.terms.solve(problem, solver, seed=inputs.seed, outlook=inputs.outlook)
-    return solution, inputs.outlook
+    solution = inputs.builder.solve(
+        problem, solver, seed=inputs.seed, scenario_source=inputs.scenario_source
+    )
+    return solution, inputs.scenario_source
 
 
 def by_lattice(prices=None, solver="dpso", **settings):
     """As `solved`, but by the lattice alone, so that no simpler policy can stand in for it."""
     problem, inputs = posed(prices, **settings)
-    options = Options(solver=solver, seed=inputs.seed, outlook=inputs.outlook)
+    options = Options(solver=solver, seed=inputs.seed, scenario_source=inputs.scenario_source)
     found = search.LatticeSearch(problem, options).run()
     scored = {"problem": problem, "own": problem.evaluate(found.policy), "seconds": 0.0}
-    return Solution(**vars(found) | scored), inputs.outlook
+    return Solution(**vars(found) | scored), inputs.scenario_source
 
 
-def on_fresh_paths(solution, outlook, paths=20_000):
-    fresh = outlook.paths(solution.problem.tree.stages, paths, stream=1)
+def on_fresh_paths(solution, scenario_source, paths=20_000):
+    fresh = scenario_source.paths(solution.problem.tree.stages, paths, stream=1)
     return solution.problem.evaluate(solution.policy, fresh)
 
 

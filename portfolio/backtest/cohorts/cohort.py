@@ -66,7 +66,7 @@ class _Cohort:
         self._dates = dates
         self._planner = Planner(market, settings, cash_rate)
         self._problem = self._planner.problem(start, None, without=unquoted)
-        self._source = self._planner.scenarios(start, without=unquoted).outlook
+        self._source = self._planner.scenarios(start, without=unquoted).scenario_source
         self._assets = list(self._problem.tree.assets)
         self._prices = market.prices[self._assets]
         self._fresh = self._source.paths(self._problem.tree.stages, _FRESH_PATHS, stream=FRESH)
@@ -94,7 +94,7 @@ class _Cohort:
                 policies[name] = _OnDates(own, self._prices, self._dates)
         missing = [method for method in baselines.values() if method not in found]
         seed = planner.seed(start)
-        found |= find_baselines(missing, planner.terms, self._problem, self._source, seed)
+        found |= find_baselines(missing, planner.builder, self._problem, self._source, seed)
         return policies | {name: found[method] for name, method in baselines.items()}
 
     def follow(self, policy: Policy) -> dict[str, Any]:

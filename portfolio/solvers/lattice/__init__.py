@@ -31,8 +31,8 @@ class DynamicKind(PolicyKind):
     def by_cvxpy(cls, stages: int) -> bool:
         return False
 
-    def scenarios(self, outlook: ScenarioSource, branching: tuple[int, ...]) -> Tree:
-        return outlook.paths(len(branching), branching[0], even=True)
+    def scenarios(self, scenario_source: ScenarioSource, branching: tuple[int, ...]) -> Tree:
+        return scenario_source.paths(len(branching), branching[0], even=True)
 
     def describe(self, scenarios: Tree, options: ScenarioOptions) -> list[str]:
         said = super().describe(scenarios, options)
@@ -45,7 +45,7 @@ class DynamicKind(PolicyKind):
         _check(problem, options)
         found = LatticeSearch(problem, options).run()
         # Without a fee or a turnover limit, a rough lattice is good enough for a rough answer.
-        if options.outlook is None or (options.rough and not problem.rules.path_dependent):
+        if options.scenario_source is None or (options.rough and not problem.rules.path_dependent):
             return found
         return _or_simpler(found, problem, options)
 

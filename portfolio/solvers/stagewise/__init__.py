@@ -48,13 +48,13 @@ class StagewiseKind(PolicyKind):
 def fitted_baselines(
     problem: Problem, options: Options, judge: Judge | None = None
 ) -> dict[str, Policy]:
-    """The best constant mix and glide path, fitted on paths drawn from `options.outlook`."""
-    assert options.outlook is not None
+    """The best constant mix and glide path, fitted on newly drawn paths."""
+    assert options.scenario_source is not None
     stages = problem.tree.stages
     count = int(np.clip(_NODES // stages, _FEWEST_PATHS, _MOST_PATHS))
-    on_paths = replace(problem, tree=options.outlook.paths(stages, count, even=True))
+    on_paths = replace(problem, tree=options.scenario_source.paths(stages, count, even=True))
     # A baseline is the same whichever solver and effort the plan has.
-    plain = Options(seed=options.seed, outlook=options.outlook, mix=options.mix)
+    plain = Options(seed=options.seed, scenario_source=options.scenario_source, mix=options.mix)
     if _is_one_period(problem):
         return dict(_one_period(on_paths, plain).rivals)
     return dict(_over_stages(on_paths, plain, judge or Judge(problem, plain)).rivals)
@@ -73,7 +73,7 @@ def _one_period(problem: Problem, options: Options) -> SearchResult:
 
 def _over_stages(problem: Problem, options: Options, judge: Judge) -> SearchResult:
     """Fit on the problem's paths and judge on held-out ones; without any, fit every stage."""
-    validating = options.validate and options.outlook is not None
+    validating = options.validate and options.scenario_source is not None
     search = KnotSearch(options, rough=validating)
     given = _given_mixes(problem, options)
     if validating:
@@ -105,7 +105,7 @@ def _given_mixes(problem: Problem, options: Options) -> Floats:
     given = [mixes.equal_weights(problem)]
     if options.mix:
         given.append(mixes.named_mix(problem, options.mix))
-    if problem.rules.discrete and options.validate and options.outlook is not None:
+    if problem.rules.discrete and options.validate and options.scenario_source is not None:
         # Which few assets to hold is a search with many dead ends, at which the tree's is better.
         given.append(_single_stage_mix(problem, options))
     return mixes.repaired(problem, np.array(given))

@@ -100,7 +100,7 @@ def test_a_repeat_of_an_earlier_tail_risk_run_can_itself_be_repeated(asked):
 
 def flows_of(request):
     inputs = prepare(None, request["settings"], assets=None, as_of=request["as_of"], holdings=None)
-    return inputs.terms.flows(inputs.tree.stages).tolist()
+    return inputs.builder.flows(inputs.tree.stages).tolist()
 
 
 def test_next_year_has_the_flows_that_are_left_and_a_new_date(asked):

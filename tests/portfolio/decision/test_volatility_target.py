@@ -21,7 +21,7 @@ def test_plan_and_single_stage_run_the_same_predicted_risk(risk):
     planner = Planner(market, settings, load_cash_rate(0.0, market))
     for name in names:
         for date, row in weights_of(result, name).drop(columns="CASH").iterrows():
-            covariance = planner.scenarios(date).outlook.forecast.covariance(0)
+            covariance = planner.scenarios(date).scenario_source.forecast.covariance(0)
             assert np.sqrt(4 * row @ covariance @ row) == pytest.approx(0.06, abs=0.003)
 
 

@@ -161,7 +161,7 @@ def test_a_year_later_the_flows_are_those_that_were_left(stages_a_year, day):
 def test_a_named_year_is_paid_in_full_and_a_rate_stops_with_the_plan(money, total):
     problem, inputs = posed(**SURE, **money, capital=200, years=2.5, rebalance="quarterly")
     assert problem.rules.flows.sum() * problem.unit == pytest.approx(-total)
-    (note,) = inputs.terms.cash_flows.notes(10)
+    (note,) = inputs.builder.cash_flows.notes(10)
     assert "year 3" in note
 
 

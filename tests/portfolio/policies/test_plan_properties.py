@@ -84,7 +84,9 @@ def test_a_tiny_flow_changes_each_path_of_a_baseline_by_a_tiny_amount(case, name
     finals = []
     for each in case, with_more(case, name, 1e-6):
         problem, inputs = posed(**each | {"fixed_fee": 0}, paths=16)
-        policy = BASELINES[baseline](problem.tree.assets, inputs.outlook.forecast, {"A": 0.6}, 0.1)
+        policy = BASELINES[baseline](
+            problem.tree.assets, inputs.scenario_source.forecast, {"A": 0.6}, 0.1
+        )
         finals.append(problem.unit * problem.evaluate(policy).outcomes.final)
     assert finals[1] == pytest.approx(finals[0], abs=1e-3)
 

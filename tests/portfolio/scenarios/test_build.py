@@ -17,7 +17,7 @@ from portfolio.support.errors import InputError
 NAMES = [f"A{number}" for number in range(30)]
 
 
-def outlook(prices, seed=0, years=0.25):
+def scenario_source(prices, seed=0, years=0.25):
     return ScenarioSource(from_history(History.of(prices), years, 1.0), seed)
 
 
@@ -31,7 +31,7 @@ def moments(rows):
 
 @given(st.integers(1, 6), st.lists(st.integers(1, 9), min_size=1, max_size=2), st.integers(0, 99))
 def test_every_node_has_the_mean_and_a_wide_one_the_covariance(assets, branching, seed):
-    view = outlook(random_walks(NAMES[:assets], end="2019-01-01", seed=seed), seed)
+    view = scenario_source(random_walks(NAMES[:assets], end="2019-01-01", seed=seed), seed)
     for rows in families(view.tree(branching)):
         mean, covariance = moments(rows)
         assert (rows > 0).all()
@@ -41,7 +41,7 @@ def test_every_node_has_the_mean_and_a_wide_one_the_covariance(assets, branching
 
 
 def test_thin_nodes_keep_each_variance_over_the_stage():
-    view = outlook(random_walks(NAMES[:12]))
+    view = scenario_source(random_walks(NAMES[:12]))
     tree = view.tree((40, 4))
     _, covariance = moments(tree.growth[tree.at_depth(2)])
     scale = np.sqrt(np.diag(view.forecast.covariance(0)))
@@ -61,7 +61,7 @@ def test_assets_that_crashed_together_do_so_in_the_tree():
 
 
 def test_wild_prices_give_positive_growth_with_the_right_mean():
-    view = outlook(random_walks() ** 9, years=1.0)
+    view = scenario_source(random_walks() ** 9, years=1.0)
     for rows in families(view.tree((6, 4))):
         assert (rows > 0).all()
         assert rows.mean(axis=0) == pytest.approx(view.forecast.mean(0))
@@ -69,15 +69,15 @@ def test_wild_prices_give_positive_growth_with_the_right_mean():
 
 def test_a_seed_repeats_and_fresh_paths_are_others():
     prices = random_walks()
-    first, again, other = (outlook(prices, seed).paths(2, 50).growth for seed in (1, 1, 2))
-    fresh = outlook(prices, 1).paths(2, 50, stream=1).growth
+    first, again, other = (scenario_source(prices, seed).paths(2, 50).growth for seed in (1, 1, 2))
+    fresh = scenario_source(prices, 1).paths(2, 50, stream=1).growth
     assert np.array_equal(first, again)
     assert not np.isin(other[1:], first).any()
     assert not np.isin(fresh[1:], first).any()
 
 
 def test_a_fan_matches_each_stage_and_its_stages_are_independent():
-    view = outlook(random_walks())
+    view = scenario_source(random_walks())
     fan = view.paths(3, 2000)
     stages = fan.growth[fan.paths[1:]]
     for rows in stages:

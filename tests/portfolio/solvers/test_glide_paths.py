@@ -29,8 +29,8 @@ def test_the_quick_scores_are_the_simulators(objective, cost_bps):
 
 def test_over_twenty_years_it_is_no_worse_than_any_constant_mix_on_fresh_paths():
     settings = {"policy": "stagewise", "stages": 20, "rebalance": "yearly", "cost_bps": 0}
-    solution, outlook = solved(random_walks("AB", "2010-01-01", drift=0.05), **settings)
-    ours = on_fresh_paths(solution, outlook, 2000)
+    solution, scenario_source = solved(random_walks("AB", "2010-01-01", drift=0.05), **settings)
+    ours = on_fresh_paths(solution, scenario_source, 2000)
     constants = (StagewisePolicy(np.tile(mix, (20, 1))) for mix in mixes(3, 8))
     best = max(solution.problem.evaluate(each, ours.outcomes.tree).objective for each in constants)
     assert ours.objective > best - 0.002

@@ -44,9 +44,9 @@ def _small_samples():
     ("settings", "least"), [(das_doubling(), 0.66), (das_retirement(), 0.575)], ids=["10", "30"]
 )
 def test_it_reaches_the_chances_of_das_et_al(settings, least):
-    solution, outlook = by_lattice(**settings)
+    solution, scenario_source = by_lattice(**settings)
     paths = 400_000 // settings["years"]
-    assert least <= on_fresh_paths(solution, outlook, paths).objective < least + 0.025
+    assert least <= on_fresh_paths(solution, scenario_source, paths).objective < least + 0.025
 
 
 @pytest.mark.parametrize(("solver", "flow"), [("dpso", -10), ("pso", 3), ("ga", -5)])
@@ -96,9 +96,9 @@ def test_over_one_year_it_is_markowitzs_answer():
 def test_bounds_groups_and_the_count_of_holdings_hold_on_every_path():
     limits = pd.DataFrame({"asset": ["A", "B"], "group": "stocks", "group_max": 0.55})
     rules = {"max_weight": 0.45, "min_weight": 0.1, "max_assets": 3, "cash": False}
-    solution, outlook = by_lattice(**GOAL, **rules, limits=limits, deposit=1)
+    solution, scenario_source = by_lattice(**GOAL, **rules, limits=limits, deposit=1)
     rows = table_of(solution).iloc[:, 2:].to_numpy()
-    for weights in rows, on_fresh_paths(solution, outlook, 2000).weights:
+    for weights in rows, on_fresh_paths(solution, scenario_source, 2000).weights:
         assert weights.sum(axis=1) == pytest.approx(1)
         assert weights.max() <= 0.45 + 1e-9
         assert weights[weights > 0].min() >= 0.1 - 1e-9
@@ -108,8 +108,10 @@ def test_bounds_groups_and_the_count_of_holdings_hold_on_every_path():
 
 
 def test_every_path_pays_its_costs_and_fees_and_keeps_to_the_turnover_limit():
-    solution, outlook = by_lattice(**GOAL, fixed_fee=0.2, cost_bps=30, max_turnover=0.25, deposit=2)
-    run = on_fresh_paths(solution, outlook, 500)
+    solution, scenario_source = by_lattice(
+        **GOAL, fixed_fee=0.2, cost_bps=30, max_turnover=0.25, deposit=2
+    )
+    run = on_fresh_paths(solution, scenario_source, 500)
     wealth = (run.outcomes.wealth * solution.problem.unit)[1:].reshape(4, 500)
     growth = run.outcomes.tree.growth_with_cash[1:].reshape(4, 500, 5)
     weights = np.vstack([run.weights[[0] * 499], run.weights]).reshape(4, 500, 5)
@@ -214,9 +216,9 @@ def test_its_chances_are_those_of_paths_that_start_from_each_row():
 
 
 def test_chances_that_the_paths_would_contradict_are_not_given():
-    solution, outlook = by_lattice(**GOAL)
+    solution, scenario_source = by_lattice(**GOAL)
     problem, policy = solution.problem, solution.policy
-    outcomes = on_fresh_paths(solution, outlook, 4000).outcomes
+    outcomes = on_fresh_paths(solution, scenario_source, 4000).outcomes
     assert chances_hold(problem, policy, outcomes)
     flattering = replace(policy, chances=[np.minimum(each + 0.1, 1) for each in policy.chances])
     assert not chances_hold(problem, flattering, outcomes)
@@ -229,9 +231,9 @@ def test_where_a_glide_path_beats_the_lattice_it_is_the_plan():
     settings = {"years": 4, "max_turnover": 0, "paths": 128}
     with small_samples(coarse=True):
         alone = by_lattice(**settings)
-        solution, outlook = solved(**settings)
+        solution, scenario_source = solved(**settings)
     assert not solution.policy.describe(["A", "B", "CASH"], 1.0).reacts
-    ours = on_fresh_paths(solution, outlook, 4000)
+    ours = on_fresh_paths(solution, scenario_source, 4000)
     assert ours.objective > on_fresh_paths(*alone, 4000).objective + 0.002
 
 
