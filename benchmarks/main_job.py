@@ -1,15 +1,14 @@
-"""Time and memory of whole commands, beside cvxportfolio and beside an earlier release.
+"""Time and memory of whole commands, beside cvxportfolio.
 
-    python benchmarks/main_job.py [--peer PYTHON] [--release CHECKOUT]
+    python benchmarks/main_job.py [--peer PYTHON]
 
-It needs etfs.csv and sp100.csv in $DRIFTFOLIO_DATA, and an idle machine. `--peer` is an interpreter
+It needs etfs.csv in $DRIFTFOLIO_DATA, and an idle machine. `--peer` is an interpreter
 that has cvxportfolio, by default this one. Each row is a new process, with the kernels compiled.
 """
 
 import argparse
 import sys
 import tempfile
-from pathlib import Path
 
 import numpy as np
 from common import CHECKOUT, driftfolio, header, measure, reference_data, row
@@ -23,9 +22,9 @@ def figures(usage: "np.ndarray | tuple[float, ...]") -> list[str]:
     return [f"{usage[0]:.1f}", f"{usage[1]:.1f}", f"{usage[2]:.0f}"]
 
 
-def compile_kernels(out: str, checkout: Path = CHECKOUT) -> None:
+def compile_kernels(out: str) -> None:
     for options in ["--solver", "pso"], ["--max-assets", "2"]:
-        measure(driftfolio("plan", "--branching", "4,2", *options, "--out", out, checkout=checkout))
+        measure(driftfolio("plan", "--branching", "4,2", *options, "--out", out))
 
 
 def beside_cvxportfolio(python: str, out: str) -> None:
@@ -46,31 +45,13 @@ def beside_cvxportfolio(python: str, out: str) -> None:
         row(name, *figures(usage), *(f"{ratio:.2f}" for ratio in usage[:2] / usages[0, :2]))
 
 
-def beside_release(release: Path, out: str) -> None:
-    stocks = str(reference_data() / "sp100.csv")
-    jobs = {
-        "backtest of the bundled sample": ["backtest"],
-        "plan for 99 stocks, at most 10 held": ["plan", "--prices", stocks, "--max-assets", "10"],
-    }
-    compile_kernels(out, release)
-    header("job", *TITLES, "the release's wall, s", "wall, over the release's")
-    for name, job in jobs.items():
-        ours, theirs = (
-            measure(driftfolio(*job, "--out", out, checkout=each)) for each in (CHECKOUT, release)
-        )
-        row(name, *figures(ours), f"{theirs[0]:.1f}", f"{ours[0] / theirs[0]:.2f}")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", default=sys.executable)
-    parser.add_argument("--release", type=Path)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as out:
         compile_kernels(out)
         beside_cvxportfolio(options.peer, out)
-        if options.release:
-            beside_release(options.release, out)
 
 
 if __name__ == "__main__":
