@@ -90,7 +90,9 @@ class PreparedRun:
         # With these futures' own years of life, steady spending is worth exactly itself.
         years = (self.years["survival"] * self.years["spends"]).sum(axis=1, dtype=float)
         objective = replace(self.model.objective, years=float(years @ self.chances.sum(axis=1)))
-        return objective.worth(totals[:, SCORE]), np.clip(1 - totals[:, FAILURE], 0, 1)
+        # Rounding keeps what is certain so, though the weights only nearly sum to 1.
+        chances = np.round(1 - totals[:, FAILURE], 12)
+        return objective.worth(totals[:, SCORE]), np.clip(chances, 0, 1)
 
     def entries(self, rule: Records) -> Records:
         """One rule's books, shaped (futures, years)."""

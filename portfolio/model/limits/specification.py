@@ -176,14 +176,16 @@ def _most_invested(rules: TradingRules) -> Floats | None:
         # Cash is 1 less the other weights.
         cash = members[-1]
         rows.append(LinearConstraint(np.append(members[:-1] - cash, zeros), *(span - cash)))
-    found = milp(
-        np.append(-ones, zeros),
-        constraints=rows,
-        integrality=np.append(zeros, ones),
-        bounds=Bounds(np.append(low, zeros), 1),
-        options={"mip_rel_gap": 0},
-    )
-    if found.x is None:
-        return None
-    weights, held = np.split(found.x, 2)
-    return np.where(held > 0.5, np.clip(weights, floor, high), 0.0)
+    # The presolver in older SciPy can call limits infeasible that are not.
+    for presolve in True, False:
+        found = milp(
+            np.append(-ones, zeros),
+            constraints=rows,
+            integrality=np.append(zeros, ones),
+            bounds=Bounds(np.append(low, zeros), 1),
+            options={"mip_rel_gap": 0, "presolve": presolve},
+        )
+        if found.x is not None:
+            weights, held = np.split(found.x, 2)
+            return np.where(held > 0.5, np.clip(weights, floor, high), 0.0)
+    return None

@@ -135,7 +135,8 @@ def test_a_wide_table_shrinks_before_its_numbers_touch(tmp_path):
 def test_names_in_other_scripts_can_be_copied_from_the_pdf(tmp_path):
     names = ["Акции", "Ελλάδα", "Հայաստան", "صندوق", "מניות", "10⁻⁶"]
     written(tmp_path, [Paragraph(name) for name in names])
-    assert PdfReader(tmp_path / "test.pdf").pages[0].extract_text().split()[1:7] == names
+    words = PdfReader(tmp_path / "test.pdf").pages[0].extract_text().split()
+    assert " ".join(names) in " ".join(words)
 
 
 def test_hebrew_runs_from_right_to_left_in_a_figure(tmp_path):

@@ -94,8 +94,10 @@ def test_an_inaccurate_solve_proves_nothing(monkeypatch):
 def test_a_status_that_cvxpy_does_not_know_is_a_solver_failure(monkeypatch):
     from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
     from cvxpy.reductions.solvers.conic_solvers.highs_conif import HIGHS
+    from cvxpy.reductions.solvers.qp_solvers import highs_qpif
 
-    monkeypatch.setattr(CLARABEL, "STATUS_MAP", {})
-    monkeypatch.setattr(HIGHS, "STATUS_MAP", {})
+    # Which of its two interfaces to HiGHS cvxpy takes depends on its version.
+    for interface in CLARABEL, HIGHS, highs_qpif.HIGHS:
+        monkeypatch.setattr(interface, "STATUS_MAP", {})
     with pytest.raises(SolverError, match="could not solve"):
         solve(problem_on(random_tree(0, 3, (5, 4)), "cvar"), "exact")
