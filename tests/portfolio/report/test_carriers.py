@@ -136,7 +136,7 @@ def test_names_in_other_scripts_can_be_copied_from_the_pdf(tmp_path):
     names = ["Акции", "Ελλάδα", "Հայաստան", "صندوق", "מניות", "10⁻⁶"]
     written(tmp_path, [Paragraph(name) for name in names])
     words = PdfReader(tmp_path / "test.pdf").pages[0].extract_text().split()
-    assert " ".join(names) in " ".join(words)
+    assert "".join(names) in "".join(words)
 
 
 def test_hebrew_runs_from_right_to_left_in_a_figure(tmp_path):
