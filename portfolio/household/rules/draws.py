@@ -7,7 +7,7 @@ import numpy as np
 from portfolio.household.file import TAXABLE
 from portfolio.household.lives import EVERYONE
 from portfolio.household.model import Model
-from portfolio.household.rules.parts import Array, Groundwork, Number, years_at
+from portfolio.household.rules.parts import Array, Groundwork, Number, Untuned, years_at
 from portfolio.household.simulator.layout import UNLIMITED, Records
 from portfolio.household.table import Table
 
@@ -22,18 +22,8 @@ def has_choice_of_draws(model: Model) -> bool:
     return model.tax_matters and any(each.kind != TAXABLE for each in model.accounts.values())
 
 
-class UsualOrder:
+class UsualOrder(Untuned):
     """Taxable money, then deferred, then tax-free, with no conversions."""
-
-    @property
-    def numbers(self) -> list[Number]:
-        return []
-
-    def starts(self) -> Array:
-        return np.zeros((1, 0))
-
-    def penalty(self, rows: Array) -> Array:
-        return np.zeros(len(rows))
 
     def write(self, rules: Records, rows: Array, groundwork: Groundwork) -> None:
         rules["headroom"] = UNLIMITED

@@ -10,28 +10,18 @@ import numpy as np
 from portfolio.household.file import BEST
 from portfolio.household.rules.draws import DrawTable, UsualOrder, has_choice_of_draws
 from portfolio.household.rules.named import ConstantMix, NamedSpending
-from portfolio.household.rules.parts import Array, Groundwork, Number, Part
+from portfolio.household.rules.parts import Array, Groundwork, Number, Part, Untuned
 from portfolio.household.rules.rule import FOUR_PERCENT, Rule
 from portfolio.household.rules.tables import HoldingTable, SpendingTable
 from portfolio.household.simulator.layout import Records, rule_type
 
 
 @dataclass(frozen=True, eq=False)
-class Settled:
+class Settled(Untuned):
     """A part whose numbers are no longer tuned."""
 
     part: Part
     row: Array
-
-    @property
-    def numbers(self) -> list[Number]:
-        return []
-
-    def starts(self) -> Array:
-        return np.zeros((1, 0))
-
-    def penalty(self, rows: Array) -> Array:
-        return np.zeros(len(rows))
 
     def write(self, rules: Records, rows: Array, groundwork: Groundwork) -> None:
         self.part.write(rules, self.row[None], groundwork)

@@ -60,6 +60,20 @@ class Part(Protocol):
         """For raggedness, as a share of a year's spending."""
 
 
+class Untuned:
+    """The base of a `Part` that gives the search no numbers."""
+
+    @property
+    def numbers(self) -> list[Number]:
+        return []
+
+    def starts(self) -> Array:
+        return np.zeros((1, 0))
+
+    def penalty(self, rows: Array) -> Array:
+        return np.zeros(len(rows))
+
+
 def years_at(model: Model, first: int, shares: ArrayLike) -> list[int]:
     """The years by which these shares of the expected life from year `first` have passed."""
     lived = np.cumsum(model.survival[first:])
