@@ -17,7 +17,7 @@ from portfolio.cli import earlier_formats, terminal
 from portfolio.cli.config_paths import located, portable, with_paths
 from portfolio.cli.parsing import CommaList, Options
 from portfolio.support.errors import InputError, did_you_mean
-from portfolio.support.files import write_atomically
+from portfolio.support.files import edited_text, write_atomically
 from portfolio.support.stored import check_format
 
 FORMAT = 3
@@ -204,9 +204,7 @@ def _read(path: Path) -> dict[str, Any]:
             content = stream.read(_MAX_BYTES + 1)
         if len(content) > _MAX_BYTES:
             raise ValueError(f"it is over {_MAX_BYTES:,} bytes")
-        # Windows editors and shells write a byte-order mark, and some write UTF-16.
-        is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-        table = tomllib.loads(content.decode("utf-16" if is_wide else "utf-8-sig"))
+        table = tomllib.loads(edited_text(content))
     except OSError as error:
         raise InputError(f"Cannot read the settings file '{path}': {error.strerror}.") from error
     except UnicodeDecodeError as error:

@@ -10,6 +10,7 @@ from typing import Any
 import tomli_w
 
 from portfolio.household.file import Household
+from portfolio.household.reading import NAMED_TABLES
 
 _INTRODUCTION = """\
 # Edit this file, then run:  driftfolio household household.toml
@@ -18,7 +19,6 @@ _INTRODUCTION = """\
 """
 _SEAL = "# As written by driftfolio ({}). Once you edit it, no run will replace it.\n"
 _COMMENTS_AT = 30
-_NAMED_TABLES = ("people", "accounts", "income", "saving", "expenses")
 _FLOW = {
     "from": "the first year of it",
     "until": "the last year of it",
@@ -105,7 +105,7 @@ def as_toml(household: Household) -> str:
     for kind in list(_COMMENTS)[1:]:
         if not tables.get(kind):
             paragraphs += _example(kind, household)
-        elif kind in _NAMED_TABLES:
+        elif kind in NAMED_TABLES:
             for number, (name, entry) in enumerate(tables[kind].items()):
                 lines = _lines(kind, entry, explained=number == 0)
                 paragraphs.append("\n".join([f"[{kind}.{_key(name)}]", *lines]))

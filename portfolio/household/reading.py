@@ -13,13 +13,13 @@ from pydantic import ValidationError
 from portfolio.household.checks import check_household
 from portfolio.household.file import FORMAT, Household, Section
 from portfolio.support.errors import InputError, did_you_mean
+from portfolio.support.files import edited_text
 from portfolio.support.stored import check_format
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Household
 
 _MOST_COMPLAINTS = 5
-_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
-_NAMED_TABLES = ("people", "accounts", "income", "saving", "expenses")
+NAMED_TABLES = ("people", "accounts", "income", "saving", "expenses")
 # What people write for a key, where the spelling is no guide.
 _SYNONYMS = {
     "age": "born",
@@ -77,7 +77,7 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
             f"Cannot read '{path}': {error.strerror}. Name a household's TOML file."
         ) from None
     try:
-        text = content.decode("utf-16" if content.startswith(_UTF16_MARKS) else "utf-8-sig")
+        text = edited_text(content)
         return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except UnicodeDecodeError:
         raise InputError(f"'{path}' is not UTF-8 text. Save it as UTF-8.") from None
@@ -129,13 +129,13 @@ def _complaint(fault: Any) -> str:
         return f"{key} is not a key of a household file.{_suggestion(place)}"
     if kind == "missing":
         return f"{key} is missing. Add it under [{'.'.join(place[:-1])}]."
-    if kind == "model_type" and len(place) == 2 and place[0] in _NAMED_TABLES:
+    if kind == "model_type" and len(place) == 2 and place[0] in NAMED_TABLES:
         return (
             f"{key} is not a table. Each entry of {place[0]} has a name of your choice: put its "
             f"keys under a heading such as [{place[0]}.first]."
         )
     if kind in ("model_type", "dict_type"):
-        heading = f"{key}.first" if key in _NAMED_TABLES else key
+        heading = f"{key}.first" if key in NAMED_TABLES else key
         return f"{key} is {fault['input']!r}, but must be a table. Put its keys under [{heading}]."
     if kind == "tuple_type":
         return f"{key} is {fault['input']!r}, but must be a list. Put it in square brackets."
@@ -165,7 +165,7 @@ def _section_at(place: list[str]) -> type[Section]:
     parts = iter(place)
     for part in parts:
         annotation = _keys(section)[part]
-        if part in _NAMED_TABLES:
+        if part in NAMED_TABLES:
             next(parts, None)
         candidates = get_args(annotation) or (annotation,)
         section = next(kind for kind in candidates if issubclass(kind, Section))

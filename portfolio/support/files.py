@@ -46,6 +46,12 @@ def printable(text: str) -> str:
         return text.encode(errors="backslashreplace").decode()
 
 
+def edited_text(content: bytes) -> str:
+    """Windows editors and shells write a byte-order mark, and some write UTF-16."""
+    is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+    return content.decode("utf-16" if is_wide else "utf-8-sig")
+
+
 def write_atomically(path: Path, content: bytes | str) -> None:
     """Replace `path` in one step: a reader sees the old file or the new one, never a part."""
     if isinstance(content, str):
