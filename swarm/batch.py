@@ -29,7 +29,6 @@ from swarm.schedules import progress_at, value_at
 from swarm.state import Floats, Indices, State, remember
 from swarm.steps import fly, scratch_for
 
-BatchRule = Rule
 _NO_SPEED_LIMIT = 1e300
 
 
@@ -56,7 +55,7 @@ class Batch(NamedTuple):
     """The address of a rule's own move, or empty for a built-in rule."""
 
 
-def new_batch(rule: BatchRule, swarms: int, particles: int, dimensions: int, seed: int) -> Batch:
+def new_batch(rule: Rule, swarms: int, particles: int, dimensions: int, seed: int) -> Batch:
     """Room for up to `swarms` swarms that follow `rule` in the unit box."""
     if rule._is_compiled and not isinstance(rule, DPSO | PSO | GA):
         raise RuleError(f"{rule._name} cannot run many small swarms at once. Use dpso, pso or ga.")
@@ -103,7 +102,7 @@ def _move_first(rule: Rule, batch: Batch, swarms: int, progress: float) -> None:
     move_in_python(rule, state, batch.walls, state.leaders, progress)
 
 
-def schedule_of(rule: BatchRule, iterations: int, dimensions: int) -> Floats:
+def schedule_of(rule: Rule, iterations: int, dimensions: int) -> Floats:
     """A row for the move that follows each iteration: its coefficients, or else the progress."""
     if rule._is_compiled:
         return _coefficients(rule, iterations, dimensions)

@@ -52,13 +52,15 @@ def times(table: pd.DataFrame) -> Plot:
 
 
 def frontiers(table: pd.DataFrame) -> Plot:
+    colours = colours_of(table)
+
     def draw(chart: Chart) -> None:
         curves, shortfalls = chart.grid()
         etas = table["eta"].unique()
         for method, own in table.groupby("method", sort=False):
             # The two that reach the optimum lie on top of each other.
             look: dict[str, Any] = {
-                "color": colours_of(table)[str(method)],
+                "color": colours[str(method)],
                 "marker": "o",
                 "markersize": 2.6,
             }
@@ -78,6 +80,7 @@ def frontiers(table: pd.DataFrame) -> Plot:
 
 
 def convergence(table: pd.DataFrame) -> Plot:
+    colours = colours_of(table)
     problems = table.groupby("problem", sort=False)
     columns = min(3, len(problems))
 
@@ -85,7 +88,7 @@ def convergence(table: pd.DataFrame) -> Plot:
         grid = chart.grid()
         for index, (axes, (problem, rows)) in enumerate(zip(grid, problems, strict=True)):
             for method, own in rows.groupby("method", sort=False):
-                _band(axes, own, "evaluations", colours_of(table)[str(method)])
+                _band(axes, own, "evaluations", colours[str(method)])
             gap_scale(axes, _ends(rows[rows["method"] != NESTED]))
             axes.set(title=str(problem), xlim=(0, None), xlabel="Plans evaluated")
             axes.set_ylabel("" if index % columns else "Gap, bp")
@@ -118,10 +121,12 @@ def alpha(
 
 
 def swarm_size(table: pd.DataFrame) -> Plot:
+    colours = colours_of(table)
+
     def draw(chart: Chart) -> None:
         axes = chart.axes()
         for method, own in table.groupby("method", sort=False):
-            _band(axes, own, "particles", colours_of(table)[str(method)], marker="o")
+            _band(axes, own, "particles", colours[str(method)], marker="o")
         sizes = table["particles"].unique()
         axes.set(xscale="log", xlabel="Particles")
         scales.named_ticks(axes.xaxis, sizes, map(str, sizes))
